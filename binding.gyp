@@ -1,0 +1,92 @@
+{
+  "targets": [
+    {
+      "target_name": "saltern",
+      "sources": [
+        "native/addon.cc",
+        "native/bindings/cipher.cc",
+        "native/bindings/equal.cc",
+        "native/bindings/jobs.cc",
+        "native/bindings/port.cc",
+        "native/bindings/request.cc",
+        "native/bindings/runtime.cc",
+        "native/bindings/values.cc",
+        "native/core/blowfish/blowfish.cc",
+        "native/core/blowfish/eksblowfish.cc",
+        "native/core/blowfish/kernel_bmi.cc",
+        "native/core/blowfish/kernel_portable.cc",
+        "native/core/blowfish/kernel_wide.cc",
+        "native/core/blowfish/kernel_x64.cc",
+        "native/core/blowfish/pi.cc",
+        "native/core/cpu.cc",
+        "native/core/crypt/chains.cc",
+        "native/core/crypt/des_crypt.cc",
+        "native/core/crypt/digest_engines.cc",
+        "native/core/digest/md5.cc",
+        "native/core/digest/sha1.cc",
+        "native/core/digest/sha2.cc",
+        "native/core/digest/sha3.cc",
+        "native/core/digest/sha512_avx2.cc",
+        "native/core/digest/sha512_avx512.cc",
+        "native/core/digest/sha512_bmi.cc",
+        "native/core/digest/sha512_bmi_vl.cc",
+        "native/core/engine.cc",
+        "native/core/secret.cc",
+        "native/scheduler/runner.cc",
+        "native/scheduler/scheduler.cc"
+      ],
+      "include_dirs": [
+        "native",
+        "<!(node -p \"require('node-addon-api').include_dir\")"
+      ],
+      "defines": [
+        "NAPI_VERSION=8",
+        "NAPI_CPP_EXCEPTIONS",
+        "NODE_API_SWALLOW_UNTHROWABLE_EXCEPTIONS",
+        "NODE_ADDON_API_DISABLE_DEPRECATED"
+      ],
+      "cflags!": [
+        "-fno-exceptions",
+        "-fno-omit-frame-pointer",
+        "-O3"
+      ],
+      "cflags_cc!": [
+        "-fno-exceptions"
+      ],
+      "cflags_cc": [
+        "-O2",
+        "-fexceptions",
+        "-fomit-frame-pointer",
+        "-fvisibility=hidden"
+      ],
+      "xcode_settings": {
+        "CLANG_CXX_LANGUAGE_STANDARD": "c++17",
+        "GCC_ENABLE_CPP_EXCEPTIONS": "YES",
+        "GCC_SYMBOLS_PRIVATE_EXTERN": "YES",
+        "MACOSX_DEPLOYMENT_TARGET": "11.0"
+      },
+      "conditions": [
+        [
+          "OS=='win'",
+          {
+            "defines!": [
+              "_HAS_EXCEPTIONS=0"
+            ],
+            "defines": [
+              "_HAS_EXCEPTIONS=1",
+              "NOMINMAX"
+            ]
+          }
+        ]
+      ],
+      "msvs_settings": {
+        "VCCLCompilerTool": {
+          "ExceptionHandling": 1,
+          "AdditionalOptions": [
+            "/utf-8"
+          ]
+        }
+      }
+    }
+  ]
+}

@@ -1,0 +1,68 @@
+// Cross-compiles every binary with Zig, taken from $ZIG or the PATH.
+// Usage: npm run prebuilds [-- part of a path, such as linux-x64]
+import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { PREBUILDS, record, stateOf, TARGETS } from './support/manifest';
+import { ADDON_FLAGS, ADDON_SOURCES, ROOT, run } from './support/project';
+
+const WORK = join(ROOT, '.cache', 'prebuilds');
+
+/**
+ * An import library would tie the binary to a host called node.exe. This defines the import slots
+ * instead, and fills them from whichever program loads it: Node, Electron, Bun or Deno.
+ */
+function windowsImports(): string[] {
+  const { symbols } = require('node-api-headers') as { symbols: { v8: Record<string, string[]> } };
+  const names = Object.values(symbols.v8).flat();
+  const file = join(WORK, 'imports.cc');
+  const lines = [
+    '#include <windows.h>',
+    ...names.map((name) => `extern "C" { FARPROC __imp_${name}; }`),
+    '__attribute__((constructor(101))) static void bindToHost(void) {',
+    '  HMODULE host = GetModuleHandleW(L"libnode.dll");',
+    '  if (!host) host = GetModuleHandleW(NULL);',
+    ...names.map((name) => `  __imp_${name} = GetProcAddress(host, "${name}");`),
+    '}',
+  ];
+  writeFileSync(file, lines.join('\n'));
+  return ['-DNAPI_EXTERN=__declspec(dllimport)', file];
+}
+
+/** Only the entry points are exported, so that the C++ runtime inside never meets the host's. */
+function linuxExports(): string[] {
+  const file = join(WORK, 'exports.map');
+  writeFileSync(
+    file,
+    '{ global: napi_register_module_v1; node_api_module_get_api_version_v1; local: *; };\n',
+  );
+  return [`-Wl,--version-script=${file}`];
+}
+
+function platformFlags(file: string): string[] {
+  if (file.startsWith('linux')) return linuxExports();
+  return file.startsWith('win32') ? windowsImports() : ['-Wl,-undefined,dynamic_lookup'];
+}
+
+mkdirSync(WORK, { recursive: true });
+for (const [file, target] of Object.entries(TARGETS)) {
+  if (!file.includes(process.argv[2] ?? '') || stateOf(file) === 'portable') continue;
+  console.error(`building ${file}`);
+  const output = join(WORK, 'saltern.node');
+  run(process.env.ZIG ?? 'zig', [
+    ...[
+      'c++',
+      '-target',
+      ...target,
+      '-shared',
+      '-O2',
+      '-s',
+      '-fvisibility=hidden',
+      '-fomit-frame-pointer',
+    ],
+    ...['-ffunction-sections', '-fdata-sections', '-DNDEBUG', ...ADDON_FLAGS, ...ADDON_SOURCES],
+    ...[...platformFlags(file), '-o', output],
+  ]);
+  mkdirSync(dirname(join(PREBUILDS, file)), { recursive: true });
+  copyFileSync(output, join(PREBUILDS, file));
+  record(file, 'zig');
+}
