@@ -1,0 +1,116 @@
+#include "core/blowfish/eksblowfish.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "core/blowfish/kernels.h"
+#include "core/compiler.h"
+#include "core/cpu.h"
+
+namespace saltern::blowfish {
+namespace {
+
+// About half a millisecond: how long a new job may wait for a lane.
+constexpr uint32_t kRoundsPerSlice = 8;
+
+SecretBytes bcryptDigest(const State& state) {
+  constexpr char kText[] = "OrpheanBeholderScryDoubt";
+  SecretBytes digest(kText, kText + sizeof kText - 1);
+  for (int pass = 0; pass < 64; ++pass) {
+    for (size_t at = 0; at < digest.size(); at += kBlockBytes) encryptBlock(state, &digest[at]);
+  }
+  return digest;
+}
+
+class EksJob final : public Job {
+ public:
+  explicit EksJob(Parameters parameters)
+      : Job(blowfish::engine()), parameters_(std::move(parameters)), left_(parameters_.rounds) {}
+
+  double progress() const override {
+    return left_ == 0 ? 1 : 1 - double(left_) / parameters_.rounds;
+  }
+
+  template <RoundsKernel* Rounds>
+  static void advance(Job* const* jobs, size_t count) {
+    Schedule* schedules[kLaneCapacity] = {};
+    uint32_t rounds = kRoundsPerSlice;
+    for (size_t i = 0; i < count; ++i) {
+      auto& job = static_cast<EksJob&>(*jobs[i]);
+      schedules[i] = &job.schedule();
+      rounds = std::min(rounds, job.left_);
+    }
+    Rounds(schedules, count, rounds);
+    for (size_t i = 0; i < count; ++i) static_cast<EksJob&>(*jobs[i]).countOff(rounds);
+  }
+
+ private:
+  // Made on first use, so that a waiting job does not hold 4 KB.
+  Schedule& schedule() {
+    if (schedule_ == nullptr) {
+      schedule_ = std::make_unique<Wiped<Schedule>>();
+      repeatKey(parameters_.key, schedule_->key);
+      repeatKey(parameters_.salt, schedule_->salt);
+      schedule_->state = kInitialState;
+      if (parameters_.flipSafetyBit) schedule_->state[0] ^= 0x10000;
+      expandKey(schedule_->state, schedule_->key, schedule_->salt);
+    }
+    return *schedule_;
+  }
+
+  void countOff(uint32_t rounds) {
+    left_ -= rounds;
+    if (left_ > 0) return;
+    const State& state = schedule_->state;
+    complete(parameters_.output == Output::kBcrypt ? bcryptDigest(state) : stateToBytes(state));
+    schedule_.reset();
+  }
+
+  Parameters parameters_;
+  uint32_t left_;
+  std::unique_ptr<Wiped<Schedule>> schedule_;
+};
+
+// From Crypt::Eksblowfish 0.009, at cost 0.
+KnownAnswer knownAnswer(size_t lane) {
+  static constexpr const char* kAnswers[kLaneCapacity] = {"53311247e8aa8e8e", "9d06413a901dd228",
+                                                          "6df5bf191bd2c6c7", "c487b911fa3a12c9",
+                                                          "52c8b4d54931d0ec", "7bc38678c3630380"};
+  const auto byte = static_cast<uint8_t>(lane);
+  return {
+      makeJob(
+          {{'k', 'e', 'y', byte}, SecretBytes(kSaltBytes, 0x80 + byte), 1, Output::kBcrypt, false}),
+      kAnswers[lane]};
+}
+
+std::vector<Kernel> kernels() {
+  // Four lanes fit a 32 KB data cache that two hyperthreads share. Zen 5 has 48 KB and the issue
+  // width for six.
+  const size_t lanes = cpu().amdFamily >= 0x1a ? 6 : 4;
+  return {
+#if SALTERN_X64_ASM
+    {"bmi", EksJob::advance<roundsBmi>,         kLaneCapacity, cpu().bmi,
+     1,     cpu().amdFamily >= 0x17 ? lanes : 0},
+        {"wide", EksJob::advance<roundsWide>, 1, cpu().bmi, 1, 1},
+        {"x64", EksJob::advance<roundsX64>, kLaneCapacity, true, 1, lanes},
+#endif
+        {"portable", EksJob::advance<roundsPortable>, kLaneCapacity, true, 1, lanes},
+  };
+}
+
+}  // namespace
+
+Engine& engine() {
+  static Engine instance("bcrypt", kernels(), knownAnswer);
+  return instance;
+}
+
+std::unique_ptr<Job> makeJob(Parameters parameters) {
+  if (parameters.key.empty() || parameters.key.size() > kMaxKeyBytes) {
+    throw std::invalid_argument("key must be 1 to 72 bytes");
+  }
+  if (parameters.salt.size() != kSaltBytes) throw std::invalid_argument("salt must be 16 bytes");
+  return std::make_unique<EksJob>(std::move(parameters));
+}
+
+}  // namespace saltern::blowfish

@@ -1,0 +1,103 @@
+// Key expansion on several independent lanes in one thread.
+//
+// One Blowfish round is a chain of dependent table loads that leaves most of a core idle, so the
+// rounds of different hashes are issued side by side. A kernel supplies only its `Round`:
+//
+//   using Word;                       how a subkey is held
+//   static Word widen(uint32_t);      from a subkey; the low 32 bits are the subkey
+//   static Word tidy(Word);           applied before a word is stored
+//   template <size_t S, size_t P>     to ^= base[P] ^ F(from), with the S-boxes at base[S]
+//   static void apply(const Word* base, Word from, Word& to);
+#pragma once
+
+#include <utility>
+
+#include "core/blowfish/kernels.h"
+#include "core/compiler.h"
+
+namespace saltern::blowfish {
+
+struct PlainWords {
+  using Word = uint32_t;
+  static SALTERN_INLINE Word widen(uint32_t word) { return word; }
+  static SALTERN_INLINE Word tidy(Word word) { return word; }
+};
+
+template <class Round, class Lanes>
+struct Interleaved;
+
+template <class Round, size_t... Lane>
+struct Interleaved<Round, std::index_sequence<Lane...>> {
+  using Word = typename Round::Word;
+  static constexpr size_t kCount = sizeof...(Lane);
+  // The lanes' states lie end to end, so that one register and constant offsets reach them all.
+  static constexpr size_t kStride = kStateWords;
+
+  template <size_t N>
+  static SALTERN_INLINE void roundsFrom(const Word* base, Word* left, Word* right) {
+    (Round::template apply<Lane * kStride + kPWords, Lane * kStride + N>(base, left[Lane],
+                                                                         right[Lane]),
+     ...);
+    (Round::template apply<Lane * kStride + kPWords, Lane * kStride + N + 1>(base, right[Lane],
+                                                                             left[Lane]),
+     ...);
+    if constexpr (N < 15) roundsFrom<N + 2>(base, left, right);
+  }
+
+  static SALTERN_INLINE void emit(const Word* p, Word* out, Word& left, Word& right) {
+    const Word swapped = Round::tidy(right ^ p[17]);
+    right = Round::tidy(left);
+    left = swapped;
+    out[0] = left;
+    out[1] = right;
+  }
+
+  static SALTERN_NOINLINE void reencrypt(Word* base) {
+    Word left[kCount] = {};
+    Word right[kCount] = {};
+    for (Word* out = base; out != base + kStateWords; out += 2) {
+      ((left[Lane] ^= base[Lane * kStride]), ...);
+      roundsFrom<1>(base, left, right);
+      (emit(base + Lane * kStride, out + Lane * kStride, left[Lane], right[Lane]), ...);
+    }
+  }
+
+  static void expand(Word* base, Schedule* const* schedules, KeyWords Schedule::*source) {
+    for (size_t lane = 0; lane < kCount; ++lane) {
+      const KeyWords& words = schedules[lane]->*source;
+      for (size_t i = 0; i < kPWords; ++i) base[lane * kStride + i] ^= Round::widen(words[i]);
+    }
+    reencrypt(base);
+  }
+
+  // Copying the states in and out costs about a thousandth of a slice, and lets jobs change lane,
+  // kernel or thread between any two slices.
+  static SALTERN_NOINLINE void run(Schedule* const* schedules, size_t rounds) {
+    alignas(64) Word base[kCount * kStride];
+    for (size_t lane = 0; lane < kCount; ++lane) {
+      const State& state = schedules[lane]->state;
+      for (size_t i = 0; i < kStateWords; ++i) base[lane * kStride + i] = Round::widen(state[i]);
+    }
+    for (size_t round = 0; round < rounds; ++round) {
+      expand(base, schedules, &Schedule::key);
+      expand(base, schedules, &Schedule::salt);
+    }
+    for (size_t lane = 0; lane < kCount; ++lane) {
+      State& state = schedules[lane]->state;
+      for (size_t i = 0; i < kStateWords; ++i)
+        state[i] = static_cast<uint32_t>(base[lane * kStride + i]);
+    }
+    wipe(base, sizeof base);
+  }
+};
+
+template <class Round, size_t Capacity>
+void interleave(Schedule* const* schedules, size_t count, size_t rounds) {
+  if (count == Capacity) {
+    Interleaved<Round, std::make_index_sequence<Capacity>>::run(schedules, rounds);
+  } else if constexpr (Capacity > 1) {
+    interleave<Round, Capacity - 1>(schedules, count, rounds);
+  }
+}
+
+}  // namespace saltern::blowfish

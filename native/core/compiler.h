@@ -1,0 +1,40 @@
+// Everything that differs between compilers, so that no other file needs to ask.
+#pragma once
+
+#if defined(__x86_64__) || (defined(_M_X64) && !defined(_M_ARM64EC))
+#define SALTERN_X64 1
+#else
+#define SALTERN_X64 0
+#endif
+
+#if defined(__GNUC__)
+#define SALTERN_INLINE inline __attribute__((always_inline))
+#define SALTERN_NOINLINE __attribute__((noinline))
+#define SALTERN_X64_ASM SALTERN_X64
+#else
+#define SALTERN_INLINE __forceinline
+#define SALTERN_NOINLINE __declspec(noinline)
+#define SALTERN_X64_ASM 0
+#endif
+
+// Functions between these two marks may use the named instructions. Include every header that other
+// files share before the first mark, or the linker could hand those files the specialised copy.
+#define SALTERN_PRAGMA(text) _Pragma(#text)
+#if defined(__clang__)
+#define SALTERN_TARGET_BEGIN(isa) \
+  SALTERN_PRAGMA(clang attribute push(__attribute__((target(isa))), apply_to = function))
+#define SALTERN_TARGET_END SALTERN_PRAGMA(clang attribute pop)
+#elif defined(__GNUC__)
+#define SALTERN_TARGET_BEGIN(isa) SALTERN_PRAGMA(GCC push_options) SALTERN_PRAGMA(GCC target(isa))
+#define SALTERN_TARGET_END SALTERN_PRAGMA(GCC pop_options)
+#else
+#define SALTERN_TARGET_BEGIN(isa)
+#define SALTERN_TARGET_END
+#endif
+
+// Makes a value opaque, so that the compiler cannot regroup the sum that it is part of.
+#if SALTERN_X64_ASM
+#define SALTERN_KEEP(registers, value) __asm__("" : "+" registers(value))
+#else
+#define SALTERN_KEEP(registers, value) static_cast<void>(value)
+#endif

@@ -1,0 +1,74 @@
+#include "core/cpu.h"
+
+#include <cstdint>
+
+#include "core/compiler.h"
+
+#if SALTERN_X64 && !SALTERN_X64_ASM
+#include <intrin.h>
+#endif
+
+namespace saltern {
+namespace {
+
+#if SALTERN_X64
+struct Leaf {
+  uint32_t eax, ebx, ecx, edx;
+};
+
+#if SALTERN_X64_ASM
+Leaf cpuid(uint32_t number) {
+  Leaf leaf{};
+  __asm__("cpuid"
+          : "=a"(leaf.eax), "=b"(leaf.ebx), "=c"(leaf.ecx), "=d"(leaf.edx)
+          : "a"(number), "c"(0));
+  return leaf;
+}
+
+uint32_t savedRegisters() {
+  uint32_t low = 0;
+  __asm__ volatile("xgetbv" : "=a"(low) : "c"(0) : "edx");
+  return low;
+}
+#else
+Leaf cpuid(uint32_t number) {
+  int r[4];
+  __cpuidex(r, static_cast<int>(number), 0);
+  return {uint32_t(r[0]), uint32_t(r[1]), uint32_t(r[2]), uint32_t(r[3])};
+}
+
+uint32_t savedRegisters() { return static_cast<uint32_t>(_xgetbv(0)); }
+#endif
+
+bool hasAll(uint32_t bits, uint32_t wanted) { return (bits & wanted) == wanted; }
+
+Cpu probe() {
+  Cpu found;
+  const Leaf maker = cpuid(0);
+  if (maker.eax < 7) return found;
+  const Leaf basic = cpuid(1);
+  const Leaf extended = cpuid(7);
+
+  constexpr uint32_t kAuth = 0x68747541;  // the start of "AuthenticAMD"
+  if (maker.ebx == kAuth) found.amdFamily = ((basic.eax >> 8) & 0xf) + ((basic.eax >> 20) & 0xff);
+  found.bmi = hasAll(extended.ebx, 1U << 3 | 1U << 8);
+
+  // Vector registers are only usable if the system saves them on a task switch (OSXSAVE, XCR0).
+  const uint32_t saved = hasAll(basic.ecx, 1U << 27 | 1U << 28) ? savedRegisters() : 0;
+  found.avx2 = hasAll(saved, 0x06) && hasAll(extended.ebx, 1U << 5);
+  found.avx512 =
+      found.avx2 && hasAll(saved, 0xe6) && hasAll(extended.ebx, 1U << 16 | 1U << 30 | 1U << 31);
+  return found;
+}
+#else
+Cpu probe() { return {}; }
+#endif
+
+}  // namespace
+
+const Cpu& cpu() {
+  static const Cpu found = probe();
+  return found;
+}
+
+}  // namespace saltern
