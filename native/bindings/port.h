@@ -1,0 +1,45 @@
+// One JavaScript thread's connection to the scheduler. It lends the scheduler threads of libuv's
+// pool, as async work, and brings results back through a thread-safe function.
+#pragma once
+
+#include <napi.h>
+
+#include <memory>
+#include <unordered_map>
+
+#include "scheduler/scheduler.h"
+
+namespace saltern::bindings {
+
+// Shared by every thread that loads the addon.
+Scheduler& scheduler();
+
+class Port final : public Client, public std::enable_shared_from_this<Port> {
+ public:
+  explicit Port(napi_env env) : env_(env) {}
+  static Port& of(Napi::Env env);
+
+  // As Scheduler::submit(). The callback gets the result, null if memory ran out, or nothing when
+  // a lease is granted. It must not throw.
+  JobId submit(std::unique_ptr<Job> job, const Napi::Function& callback);
+  void release(JobId id);
+
+ private:
+  struct Runner;
+
+  void wake() override;
+  void open();
+  void closeIfIdle();
+  void abandon();
+  void startRunners();
+  void answerWake();
+  void call(JobId id, const Job* job);
+
+  napi_env env_;
+  // Exists only while there are jobs, so that an idle addon holds nothing open.
+  napi_threadsafe_function bell_ = nullptr;
+  uint64_t bellNumber_ = 0;
+  std::unordered_map<JobId, napi_ref> callbacks_;
+};
+
+}  // namespace saltern::bindings

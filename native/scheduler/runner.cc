@@ -1,0 +1,144 @@
+// A runner's side of the scheduler. Between any two slices it takes jobs into its free lanes, hands
+// some to runners that have fewer, and reports those that have ended.
+#include <algorithm>
+#include <iterator>
+#include <new>
+
+#include "scheduler/scheduler.h"
+
+namespace saltern {
+namespace {
+
+// How long a runner keeps a thread that the pool cannot spare.
+constexpr std::chrono::milliseconds kTurn(10);
+// How often a runner wakes its owner. A thread that is being terminated finds out in no other way.
+constexpr std::chrono::milliseconds kHeartbeat(20);
+
+}  // namespace
+
+bool Scheduler::mustRetire(const Client& owner, Clock::duration age) const {
+  // A runner keeps its owner's event loop alive, so it must not outstay the owner's own jobs.
+  if (owner.entries_ == 0 || owner.paused_) return true;
+  if (limits_.takeTurns && age >= kTurn) return true;
+  return runners_ + leases_.size() > limits_.threads || leaseComesFirst(runners_ - 1);
+}
+
+void Scheduler::fill(Runner& runner, size_t queue) {
+  Entries& waiting = queues_[queue].waiting;
+  Entries& held = runner.lanes[queue];
+  const size_t lanes = queues_[queue].engine->lanes();
+  while (!waiting.empty() && held.size() < lanes) {
+    size_t owedToOthers = 0;
+    for (const Runner* other : arrived_) {
+      if (other->load >= runner.load || other->held(queue) >= lanes) continue;
+      owedToOthers += std::min(runner.load - other->load, lanes - other->held(queue));
+    }
+    if (waiting.size() <= owedToOthers) return;
+    waiting.front().state = Entry::State::kRunning;
+    held.splice(held.end(), waiting, waiting.begin());
+    ++runner.load;
+    ++runningJobs_;
+    --waitingJobs_;
+  }
+}
+
+// Puts the runner's newest job of this queue back at the queue's head.
+void Scheduler::requeue(Runner& runner, size_t queue) {
+  Entries& held = runner.lanes[queue];
+  const auto entry = std::prev(held.end());
+  --runner.load;
+  --runningJobs_;
+  if (entry->client == nullptr) {
+    held.erase(entry);
+    return;
+  }
+  entry->state = Entry::State::kWaiting;
+  queues_[queue].waiting.splice(queues_[queue].waiting.begin(), held, entry);
+  ++waitingJobs_;
+  jobsQueued_.notify_one();
+}
+
+void Scheduler::shed(Runner& runner, size_t queue) {
+  if (runner.held(queue) == 0 || !queues_[queue].waiting.empty()) return;
+  const size_t lanes = queues_[queue].engine->lanes();
+  const bool wanted = std::any_of(arrived_.begin(), arrived_.end(), [&](const Runner* other) {
+    return other->load + 1 < runner.load && other->held(queue) < lanes;
+  });
+  if (wanted) requeue(runner, queue);
+}
+
+void Scheduler::work(Runner& runner, size_t queue, std::unique_lock<std::mutex>& lock) {
+  Entries& held = runner.lanes[queue];
+  if (held.empty()) return;
+  Engine& engine = *queues_[queue].engine;
+  Job* jobs[kMaxLanes] = {};
+  size_t count = 0;
+  for (const Entry& entry : held) jobs[count++] = entry.job.get();
+
+  bool failed = false;
+  lock.unlock();
+  try {
+    engine.advance(jobs, count);
+  } catch (const std::bad_alloc&) {
+    failed = true;
+  }
+  lock.lock();
+
+  for (auto next = held.begin(); next != held.end();) {
+    const auto entry = next++;
+    entry->progress = entry->job->progress();
+    if (entry->client != nullptr && !entry->job->done() && !failed) continue;
+    --runner.load;
+    --runningJobs_;
+    if (entry->client == nullptr) {
+      held.erase(entry);
+      continue;
+    }
+    ++completed_;
+    entry->state = Entry::State::kEnded;
+    entry->client->ended_.splice(entry->client->ended_.end(), held, entry);
+    wake(*entry->client);
+  }
+}
+
+void Scheduler::serve(Runner& runner, Client& owner, std::unique_lock<std::mutex>& lock) {
+  const auto start = Clock::now();
+  auto lastBeat = start;
+  for (auto now = start; !mustRetire(owner, now - start); now = Clock::now()) {
+    if (now - lastBeat >= kHeartbeat) {
+      wake(owner);
+      lastBeat = now;
+    }
+    runner.lanes.resize(queues_.size());
+    for (size_t queue = 0; queue < runner.lanes.size(); ++queue) {
+      shed(runner, queue);
+      fill(runner, queue);
+      work(runner, queue, lock);
+    }
+    if (runner.load > 0 || waitingJobs_ > 0) continue;
+    // Stay only if some runner has a job to hand over.
+    if (std::none_of(arrived_.begin(), arrived_.end(),
+                     [](const Runner* other) { return other->load > 1; }))
+      return;
+    jobsQueued_.wait_for(lock, std::chrono::milliseconds(1));
+  }
+}
+
+void Scheduler::run(Client& owner) {
+  Runner runner;
+  std::unique_lock<std::mutex> lock(mutex_);
+  arrived_.push_back(&runner);
+  try {
+    serve(runner, owner, lock);
+  } catch (const std::bad_alloc&) {
+    // No job is lost: they go back to the queue, for the next runner.
+  }
+  for (size_t queue = 0; queue < runner.lanes.size(); ++queue) {
+    while (!runner.lanes[queue].empty()) requeue(runner, queue);
+  }
+  arrived_.erase(std::find(arrived_.begin(), arrived_.end(), &runner));
+  --runners_;
+  dispatch();
+}
+
+}  // namespace saltern

@@ -1,0 +1,151 @@
+// One queue of jobs for the whole process, served by runners on threads that its clients lend.
+// It knows no algorithm and no Node: see docs/architecture.md.
+#pragma once
+
+#include <chrono>
+#include <condition_variable>
+#include <cstdint>
+#include <deque>
+#include <list>
+#include <memory>
+#include <mutex>
+#include <unordered_map>
+#include <vector>
+
+#include "core/engine.h"
+
+namespace saltern {
+
+using JobId = uint64_t;
+class Client;
+
+struct Entry {
+  enum class State { kWaiting, kRunning, kEnded };
+
+  JobId id;
+  Client* client;            // null once cancelled
+  std::unique_ptr<Job> job;  // null for a lease
+  State state = State::kWaiting;
+  double progress = 0;
+};
+using Entries = std::list<Entry>;
+
+// A thread that submits jobs and collects their results. Call Scheduler::close() before it dies.
+class Client {
+ public:
+  Client() = default;
+  Client(const Client&) = delete;
+  Client& operator=(const Client&) = delete;
+  virtual ~Client() = default;
+
+ private:
+  friend class Scheduler;
+
+  // Asks the client's thread to call collect() and claimRunner(). Called on any thread, under the
+  // scheduler's lock, and only while the client has entries.
+  virtual void wake() = 0;
+
+  size_t entries_ = 0;
+  bool woken_ = false;
+  bool paused_ = false;
+  Entries ended_;
+};
+
+class Scheduler {
+ public:
+  struct Limits {
+    size_t threads = 1;
+    size_t queue = 1000000;
+    // For a pool with no thread to spare: runners hand theirs back at short intervals.
+    bool takeTurns = false;
+  };
+  struct Stats {
+    size_t queued;
+    size_t running;
+    size_t busyThreads;
+    uint64_t completed;
+    Limits limits;
+  };
+  struct Collected {
+    Entries ended;  // a job that is not done() ran out of memory
+    std::vector<JobId> grantedLeases;
+  };
+
+  void configure(const Limits& limits);
+  Stats stats();
+
+  // Returns 0 if the queue is full. The job's engine must have lanes. A null job asks for a lease:
+  // the right to keep one thread busy with other work, until release().
+  JobId submit(Client& client, std::unique_ptr<Job> job);
+  // Cancels a job or ends a lease. Nothing more is reported of it.
+  void release(Client& client, JobId id);
+  double progress(JobId id);
+  Collected collect(Client& client);
+
+  // If true, the client must have some thread call run(), or else call dropClaim().
+  bool claimRunner(Client& client);
+  void dropClaim();
+  // Serves every client's jobs, until there are none, or `owner` no longer needs to.
+  void run(Client& owner);
+
+  // Sends the client's runners home until its next collect().
+  void pause(Client& client);
+  // Releases all that the client has.
+  void close(Client& client);
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  struct Queue {
+    Engine* engine;
+    Entries waiting;
+  };
+  // What a runner holds, by the index of the queue that it came from.
+  struct Runner {
+    std::deque<Entries> lanes;
+    size_t load = 0;
+    size_t held(size_t queue) const { return queue < lanes.size() ? lanes[queue].size() : 0; }
+  };
+  struct Lease {
+    Entries::iterator entry;
+    Clock::time_point since;
+    bool announced;
+  };
+
+  // All of these need the lock.
+  Entries& queueOf(const Job* job);
+  void wake(Client& client);
+  void forget(Entries::iterator entry);
+  void releaseEntry(Entries::iterator entry);
+  bool leaseComesFirst(size_t runners) const;
+  bool threadIsFree() const { return runners_ + leases_.size() < limits_.threads; }
+  void grantLeases();
+  void dispatch();
+
+  bool mustRetire(const Client& owner, Clock::duration age) const;
+  void fill(Runner& runner, size_t queue);
+  void shed(Runner& runner, size_t queue);
+  void requeue(Runner& runner, size_t queue);
+  void work(Runner& runner, size_t queue, std::unique_lock<std::mutex>& lock);
+  void serve(Runner& runner, Client& owner, std::unique_lock<std::mutex>& lock);
+
+  std::mutex mutex_;
+  std::condition_variable jobsQueued_;
+  Limits limits_;
+  JobId lastId_ = 0;
+  uint64_t completed_ = 0;
+  std::unordered_map<JobId, Entries::iterator> index_;
+  std::vector<Client*> clients_;  // those with entries
+
+  std::deque<Queue> queues_;
+  size_t waitingJobs_ = 0;
+  size_t runningJobs_ = 0;
+  size_t runners_ = 0;  // claimed, whether or not they have a thread yet
+  std::vector<Runner*> arrived_;
+
+  Entries waitingLeases_;
+  Entries heldLeases_;
+  std::vector<Lease> leases_;
+  Clock::time_point nextLeaseDue_;
+};
+
+}  // namespace saltern
