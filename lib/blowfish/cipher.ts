@@ -1,0 +1,73 @@
+import { addon, type CipherHandle, natively } from '../core/addon';
+import { sizedBytesOf } from '../core/arguments';
+import { wipe } from '../core/password';
+
+export const P_WORDS = 18;
+export const BOX_WORDS = 256;
+
+/** What every cipher can do. Its key schedule is native memory, wiped when it is disposed of or collected. */
+export class BlowfishCipher {
+  static readonly blockSize = 8;
+  /** 0 means that keys vary in length. */
+  static readonly keySize = 0;
+  readonly blockSize = 8;
+
+  readonly #handle: CipherHandle;
+
+  /** Wipes `subkeys`. Null stands for the digits of pi. */
+  protected constructor(subkeys: Uint8Array | null) {
+    this.#handle = natively(() => addon.openCipher(subkeys));
+    wipe(subkeys ?? undefined);
+  }
+
+  /** Exactly 8 bytes. */
+  encrypt(block: Uint8Array | string): Buffer {
+    return this.#transform(addon.encryptBlock, block);
+  }
+
+  /** Exactly 8 bytes. */
+  decrypt(block: Uint8Array | string): Buffer {
+    return this.#transform(addon.decryptBlock, block);
+  }
+
+  /** A copy of the 18 round keys. */
+  get pArray(): number[] {
+    return this.#words().slice(0, P_WORDS);
+  }
+
+  /** A copy of the four S-boxes, of 256 words each. */
+  get sBoxes(): number[][] {
+    const words = this.#words().slice(P_WORDS);
+    return [0, 1, 2, 3].map((box) => words.slice(box * BOX_WORDS, (box + 1) * BOX_WORDS));
+  }
+
+  /** Whether some S-box holds a value twice. */
+  get isWeak(): boolean {
+    return this.sBoxes.some((box) => new Set(box).size < BOX_WORDS);
+  }
+
+  /** Wipes the key schedule now. Any later use throws ERR_SALTERN_DISPOSED. */
+  dispose(): void {
+    addon.closeCipher(this.#handle);
+  }
+
+  #transform(transform: typeof addon.encryptBlock, block: unknown): Buffer {
+    const bytes = sizedBytesOf(block, 'block', 8);
+    try {
+      return natively(() => transform(this.#handle, bytes));
+    } finally {
+      wipe(bytes);
+    }
+  }
+
+  #words(): number[] {
+    const bytes = natively(() => addon.readSubkeys(this.#handle));
+    const words = Array.from({ length: bytes.length / 4 }, (_, i) => bytes.readUInt32BE(4 * i));
+    wipe(bytes);
+    return words;
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+}

@@ -1,0 +1,66 @@
+// Text encodings of salts and digests.
+
+export const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
+export const BCRYPT64 = `./${BASE64.slice(0, 62)}`;
+export const CRYPT64 = './0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';
+
+export function asBuffer(bytes: Uint8Array): Buffer {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+export function toUnpaddedBase64(bytes: Uint8Array): string {
+  return asBuffer(bytes)
+    .toString('base64')
+    .slice(0, Math.ceil((bytes.length * 4) / 3));
+}
+
+/** Null unless the text, padded or not, is the one spelling of its bytes. Buffer.from() skips junk. */
+export function fromBase64(text: string): Buffer | null {
+  const bytes = Buffer.from(text, 'base64');
+  const padded = bytes.toString('base64');
+  return text === padded || text === padded.slice(0, Math.ceil((bytes.length * 4) / 3))
+    ? bytes
+    : null;
+}
+
+export function fromHex(text: string): Buffer | null {
+  return text.length % 2 === 0 && /^[0-9a-f]*$/i.test(text) ? Buffer.from(text, 'hex') : null;
+}
+
+function translate(text: string, from: string, to: string): string {
+  let result = '';
+  for (const character of text) result += to.charAt(from.indexOf(character));
+  return result;
+}
+
+/** Base64's bit order with another alphabet, as bcrypt and DES crypt use. */
+export function toAlphabet(bytes: Uint8Array, alphabet: string): string {
+  return translate(toUnpaddedBase64(bytes), BASE64, alphabet);
+}
+
+export function fromAlphabet(text: string, alphabet: string): Buffer {
+  return Buffer.from(translate(text, alphabet, BASE64), 'base64');
+}
+
+/** crypt(3)'s own base64: low bits first. `order` lists the bytes to take, if not in sequence. */
+export function toCrypt64(bytes: Uint8Array, order?: readonly number[]): string {
+  let text = '';
+  let bits = 0;
+  let count = 0;
+  for (const index of order ?? bytes.keys()) {
+    bits |= (bytes[index] ?? 0) << count;
+    for (count += 8; count >= 6; count -= 6, bits >>= 6) text += CRYPT64[bits & 63];
+  }
+  return count > 0 ? text + CRYPT64[bits] : text;
+}
+
+export function crypt64Number(text: string): number {
+  return [...text].reduceRight((sum, digit) => sum * 64 + CRYPT64.indexOf(digit), 0);
+}
+
+/** Removes what columns and files add: blanks and line ends, and the NULs that fill a BINARY(n). */
+export function unpad(stored: string): string {
+  let end = stored.length;
+  while (end > 0 && stored.charCodeAt(end - 1) === 0) end -= 1;
+  return stored.slice(0, end).trim();
+}

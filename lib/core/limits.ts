@@ -1,0 +1,44 @@
+import { SalternError } from './errors';
+
+/** Bounds on the work that one password or stored hash may ask for. */
+export interface Limits {
+  /** The highest bcrypt cost. Default 20. */
+  maxCost: number;
+  /** The most rounds of sha-crypt, stretching, phpass or PBKDF2. Default 10,000,000. */
+  maxRounds: number;
+  /** The most bytes of memory for scrypt or Argon2. Default 2 GiB. */
+  maxMemory: number;
+  /** The most bytes of memory times passes over it, for scrypt or Argon2. Default 16 GiB. */
+  maxMemoryWork: number;
+  /** The longest password, outside the bcrypt drop-ins. Default 4,096 bytes. */
+  maxPasswordBytes: number;
+}
+
+export const limits: Limits = {
+  maxCost: 20,
+  maxRounds: 10_000_000,
+  maxMemory: 2 ** 31,
+  maxMemoryWork: 2 ** 34,
+  maxPasswordBytes: 4096,
+};
+
+/** What a hash asks for, under the name of the limit that bounds it. */
+export type Demands = Partial<Omit<Limits, 'maxPasswordBytes'>>;
+
+const DEMANDED: [keyof Demands, string][] = [
+  ['maxCost', 'cost'],
+  ['maxRounds', 'round count'],
+  ['maxMemory', 'memory in bytes'],
+  ['maxMemoryWork', 'memory times passes'],
+];
+
+export function checkDemands(demands: Demands = {}): void {
+  for (const [limit, noun] of DEMANDED) {
+    const wanted = demands[limit] ?? 0;
+    if (wanted <= limits[limit]) continue;
+    throw new SalternError(
+      'ERR_SALTERN_LIMIT_EXCEEDED',
+      `${noun} ${wanted} is above ${limit} (${limits[limit]}); if it is meant, raise that with configure() from saltern/runtime`,
+    );
+  }
+}

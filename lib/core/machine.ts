@@ -1,0 +1,57 @@
+// How many cores and pool threads this process really has.
+import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { posix } from 'node:path';
+
+type Read = (path: string) => string | undefined;
+
+function readText(path: string): string | undefined {
+  try {
+    return readFileSync(path, 'latin1');
+  } catch {
+    return undefined;
+  }
+}
+
+/** The tightest CPU quota on this process's control group or its ancestors, in cores. */
+export function quotaCores(read: Read = readText): number {
+  let tightest = Number.POSITIVE_INFINITY;
+  for (const line of read('/proc/self/cgroup')?.split('\n') ?? []) {
+    const [, controllers, group] = /^\d+:([^:]*):(\/.*)$/.exec(line) ?? [];
+    const unified = controllers === '';
+    if (group === undefined || !(unified || controllers?.split(',').includes('cpu'))) continue;
+    for (let path = group; ; path = posix.dirname(path)) {
+      const folder = posix.join('/sys/fs/cgroup', unified ? '' : 'cpu', path);
+      const [quota, period] = unified
+        ? (read(posix.join(folder, 'cpu.max'))?.split(' ') ?? [])
+        : ['quota', 'period'].map((name) => read(posix.join(folder, `cpu.cfs_${name}_us`)));
+      // No quota reads "max" or -1.
+      const share = Number(quota) / Number(period);
+      if (share > 0) tightest = Math.min(tightest, share);
+      if (path === '/') break;
+    }
+  }
+  return tightest;
+}
+
+/** Node 20 does not count a container's quota. A fraction rounds down: throttling stalls the event loop too. */
+export function cores(): number {
+  return Math.max(1, Math.min(availableParallelism(), Math.floor(quotaCores())));
+}
+
+/** libuv's reading of UV_THREADPOOL_SIZE: atoi() into an unsigned, then 1 to 1,024. */
+export function parsePoolSize(value: string | undefined): number {
+  if (value === undefined) return 4;
+  const size = Number.parseInt(value, 10) || 1;
+  return size < 0 ? 1024 : Math.min(size, 1024);
+}
+
+/**
+ * libuv reads the variable when the pool is first used, so a value set since launch may have come
+ * too late. `asked` is the size if it did not; `certain` is the size that holds either way.
+ */
+export function poolSize(): { asked: number; certain: number } {
+  const asked = parsePoolSize(process.env.UV_THREADPOOL_SIZE);
+  const atLaunch = /(?:^|\0)UV_THREADPOOL_SIZE=([^\0]*)/.exec(readText('/proc/self/environ') ?? '');
+  return { asked, certain: Math.min(asked, parsePoolSize(atLaunch?.[1])) };
+}

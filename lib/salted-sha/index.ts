@@ -1,0 +1,69 @@
+// Password::SaltSha 0.01 and 0.02, and Crypt::SaltedHash. These are fast digests: for existing data.
+import { addon } from '../core/addon';
+import { bytesOf, textOf } from '../core/arguments';
+import { digestOf } from '../core/digests';
+import { CRYPT64, unpad } from '../core/encodings';
+import { invalidArgument } from '../core/errors';
+import { type Password, passwordBytes, wipe } from '../core/password';
+import { randomText } from '../core/random';
+import { checkDigestLength, decodeDigest } from '../schemes/fields';
+import { SaltedHash } from './salted-hash';
+
+export { SalternError } from '../core/errors';
+export { SaltedHash, type SaltedHashOptions } from './salted-hash';
+
+/** @example generateSaltedSha('correct horse'); // '{SSHA512}…', 117 characters */
+export function generateSaltedSha(password: Password): string {
+  const hash = new SaltedHash({ algorithm: 'SHA-512', saltLength: 16 }).add(password);
+  const stored = hash.generate();
+  hash.clear();
+  return stored;
+}
+
+/** @example validateSaltedSha(stored, attempt); // the stored value comes first */
+export function validateSaltedSha(stored: string, password: Password): boolean {
+  return SaltedHash.validate(stored, password);
+}
+
+/** @example salt(); // 40 characters of ./0-9A-Za-z */
+export function salt(): string {
+  return randomText(40, CRYPT64);
+}
+
+function digestWithSalt(password: Password, userSalt: string | Uint8Array): Buffer {
+  const saltBytes = bytesOf(userSalt, 'salt');
+  const bytes = passwordBytes(password);
+  const digest = digestOf('sha256', bytes, saltBytes);
+  wipe(bytes);
+  return digest;
+}
+
+/** @example saltedShaPass('correct horse', userSalt); // SHA-256(password ‖ salt), in hex */
+export function saltedShaPass(password: Password, userSalt: string | Uint8Array): string {
+  return digestWithSalt(password, userSalt).toString('hex');
+}
+
+/** @example const [userSalt, hex] = saltAndSaltedShaPass('correct horse'); */
+export function saltAndSaltedShaPass(password: Password): [salt: string, hex: string] {
+  const fresh = salt();
+  return [fresh, saltedShaPass(password, fresh)];
+}
+
+/**
+ * Checks such a pair in constant time. The stored value comes first.
+ * @example validateSaltedShaPass(hex, attempt, userSalt);
+ */
+export function validateSaltedShaPass(
+  stored: string,
+  password: Password,
+  userSalt: string | Uint8Array,
+): boolean {
+  const isDigest = (value: unknown): boolean =>
+    typeof value === 'string' && /^[0-9a-f]{64}$/i.test(unpad(value));
+  if (!isDigest(stored) && (isDigest(password) || isDigest(userSalt))) {
+    throw invalidArgument('the arguments look swapped: the order is stored, password, salt');
+  }
+  const digest = decodeDigest('salted SHA-256', unpad(textOf(stored, 'stored')), 'hex');
+  checkDigestLength('salted SHA-256', digest.length, 32);
+  return addon.equal(digestWithSalt(password, userSalt), digest);
+}

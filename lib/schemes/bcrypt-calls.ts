@@ -1,0 +1,72 @@
+// Hashing and comparing as the bcrypt packages do: any length of password, and false for a value
+// that is no bcrypt hash. The three drop-in entry points share these.
+import { addon } from '../core/addon';
+import { bytesOf } from '../core/arguments';
+import { unpad } from '../core/encodings';
+import { invalidArgument } from '../core/errors';
+import { checkDemands } from '../core/limits';
+import { surrogateBytes, wipe } from '../core/password';
+import type { Task } from '../core/task';
+import { BCRYPT_KEY_BYTES, bcryptRequest, type Dialect, distinctDialects } from './bcrypt-key';
+import { type BcryptSetting, formatDigest, formatSetting, parseSetting } from './bcrypt-setting';
+
+/** As bcrypt and bcryptjs take a number: 0 and NaN mean 10, and 1 to 3 mean 4. */
+export function lenientCost(rounds: number): number {
+  if (rounds < 0) throw invalidArgument('rounds must not be negative');
+  checkDemands({ maxCost: Math.trunc(rounds) || 0 });
+  return Math.max(4, Math.trunc(rounds || 10));
+}
+
+/** Takes over `password`, and wipes it. */
+export function* hashBcrypt(
+  password: Buffer,
+  setting: BcryptSetting,
+  dialect: Dialect,
+): Task<string> {
+  const request = bcryptRequest(password, setting, dialect);
+  wipe(password);
+  try {
+    checkDemands({ maxCost: setting.cost });
+    return formatSetting(setting) + formatDigest(yield request);
+  } finally {
+    wipe(request.key);
+  }
+}
+
+/** One request for each way in which some implementation reads this password. */
+function readingsOf(password: unknown, setting: BcryptSetting): ReturnType<typeof bcryptRequest>[] {
+  const bytes = bytesOf(password, 'password');
+  const requests = distinctDialects(bytes, setting.minor).map((dialect) =>
+    bcryptRequest(bytes, setting, dialect),
+  );
+  const other = surrogateBytes(password);
+  if (other !== undefined) {
+    const request = bcryptRequest(other, setting, 'plain');
+    if (requests.some(({ key }) => addon.equal(key, request.key))) wipe(request.key);
+    else requests.push(request);
+  }
+  wipe(bytes, other);
+  return requests;
+}
+
+export function* compareBcrypt(password: unknown, hash: string): Task<boolean> {
+  const stored = unpad(hash);
+  const setting = parseSetting(stored);
+  if (setting === null || stored.length !== 59 + setting.minor.length) return false;
+  checkDemands({ maxCost: setting.cost });
+  const requests = readingsOf(password, setting);
+  try {
+    for (const request of requests) {
+      const digest = yield request;
+      const computed = formatSetting(setting) + formatDigest(digest);
+      if (addon.equal(Buffer.from(computed), Buffer.from(stored))) return true;
+    }
+    return false;
+  } finally {
+    for (const { key } of requests) wipe(key);
+  }
+}
+
+export function truncatesPassword(password: string | Uint8Array): boolean {
+  return Buffer.byteLength(password) > BCRYPT_KEY_BYTES;
+}

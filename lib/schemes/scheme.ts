@@ -1,0 +1,109 @@
+// The interface behind which every stored format lives.
+import { addon } from '../core/addon';
+import { isBytes } from '../core/arguments';
+import { asBuffer } from '../core/encodings';
+import { invalidArgument } from '../core/errors';
+import { checkDemands, type Demands } from '../core/limits';
+import type { Task } from '../core/task';
+
+/** A slow algorithm and its parameters: what a hash's strength is judged by, and what a policy writes. */
+export type Algorithm =
+  | { scheme: 'bcrypt'; cost: number }
+  | { scheme: 'sha512-crypt'; rounds: number }
+  | { scheme: 'pbkdf2'; digest: 'sha1' | 'sha256' | 'sha512'; iterations: number }
+  | { scheme: 'scrypt'; logN: number; blockSize: number; parallelism: number }
+  | { scheme: 'argon2'; memoryCost: number; timeCost: number; parallelism: number };
+
+/** A digest, now or later. The built-in schemes give tasks, which go through the scheduler. */
+export type Derivation = Uint8Array | PromiseLike<Uint8Array> | Task<Uint8Array>;
+
+/** How to turn a password into the digest, under one salt and set of parameters. */
+export interface Recipe {
+  /**
+   * Gives a list where the format has several readings of one password (any of them may match),
+   * or none. `password` is wiped once the call is over.
+   */
+  derive(password: Buffer): Derivation | Derivation[];
+  /** What identify() reports. No salts or digests. */
+  parameters?: Record<string, string | number>;
+  /** Checked against the limits before any work. */
+  demands?: Demands;
+  /** Without one, the hash counts as weak. */
+  algorithm?: Algorithm | undefined;
+  /** Replace it at the next login, however strong it is. */
+  obsolete?: boolean;
+}
+
+export interface Parts {
+  /** All of the stored value but its digest. wrap() keeps this, in clear. */
+  setting: string;
+  digest: Uint8Array;
+}
+
+/**
+ * A stored format.
+ * @example
+ * const scheme: Scheme = {
+ *   name: 'acme',
+ *   split: (stored) => stored.startsWith('acme:') ? { setting: '', digest: Buffer.from(stored.slice(5), 'hex') } : null,
+ *   read: () => ({ derive: (password) => createHash('sha256').update(password).digest() }),
+ * };
+ */
+export interface Scheme {
+  /** Lower-case letters, digits and hyphens. Wrapped hashes record it, so it must not change. */
+  readonly name: string;
+  /** Null for a value of another format. Throws ERR_SALTERN_MALFORMED_HASH for a damaged one. */
+  split(stored: string): Parts | null;
+  /** The setting may come from a wrapped hash, so this checks it too. */
+  read(setting: string, digestLength: number): Recipe;
+}
+
+/** A stored value as one scheme understands it. */
+export interface Reading extends Parts {
+  scheme: Scheme;
+  recipe: Recipe;
+}
+
+export function readWith(scheme: Scheme, stored: string): Reading | null {
+  const parts = scheme.split(stored);
+  if (!parts) return null;
+  const { setting, digest } = parts;
+  return { scheme, setting, digest, recipe: scheme.read(setting, digest.length) };
+}
+
+export function derivations(recipe: Recipe, password: Buffer): Derivation[] {
+  checkDemands(recipe.demands);
+  const derived = recipe.derive(password);
+  return Array.isArray(derived) ? derived : [derived];
+}
+
+function checkedDigest(value: unknown): Buffer {
+  if (isBytes(value)) return asBuffer(value);
+  throw invalidArgument("a scheme's derive() must give a Uint8Array");
+}
+
+export function* settle(derivation: Derivation): Task<Buffer> {
+  if (isBytes(derivation) || typeof derivation !== 'object' || derivation === null)
+    return checkedDigest(derivation);
+  if ('then' in derivation)
+    return yield { kind: 'wait', promise: Promise.resolve(derivation).then(checkedDigest) };
+  return checkedDigest('next' in derivation ? yield* derivation : derivation);
+}
+
+/** The digest under a recipe's first reading, which is the one to write. */
+export function* deriveFirst(recipe: Recipe, password: Buffer): Task<Buffer> {
+  const [first] = derivations(recipe, password);
+  if (first === undefined)
+    throw invalidArgument('password holds a byte that this format cannot store');
+  return yield* settle(first);
+}
+
+export function* matches(
+  { recipe, digest }: Pick<Reading, 'recipe' | 'digest'>,
+  password: Buffer,
+): Task<boolean> {
+  for (const derivation of derivations(recipe, password)) {
+    if (addon.equal(yield* settle(derivation), digest)) return true;
+  }
+  return false;
+}

@@ -1,0 +1,198 @@
+// Crypt::Password::StretchedHash.
+import type { AsyncOptions } from './core/abort';
+import {
+  bytesOf,
+  checkFunction,
+  checkObject,
+  choiceOf,
+  sizedBytesOf,
+  textOf,
+} from './core/arguments';
+import { DIGEST_BYTES } from './core/digests';
+import { unpad } from './core/encodings';
+import { invalidArgument } from './core/errors';
+import { type Password, withPassword } from './core/password';
+import { randomBytes } from './core/random';
+import { runAsync, runSync, type Task } from './core/task';
+import { checkDigestLength, decodeDigest } from './schemes/fields';
+import { deriveFirst, matches, type Recipe, readWith } from './schemes/scheme';
+import {
+  checkedLayout,
+  checkedStretching,
+  type Format,
+  type HashInfo,
+  type Stretching,
+  stretchedHash,
+  stretchedRecipe,
+} from './schemes/stretched';
+
+export { SalternError } from './core/errors';
+export type { Format, HashInfo, StretchedDigest } from './schemes/stretched';
+
+export interface CryptParameters extends Stretching, AsyncOptions {
+  password: Password;
+  salt: string | Uint8Array;
+  /** Without one, the digest is bytes. */
+  format?: Format | undefined;
+}
+
+export interface VerifyParameters extends CryptParameters {
+  passwordHash: string | Uint8Array;
+}
+
+export interface HashInfoParameters extends AsyncOptions {
+  password: Password;
+  hashInfo: HashInfo;
+}
+
+export interface VerifyHashInfoParameters extends HashInfoParameters {
+  passwordHash: string;
+}
+
+const MAX_SALT_BYTES = 65_536;
+
+function prepare(parameters: CryptParameters): {
+  recipe: Recipe;
+  format: Format | undefined;
+  length: number;
+} {
+  checkObject(parameters, 'parameters');
+  const stretching = checkedStretching(parameters);
+  const { format } = parameters;
+  return {
+    recipe: stretchedRecipe(stretching, sizedBytesOf(parameters.salt, 'salt', 0, MAX_SALT_BYTES)),
+    format:
+      format === undefined ? undefined : choiceOf<Format>(format, 'format', ['hex', 'base64']),
+    length: DIGEST_BYTES[stretching.digest],
+  };
+}
+
+function* crypting(parameters: CryptParameters): Task<string | Buffer> {
+  const { recipe, format } = prepare(parameters);
+  const digest = yield* withPassword(parameters.password, (bytes) => deriveFirst(recipe, bytes));
+  return format === undefined ? digest : digest.toString(format);
+}
+
+function* verifying(parameters: VerifyParameters): Task<boolean> {
+  const { recipe, format, length } = prepare(parameters);
+  const stored = bytesOf(parameters.passwordHash, 'passwordHash');
+  if (format === undefined && typeof parameters.passwordHash === 'string') {
+    throw invalidArgument("passwordHash is a string, so format must be 'hex' or 'base64'");
+  }
+  const digest =
+    format === undefined ? stored : decodeDigest('stretched', unpad(stored.toString()), format);
+  checkDigestLength('stretched', digest.length, length);
+  return yield* withPassword(parameters.password, (bytes) => matches({ recipe, digest }, bytes));
+}
+
+function* cryptingWithInfo(parameters: HashInfoParameters): Task<string> {
+  checkObject(parameters, 'parameters');
+  const { password, hashInfo } = parameters;
+  const { prefix, delimiter, encoding } = checkedLayout(hashInfo);
+  if (hashInfo.salt !== undefined) checkFunction(hashInfo.salt, 'hashInfo.salt');
+  const salt = bytesOf(
+    hashInfo.salt ? hashInfo.salt() : randomBytes(32),
+    'the result of hashInfo.salt()',
+  );
+  const digest = yield* crypting({
+    password,
+    salt,
+    hash: hashInfo.hash,
+    stretchCount: hashInfo.stretchCount,
+    format: encoding,
+  });
+  return `${prefix}${salt.toString(encoding)}${delimiter}${digest}`;
+}
+
+function* verifyingWithInfo(parameters: VerifyHashInfoParameters): Task<boolean> {
+  checkObject(parameters, 'parameters');
+  const { password, hashInfo } = parameters;
+  const { prefix } = checkedLayout(hashInfo);
+  const stored = textOf(parameters.passwordHash, 'passwordHash');
+  // The delimiter may itself be a blank.
+  const reading = readWith(
+    stretchedHash(hashInfo),
+    stored.startsWith(prefix) ? stored.trimEnd() : unpad(stored),
+  );
+  if (reading === null && typeof password === 'string' && password.startsWith(prefix)) {
+    throw invalidArgument('password and passwordHash look swapped');
+  }
+  return yield* withPassword(password, function* (bytes) {
+    return reading !== null && (yield* matches(reading, bytes));
+  });
+}
+
+/** The signal may stand among the parameters, or after them. */
+function run<T>(task: Task<T>, parameters: AsyncOptions, options?: AsyncOptions): Promise<T> {
+  return runAsync(task, options ?? { signal: parameters?.signal });
+}
+
+/**
+ * d = '', then `stretchCount` times d = H(d ‖ password ‖ salt).
+ * @example await crypt({ password, hash: 'sha256', salt, stretchCount: 5000, format: 'base64' });
+ */
+export function crypt(
+  parameters: CryptParameters & { format: Format },
+  options?: AsyncOptions,
+): Promise<string>;
+export function crypt(
+  parameters: CryptParameters & { format?: undefined },
+  options?: AsyncOptions,
+): Promise<Buffer>;
+export function crypt(
+  parameters: CryptParameters,
+  options?: AsyncOptions,
+): Promise<string | Buffer>;
+export function crypt(
+  parameters: CryptParameters,
+  options?: AsyncOptions,
+): Promise<string | Buffer> {
+  return run(crypting(parameters), parameters, options);
+}
+
+/** @example cryptSync({ password, hash: 'sha256', salt, stretchCount: 5000, format: 'hex' }); */
+export function cryptSync(parameters: CryptParameters & { format: Format }): string;
+export function cryptSync(parameters: CryptParameters & { format?: undefined }): Buffer;
+export function cryptSync(parameters: CryptParameters): string | Buffer;
+export function cryptSync(parameters: CryptParameters): string | Buffer {
+  return runSync(crypting(parameters));
+}
+
+/** @example await verify({ password, passwordHash, hash: 'sha256', salt, stretchCount: 5000, format: 'hex' }); */
+export function verify(parameters: VerifyParameters, options?: AsyncOptions): Promise<boolean> {
+  return run(verifying(parameters), parameters, options);
+}
+
+/** @example verifySync({ password, passwordHash, hash: 'sha256', salt, stretchCount: 5000, format: 'hex' }); */
+export function verifySync(parameters: VerifyParameters): boolean {
+  return runSync(verifying(parameters));
+}
+
+/** @example await cryptWithHashInfo({ password, hashInfo }); // '$1$<salt>$<digest>' */
+export function cryptWithHashInfo(
+  parameters: HashInfoParameters,
+  options?: AsyncOptions,
+): Promise<string> {
+  return run(cryptingWithInfo(parameters), parameters, options);
+}
+
+/** @example cryptWithHashInfoSync({ password, hashInfo }); */
+export function cryptWithHashInfoSync(parameters: HashInfoParameters): string {
+  return runSync(cryptingWithInfo(parameters));
+}
+
+/**
+ * A hash with another identifier gives false, so that several HashInfos can be tried in turn.
+ * @example await verifyWithHashInfo({ password, passwordHash, hashInfo });
+ */
+export function verifyWithHashInfo(
+  parameters: VerifyHashInfoParameters,
+  options?: AsyncOptions,
+): Promise<boolean> {
+  return run(verifyingWithInfo(parameters), parameters, options);
+}
+
+/** @example verifyWithHashInfoSync({ password, passwordHash, hashInfo }); */
+export function verifyWithHashInfoSync(parameters: VerifyHashInfoParameters): boolean {
+  return runSync(verifyingWithInfo(parameters));
+}
