@@ -1,0 +1,6 @@
+// Logging users in, with or without a framework.
+export { SalternError } from '../core/errors';
+export { Authenticator, type AuthenticatorOptions } from './authenticator';
+export type { Credential, DeclaredPassword } from './credential';
+export { passportVerify } from './passport';
+export { type LoginRequest, type SessionOptions, sessionLogin } from './session';

@@ -1,0 +1,84 @@
+// Whether a stored hash is weaker than the target, and what should replace it.
+import { isDeepStrictEqual } from 'node:util';
+import type { Algorithm, Recipe } from '../schemes/scheme';
+
+/** How well each resists cracking hardware. A hash moves up this order, and not down it. */
+const RANK: Record<Algorithm['scheme'], number> = {
+  'sha512-crypt': 0,
+  pbkdf2: 1,
+  bcrypt: 2,
+  scrypt: 3,
+  argon2: 3,
+};
+const PBKDF2_MINIMUM = { sha1: 1_300_000, sha256: 600_000, sha512: 210_000 };
+/** An eighth of today's minimum admits the defaults of a few years ago, such as scrypt's N = 2^14. */
+const SOUND = 1 / 8;
+/** Wrapping a hash of the target's own rank or above must make it this many times dearer. */
+const WORTH_WRAPPING = 16;
+
+/** Work, where 1 is the least that OWASP advises for that algorithm. */
+function strength(algorithm: Algorithm): number {
+  switch (algorithm.scheme) {
+    case 'bcrypt':
+      return 2 ** (algorithm.cost - 10);
+    case 'sha512-crypt':
+      return algorithm.rounds / (2 * PBKDF2_MINIMUM.sha512); // an HMAC is two blocks
+    case 'pbkdf2':
+      return algorithm.iterations / PBKDF2_MINIMUM[algorithm.digest];
+    case 'scrypt':
+      return (2 ** algorithm.logN * algorithm.blockSize * algorithm.parallelism) / 2 ** 20;
+    case 'argon2':
+      return (algorithm.memoryCost * algorithm.timeCost) / (19_456 * 2);
+  }
+}
+
+function memoryKiB(algorithm: Algorithm): number {
+  if (algorithm.scheme === 'scrypt') return (2 ** algorithm.logN * algorithm.blockSize) / 8;
+  return algorithm.scheme === 'argon2' ? algorithm.memoryCost : 0;
+}
+
+/** The target, with each parameter raised to the stored hash's where that is higher. */
+function noLowerThan(own: Algorithm, target: Algorithm): Algorithm {
+  const stored: Record<string, unknown> = own;
+  const raised = Object.entries(target).map(([name, value]) => [
+    name,
+    typeof value === 'number' ? Math.max(value, Number(stored[name])) : value,
+  ]);
+  return Object.fromEntries(raised);
+}
+
+export interface Assessment {
+  /** It should be replaced at the next login. */
+  outdated: boolean;
+  /** It should not wait for that: wrap() takes it. */
+  weak: boolean;
+  /** What to write in its place, for this or any other reason. */
+  replacement: Algorithm;
+}
+
+export function assess(
+  { algorithm: own, obsolete = false }: Recipe,
+  target: Algorithm,
+  allowDowngrade: boolean,
+): Assessment {
+  if (own === undefined) return { outdated: true, weak: true, replacement: target };
+
+  const isSound = strength(own) >= SOUND;
+  const rankGain = RANK[target.scheme] - RANK[own.scheme];
+  const gain = strength(target) / strength(own);
+  const weak =
+    rankGain > 0 ? !isSound || own.scheme === 'sha512-crypt' : !isSound && gain >= WORTH_WRAPPING;
+  if (allowDowngrade)
+    return {
+      outdated: obsolete || !isDeepStrictEqual(own, { ...target }),
+      weak,
+      replacement: target,
+    };
+
+  if (own.scheme === target.scheme) {
+    const isBelow = gain > 1 || memoryKiB(own) < memoryKiB(target);
+    return { outdated: obsolete || isBelow, weak, replacement: noLowerThan(own, target) };
+  }
+  const moves = rankGain > 0 || (gain > 1 && (rankGain === 0 || !isSound));
+  return { outdated: obsolete || moves, weak, replacement: moves ? target : own };
+}
