@@ -1,0 +1,109 @@
+// From arguments to a command, or to help.
+import { parseArgs } from 'node:util';
+import { invalidArgument, messageOf } from '../core/errors';
+import { audit } from './commands/audit';
+import { calibrate } from './commands/calibrate';
+import { doctor } from './commands/doctor';
+import { hash, identify, verify } from './commands/single';
+import { wrap } from './commands/wrap';
+import { type Command, FLAGS, type FlagName, type Flags } from './flags';
+import { aligned, print } from './terminal';
+import { version } from './version';
+
+const COMMANDS = new Map(
+  Object.entries({ hash, verify, identify, calibrate, doctor, audit, wrap }),
+);
+
+const flagsOf = (command: Command): FlagName[] => [...command.flags, 'json', 'help'];
+
+function overview(): string[] {
+  return [
+    'Usage: saltern COMMAND [options]',
+    '',
+    ...aligned(
+      [...COMMANDS].map(([name, { operand = '', summary }]) => [`${name} ${operand}`, summary]),
+    ),
+    '',
+    'Examples:',
+    ...[hash, verify, audit, wrap].map(({ examples }) => `  ${examples[0]}`),
+    '',
+    'FILE is CSV, TSV, JSON Lines, htpasswd, shadow or one hash a line; - is standard input.',
+    'Exit status: 0, 1 for a wrong password, 2 for an error. More: saltern COMMAND --help',
+  ];
+}
+
+function helpFor(name: string, command: Command): string[] {
+  const flags = flagsOf(command).map((flag) => [
+    `--${flag} ${'value' in FLAGS[flag] ? FLAGS[flag].value : ''}`,
+    FLAGS[flag].help,
+  ]);
+  const usage = ['Usage: saltern', name, command.operand, '[options]'].filter(Boolean).join(' ');
+  return [
+    usage,
+    '',
+    `  ${command.summary}`,
+    '',
+    'Options:',
+    ...aligned(flags),
+    '',
+    'Examples:',
+    ...command.examples.map((line) => `  ${line}`),
+  ];
+}
+
+// No message repeats an argument, which may be a password in the wrong place.
+function parse(
+  name: string,
+  command: Command,
+  args: string[],
+): { values: Flags; positionals: string[] } {
+  const options = Object.fromEntries(flagsOf(command).map((flag) => [flag, FLAGS[flag]]));
+  try {
+    return parseArgs({ args, options, allowPositionals: true }) as {
+      values: Flags;
+      positionals: string[];
+    };
+  } catch (error) {
+    const isUnknown = (error as NodeJS.ErrnoException).code === 'ERR_PARSE_ARGS_UNKNOWN_OPTION';
+    throw invalidArgument(
+      isUnknown
+        ? `unknown option; ${name} takes ${flagsOf(command)
+            .map((flag) => `--${flag}`)
+            .join(', ')}`
+        : messageOf(error),
+    );
+  }
+}
+
+/** Gives the exit status. */
+export async function dispatch([name = '', ...args]: string[]): Promise<number> {
+  if (name === '--version' || name === '-v') {
+    print(version);
+    return 0;
+  }
+  if (['help', '--help', '-h'].includes(name)) {
+    const topic = COMMANDS.get(args[0] ?? '');
+    print(...(topic ? helpFor(args[0] ?? '', topic) : overview()));
+    return 0;
+  }
+  const command = COMMANDS.get(name);
+  if (command === undefined)
+    throw invalidArgument(
+      [name === '' ? 'a command is needed' : 'unknown command', '', ...overview()].join('\n'),
+    );
+
+  const { values, positionals } = parse(name, command, args);
+  if (values.help) {
+    print(...helpFor(name, command));
+    return 0;
+  }
+  if (positionals.length !== (command.operand ? 1 : 0)) {
+    const expected = command.operand ? `one ${command.operand}` : 'no argument';
+    const hint =
+      command === hash || command === verify
+        ? '; the password comes from a prompt or standard input'
+        : '';
+    throw invalidArgument(`${name} takes ${expected}${hint}`);
+  }
+  return command.run(positionals[0] ?? '', values);
+}

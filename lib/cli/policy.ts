@@ -1,0 +1,60 @@
+// The policy that the flags describe.
+import { resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { integerOf } from '../core/arguments';
+import { invalidArgument } from '../core/errors';
+import { checkDemands } from '../core/limits';
+import { type LegacyName, PasswordPolicy, type PolicyOptions } from '../migrate';
+import { fileError } from './file-error';
+import type { Flags } from './flags';
+
+interface Module {
+  policy?: unknown;
+  default?: Module;
+}
+
+async function importModule(path: string): Promise<Module> {
+  try {
+    return await import(pathToFileURL(resolve(path)).href);
+  } catch (error) {
+    // A syntax error quotes the source, which may hold the pepper.
+    const { name, code, message } = error as NodeJS.ErrnoException;
+    throw fileError(
+      `--config could not be loaded: ${code === undefined ? `it threw a ${name}; run it with node to see where` : message}`,
+      error,
+    );
+  }
+}
+
+async function fromConfig(path: string): Promise<PasswordPolicy> {
+  const module = await importModule(path);
+  const exported =
+    module.policy ?? module.default?.policy ?? module.default?.default ?? module.default;
+  if (
+    typeof exported !== 'object' ||
+    exported === null ||
+    (!('extend' in exported) && Object.keys(exported).length === 0)
+  ) {
+    throw fileError(
+      '--config must export a PasswordPolicy or its options, as `policy` or as its default',
+    );
+  }
+  return 'extend' in exported
+    ? (exported as PasswordPolicy)
+    : new PasswordPolicy(exported as PolicyOptions);
+}
+
+export async function policyFrom(flags: Flags): Promise<PasswordPolicy> {
+  const policy = flags.config === undefined ? new PasswordPolicy() : await fromConfig(flags.config);
+  const legacy = (flags.legacy ?? [])
+    .flatMap((list) => list.split(','))
+    .map((name) => name.trim().toLowerCase() as LegacyName);
+  if (flags.cost === undefined) return policy.extend({ legacy });
+  if (policy.target.scheme !== 'bcrypt')
+    throw invalidArgument(
+      `--cost is for bcrypt, but the target of --config is ${policy.target.scheme}`,
+    );
+  const cost = integerOf(Number(flags.cost), '--cost', 4, 31);
+  checkDemands({ maxCost: cost });
+  return policy.extend({ legacy, target: { scheme: 'bcrypt', cost } });
+}

@@ -1,0 +1,84 @@
+// A file as text that can be written back byte for byte.
+import { isUtf8 } from 'node:buffer';
+import { fileError } from '../file-error';
+
+/** 'bytes' holds one byte in each character, which keeps UTF-8 and every 8-bit code page intact. */
+type Coding = 'bytes' | 'utf16le' | 'utf16be';
+
+const NOT_TEXT: [string, string][] = [
+  ['1f8b', 'gzip data; unpack it first, or pipe it in through zcat'],
+  ['504b0304', 'a zip archive or a spreadsheet; export it as CSV'],
+  ['d0cf11e0', 'an Excel workbook; export it as CSV'],
+  ['fffe0000', 'UTF-32 text; convert it to UTF-8'],
+  ['0000feff', 'UTF-32 text; convert it to UTF-8'],
+];
+
+function detect(head: Buffer): { coding: Coding; markBytes: number } {
+  const start = head.toString('hex', 0, 4);
+  const what = NOT_TEXT.find(([magic]) => start.startsWith(magic))?.[1];
+  if (what) throw fileError(`the input is ${what}`);
+  if (start.startsWith('efbbbf')) return { coding: 'bytes', markBytes: 3 };
+  if (start.startsWith('fffe')) return { coding: 'utf16le', markBytes: 2 };
+  if (start.startsWith('feff')) return { coding: 'utf16be', markBytes: 2 };
+  // Without a mark, UTF-16 shows in the zero half of each ASCII character.
+  const sample = head.subarray(0, 512);
+  const mostlyZero = (parity: number): boolean =>
+    sample.filter((byte, i) => byte === 0 && i % 2 === parity).length > sample.length / 4;
+  return { coding: mostlyZero(1) ? 'utf16le' : mostlyZero(0) ? 'utf16be' : 'bytes', markBytes: 0 };
+}
+
+export class Source {
+  /** The byte-order mark, if there is one. */
+  readonly mark: Buffer;
+  /** Read but not yet given out. At the end, the odd byte of damaged UTF-16. */
+  rest: Buffer;
+  /** The bytes in one character of the text. */
+  readonly unitBytes: number;
+  readonly #coding: Coding;
+  readonly #chunks: AsyncIterator<Buffer>;
+
+  private constructor(head: Buffer, chunks: AsyncIterator<Buffer>) {
+    const { coding, markBytes } = detect(head);
+    this.#coding = coding;
+    this.unitBytes = coding === 'bytes' ? 1 : 2;
+    this.#chunks = chunks;
+    this.mark = head.subarray(0, markBytes);
+    this.rest = head.subarray(markBytes);
+  }
+
+  static async open(stream: AsyncIterable<Buffer>): Promise<Source> {
+    const chunks = stream[Symbol.asyncIterator]();
+    let head = Buffer.alloc(0);
+    while (head.length < 512) {
+      const next = await chunks.next();
+      if (next.done) break;
+      head = Buffer.concat([head, next.value]);
+    }
+    return new Source(head, chunks);
+  }
+
+  /** The next piece of text, or null at the end. */
+  async read(): Promise<string | null> {
+    while (this.rest.length < this.unitBytes) {
+      const next = await this.#chunks.next();
+      if (next.done) return null;
+      this.rest = this.rest.length === 0 ? next.value : Buffer.concat([this.rest, next.value]);
+    }
+    const whole = this.rest.subarray(0, this.rest.length - (this.rest.length % this.unitBytes));
+    this.rest = this.rest.subarray(whole.length);
+    if (this.#coding === 'bytes') return whole.toString('latin1');
+    return (this.#coding === 'utf16be' ? whole.swap16() : whole).toString('utf16le');
+  }
+
+  encode(text: string): Buffer {
+    const bytes = Buffer.from(text, this.#coding === 'bytes' ? 'latin1' : 'utf16le');
+    return this.#coding === 'utf16be' ? bytes.swap16() : bytes;
+  }
+
+  /** What a piece of the text says: as UTF-8 where it is valid, else as Windows-1252. */
+  readonly decode = (text: string): string => {
+    if (this.#coding !== 'bytes' || !/[\x80-\xff]/.test(text)) return text;
+    const bytes = Buffer.from(text, 'latin1');
+    return isUtf8(bytes) ? bytes.toString() : new TextDecoder('windows-1252').decode(bytes);
+  };
+}
