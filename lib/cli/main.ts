@@ -15,6 +15,8 @@ function fail(error: unknown): never {
   process.exit(2);
 }
 
+// No stack is ever printed, and an audit makes an error for every damaged row.
+Error.stackTraceLimit = 0;
 process.on('uncaughtException', fail);
 // Required after that, since loading the addon can fail too.
 const { dispatch } = require('./dispatch') as typeof import('./dispatch');

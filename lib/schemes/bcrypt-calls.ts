@@ -10,11 +10,10 @@ import type { Task } from '../core/task';
 import { BCRYPT_KEY_BYTES, bcryptRequest, type Dialect, distinctDialects } from './bcrypt-key';
 import { type BcryptSetting, formatDigest, formatSetting, parseSetting } from './bcrypt-setting';
 
-/** As bcrypt and bcryptjs take a number: 0 and NaN mean 10, and 1 to 3 mean 4. */
+/** As bcrypt and bcryptjs take a number: 0 and NaN mean 10, and the rest is brought within 4 to 31. */
 export function lenientCost(rounds: number): number {
   if (rounds < 0) throw invalidArgument('rounds must not be negative');
-  checkDemands({ maxCost: Math.trunc(rounds) || 0 });
-  return Math.max(4, Math.trunc(rounds || 10));
+  return Math.min(31, Math.max(4, Math.trunc(rounds || 10)));
 }
 
 /** Takes over `password`, and wipes it. */

@@ -1,6 +1,5 @@
 // The start of a bcrypt hash: `$2b$10$` and 22 characters of salt.
 import { BCRYPT64, fromAlphabet, toAlphabet } from '../core/encodings';
-import { checkDemands } from '../core/limits';
 import { randomBytes } from '../core/random';
 import type { Minor } from './bcrypt-key';
 
@@ -24,7 +23,6 @@ export function formatSetting({ minor, cost, salt }: BcryptSetting): string {
 }
 
 export function freshSetting(minor: Minor, cost: number): BcryptSetting {
-  checkDemands({ maxCost: cost });
   return { minor, cost, salt: randomBytes(16) };
 }
 

@@ -31,13 +31,12 @@ interface Origin {
 
 const sha256 = (data: Buffer | string): string => createHash('sha256').update(data).digest('hex');
 
-/** By content, since a checkout gives every file the same age. */
-function sourcesDigest(): string {
-  const files = ['binding.gyp', 'scripts/prebuilds.ts', ...filesUnder('native', /\.(cc|h)$/)];
-  return sha256(
-    files.map((file) => `${file} ${sha256(readFileSync(join(ROOT, file)))}`).join('\n'),
-  );
-}
+/** By content, since a checkout gives every file the same age. Taken before any build begins. */
+const SOURCES = sha256(
+  ['binding.gyp', 'scripts/prebuilds.ts', ...filesUnder('native', /\.(cc|h)$/)]
+    .map((file) => `${file} ${sha256(readFileSync(join(ROOT, file)))}`)
+    .join('\n'),
+);
 
 function readManifest(folder: string): Record<string, Origin> {
   const path = join(folder, 'manifest.json');
@@ -46,7 +45,7 @@ function readManifest(folder: string): Record<string, Origin> {
 
 export function record(file: string, compiler: Origin['compiler'], folder = PREBUILDS): void {
   const origin = {
-    sources: sourcesDigest(),
+    sources: SOURCES,
     binary: sha256(readFileSync(join(folder, file))),
     compiler,
   };
@@ -63,10 +62,7 @@ export function stateOf(
 ): 'missing' | 'stale' | 'host' | 'portable' {
   if (!existsSync(join(folder, file))) return 'missing';
   const origin = readManifest(folder)[file];
-  if (
-    origin?.sources !== sourcesDigest() ||
-    origin.binary !== sha256(readFileSync(join(folder, file)))
-  )
+  if (origin?.sources !== SOURCES || origin.binary !== sha256(readFileSync(join(folder, file))))
     return 'stale';
   return origin.compiler === 'zig' ? 'portable' : 'host';
 }

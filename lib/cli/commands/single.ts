@@ -57,7 +57,7 @@ export const identify: Command = {
     const found = (await policyFrom(flags)).inspect({ hash: text, salt: flags.salt });
     if (flags.json)
       printJson('identity' in found ? { ...found.identity, verdict: found.verdict } : found);
-    else if ('reason' in found) print(`${paint('red', found.verdict)}: ${inert(found.reason)}`);
+    else if ('reason' in found) print(paint('red', inert(found.reason)));
     else
       print(
         ...('identity' in found ? [inert(describeIdentity(found.identity))] : []),

@@ -42,14 +42,21 @@ export function csvSyntax(delimiter: string, newline: '\n' | '\r'): Syntax {
     parse(text, isLast) {
       const rows: Row[] = [];
       let at = 0;
+      // After a fault it goes a line at a time, or a run of faults would each rescan all the rest.
+      let isWary = false;
       while (at < text.length) {
-        const { used, isOpen } = parseFrom(text.slice(at), delimiter, newline, rows);
+        const lineEnd = text.indexOf(newline, at) + 1 || text.length;
+        const end: number = isWary ? lineEnd : text.length;
+        const { used, isOpen } = parseFrom(text.slice(at, end), delimiter, newline, rows);
         at += used;
-        if (at === text.length || (isOpen && !isLast)) break;
+        isWary = false;
+        if (at === end || (isOpen && end < text.length)) continue;
+        if (isOpen && !isLast) break;
         // A stray quote would swallow the rows after it, so only its own line is given up.
-        const end = text.indexOf(newline, at) + 1 || text.length;
-        rows.push({ raw: text.slice(at, end), cells: [], fault: 'its quotes do not pair up' });
-        at = end;
+        const raw = text.slice(at, text.indexOf(newline, at) + 1 || text.length);
+        rows.push({ raw, cells: [], fault: 'its quotes do not pair up' });
+        at += raw.length;
+        isWary = true;
       }
       return { rows, used: at };
     },

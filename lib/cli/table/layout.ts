@@ -33,6 +33,8 @@ export interface Sample {
 
 type Test = (cell: string) => boolean;
 
+/** Each syntax is tried on this many lines. */
+const SYNTAX_LINES = 300;
 const HASH_NAME = /pass|pwd|hash|digest|crypt|^pw$/i;
 const SHADOW_LINE = /^[^:\s]+:[^:]*(?::-?\d*){7}\s*$/;
 
@@ -53,10 +55,12 @@ function tally(rows: Row[], test: Test): number[] {
   return counts;
 }
 
-function chooseSyntax({ text, isWhole, newline, decode }: Sample, looksLikeHash: Test): Syntax {
-  const lines = splitLines(text, newline).filter((line) => !/^\s*(?:#|$)/.test(line));
+function chooseSyntax({ text, newline, decode }: Sample, looksLikeHash: Test): Syntax {
+  const lines = splitLines(text, newline)
+    .filter((line) => !/^\s*(?:#|$)/.test(line))
+    .slice(0, SYNTAX_LINES);
   const most = (pattern: RegExp): boolean =>
-    lines.filter((line) => pattern.test(line)).length > lines.length / 2;
+    lines.filter((line) => pattern.test(line)).length >= Math.max(1, lines.length / 2);
   if (/^\s*(?:\[\s*\{|\{\s*[\r\n])/.test(text))
     throw fileError(
       "the input is one JSON document; give one object a line, as `jq -c '.[]'` writes",
@@ -66,7 +70,7 @@ function chooseSyntax({ text, isWhole, newline, decode }: Sample, looksLikeHash:
 
   const delimited = [',', ';', '\t', '|'].map((delimiter) => csvSyntax(delimiter, newline));
   const score = (syntax: Syntax): number => {
-    const { rows } = syntax.parse(text, isWhole);
+    const { rows } = syntax.parse(lines.join(''), true);
     const split = rows.filter(({ cells }) => cells.length > 1).length / (rows.length + 1);
     // Where the hashes do not decide, the separator that splits most rows does.
     const tieBreak = delimited.includes(syntax) && split >= 0.5 ? split : 0;
@@ -196,7 +200,11 @@ export function findLayout(sample: Sample, wishes: Wishes): Layout {
     named('--column', wishes.column) ??
     (syntax.name === 'lines'
       ? 0
-      : columnByContents(users, names, [readBy(wishes.policy), looksLikeHash]));
+      : columnByContents(
+          users.map((row) => ({ ...row, cells: row.cells.slice(0, width) })),
+          names,
+          [readBy(wishes.policy), looksLikeHash],
+        ));
   return {
     syntax,
     preamble: header + 1,

@@ -6,6 +6,7 @@
 #include "core/blowfish/kernels.h"
 #include "core/compiler.h"
 #include "core/cpu.h"
+#include "core/words.h"
 
 namespace saltern::blowfish {
 namespace {
@@ -71,16 +72,19 @@ class EksJob final : public Job {
   std::unique_ptr<Wiped<Schedule>> schedule_;
 };
 
-// From Crypt::Eksblowfish 0.009, at cost 0.
+// From Crypt::Eksblowfish 0.009, at cost 0. One hash overwrites some initial subkeys before it
+// reads them, so the key begins with a checksum of them all.
 KnownAnswer knownAnswer(size_t lane) {
-  static constexpr const char* kAnswers[kLaneCapacity] = {"53311247e8aa8e8e", "9d06413a901dd228",
-                                                          "6df5bf191bd2c6c7", "c487b911fa3a12c9",
-                                                          "52c8b4d54931d0ec", "7bc38678c3630380"};
+  static constexpr const char* kAnswers[kLaneCapacity] = {"e307ec2b06e3da98", "b8d8d4f230a5f8d8",
+                                                          "c74d4bc7871f7b53", "b6d544e576e679a6",
+                                                          "f8a5b23f7024344b", "1876d082d7af4a1d"};
+  uint32_t checksum = 0;
+  for (const uint32_t word : kInitialState) checksum = checksum * 31 + word;
   const auto byte = static_cast<uint8_t>(lane);
-  return {
-      makeJob(
-          {{'k', 'e', 'y', byte}, SecretBytes(kSaltBytes, 0x80 + byte), 1, Output::kBcrypt, false}),
-      kAnswers[lane]};
+  SecretBytes key(5, byte);
+  store<Endian::kBig>(key.data(), checksum);
+  return {makeJob({key, SecretBytes(kSaltBytes, 0x80 + byte), 1, Output::kBcrypt, false}),
+          kAnswers[lane]};
 }
 
 std::vector<Kernel> kernels() {

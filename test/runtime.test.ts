@@ -1,0 +1,203 @@
+// Nothing here is timed. A cost-31 hash runs for days, so whatever ends beside one did not wait for it.
+import { getEventListeners } from 'node:events';
+import { stat } from 'node:fs/promises';
+import { afterEach, describe, expect, it } from 'vitest';
+import { cores } from '../lib/core/machine';
+import { crypt } from '../lib/crypt';
+import { PasswordPolicy } from '../lib/migrate';
+import { hash } from '../lib/node-rs';
+import { calibrate, calibrateSync, configure, stats } from '../lib/runtime';
+import { coded, until } from './support/helpers';
+import { script } from './support/process';
+
+const defaults = configure();
+const { lanes } = stats().kernels.bcrypt;
+const pbkdf2 = new PasswordPolicy({ target: { scheme: 'pbkdf2', iterations: 20_000 } });
+let controller = new AbortController();
+
+function endless(count) {
+  configure({ maxCost: 31 });
+  return Array.from({ length: count }, () =>
+    hash('x', 31, null, controller.signal).catch((error) => error),
+  );
+}
+
+afterEach(async () => {
+  controller.abort();
+  controller = new AbortController();
+  await until(() => stats().running + stats().queued + stats().busyThreads === 0);
+  configure(defaults);
+});
+
+describe('configure', () => {
+  it('has the documented defaults', () => {
+    expect(defaults).toMatchObject({
+      maxCost: 20,
+      maxQueue: 1e6,
+      maxPasswordBytes: 4096,
+      maxThreads: Math.min(cores(), 3),
+    });
+    expect(configure({ maxThreads: 1000 }).maxThreads).toBe(defaults.maxThreads);
+  });
+
+  it.each([{ maxThreads: 0 }, { maxQueue: 1.5 }, { maxCost: '12' }, { maxcost: 12 }, null])(
+    'refuses %j whole',
+    (settings) => {
+      expect(() => configure(settings && { maxRounds: 5, ...settings })).toThrow(
+        coded('INVALID_ARGUMENT'),
+      );
+      expect(configure()).toEqual(defaults);
+    },
+  );
+});
+
+it('calibrates within bounds', async () => {
+  expect(await calibrate({ targetMs: 0.001 })).toBe(4);
+  expect(calibrateSync({ targetMs: 1e12 })).toBe(20);
+  await expect(calibrate({ targetMs: -1 })).rejects.toThrow(coded('INVALID_ARGUMENT'));
+});
+
+describe('the scheduler', () => {
+  it('uses idle cores before it doubles up lanes', async () => {
+    endless(defaults.maxThreads);
+    await until(() => stats().running === defaults.maxThreads);
+    expect(stats().busyThreads).toBe(defaults.maxThreads);
+  });
+
+  it('fills every lane, queues the rest, and leaves the pool a thread', async () => {
+    const capacity = lanes * defaults.maxThreads;
+    endless(64);
+    await until(() => stats().running === capacity);
+    expect((await stat(__filename)).isFile()).toBe(true);
+    expect(stats()).toMatchObject({
+      running: capacity,
+      queued: 64 - capacity,
+      busyThreads: defaults.maxThreads,
+    });
+  });
+
+  it('passes cheap jobs, of any kind, by dear ones on one thread', async () => {
+    configure({ maxThreads: 1 });
+    endless(lanes - 1);
+    await until(() => stats().running === lanes - 1);
+    const before = stats().completed;
+    const results = await Promise.all([
+      hash('x', 4),
+      hash('x', 5),
+      crypt('x', '$6$salt'),
+      crypt('x', 'ab'),
+      pbkdf2.hash('x'),
+      pbkdf2.hash('x'),
+    ]);
+    expect(results.map((result) => result.slice(0, 2))).toEqual([
+      '$2',
+      '$2',
+      '$6',
+      'ab',
+      '$p',
+      '$p',
+    ]);
+    expect(stats().completed - before).toBe(6);
+  });
+
+  it('counts PBKDF2 against the same limits', async () => {
+    configure({ maxThreads: 1, maxQueue: 2 });
+    const calls = [1, 2, 3, 4].map(() => pbkdf2.hash('x').catch((error) => error.code));
+    expect(stats()).toMatchObject({ running: 1, queued: 2, busyThreads: 1 });
+    expect((await Promise.all(calls)).map((result) => result.slice(0, 7))).toEqual([
+      '$pbkdf2',
+      '$pbkdf2',
+      '$pbkdf2',
+      'ERR_SAL',
+    ]);
+  });
+
+  it('rejects when the queue is full, and recovers', async () => {
+    configure({ maxThreads: 1 });
+    endless(lanes + 3);
+    await until(() => stats().running === lanes);
+    configure({ maxQueue: 3 });
+    await expect(hash('x', 4)).rejects.toThrow(coded('QUEUE_FULL'));
+    controller.abort();
+    expect(await hash('x', 4)).toHaveLength(60);
+  });
+
+  it('aborts running and queued jobs, through one listener', async () => {
+    const calls = endless(40);
+    await until(() => stats().running > 0);
+    const { signal } = controller;
+    expect(getEventListeners(signal, 'abort')).toHaveLength(1);
+    controller.abort('why');
+    for (const error of await Promise.all(calls))
+      expect(error).toMatchObject({
+        name: 'AbortError',
+        code: 'ERR_SALTERN_ABORTED',
+        cause: 'why',
+      });
+    expect(getEventListeners(signal, 'abort')).toHaveLength(0);
+  });
+
+  it('aborts sha-crypt in its quadratic start, and PBKDF2 at any stage', async () => {
+    configure({ maxPasswordBytes: 2 ** 20, maxThreads: 1 });
+    const { signal } = controller;
+    const calls = [
+      crypt('x'.repeat(2 ** 20), '$6$salt', { signal }),
+      pbkdf2.hash('x', { signal }),
+      pbkdf2.hash('x', { signal }),
+    ];
+    const errors = Promise.all(calls.map((call) => call.catch((error) => error.code)));
+    controller.abort();
+    expect(await errors).toEqual(Array(3).fill('ERR_SALTERN_ABORTED'));
+  });
+});
+
+describe.each(['1', '4'])('a process with a pool of %s', (size) => {
+  const env = { UV_THREADPOOL_SIZE: size };
+  const ENDLESS = `require('saltern/runtime').configure({ maxCost: 31 }); for (let i = 0; i < 2; i++) require('saltern').hash('x', 31);`;
+  const worker = (code) =>
+    `new (require('worker_threads').Worker)(${JSON.stringify(`require = require('module').createRequire(process.cwd() + '/'); ${code}`)}, { eval: true })`;
+  const whenRunning = (code) =>
+    `const poll = setInterval(async () => { if (require('saltern/runtime').stats().running < 2) return; clearInterval(poll); ${code} }, 5);`;
+
+  it('ends by itself once idle', () => {
+    expect(
+      script(`require('saltern').hash('x', 4).then((hash) => console.log(hash.length))`, env),
+    ).toBe('60');
+  });
+
+  it('reads files during a hash, and exits without waiting for it', () => {
+    expect(
+      script(
+        ENDLESS +
+          whenRunning(
+            `console.log((await require('fs/promises').stat('.')).isDirectory()); process.exit();`,
+          ),
+        env,
+      ),
+    ).toBe('true');
+  });
+
+  it('exits without waiting for a hash begun in an exit listener, or in a worker', () => {
+    const code = `${worker(ENDLESS)}; require('saltern').hash('x', 4); process.on('exit', () => { ${ENDLESS} });`;
+    expect(script(code + whenRunning(`console.log('bye'); process.exit();`), env)).toBe('bye');
+  });
+
+  it('terminates a worker mid-hash, and goes on', () => {
+    const then = `const mine = require('saltern').hash('x', 8); await w.terminate(); console.log((await mine).length);`;
+    expect(script(`const w = ${worker(ENDLESS)}; ${whenRunning(then)}`, env)).toBe('60');
+  });
+
+  it('lets a worker end while the main thread hashes on', () => {
+    const code = `${worker("require('saltern').hash('x', 9)")}.on('exit', () => { console.log('ended'); process.exit(); });`;
+    expect(script(code + ENDLESS, env)).toBe('ended');
+  });
+
+  it('counts threads across workers', () => {
+    const code = `for (let i = 0; i < 4; i++) ${worker(ENDLESS)};
+      setInterval(() => {
+        const { running, queued, busyThreads, maxThreads } = require('saltern/runtime').stats();
+        if (running + queued === 8) { console.log(busyThreads <= maxThreads, maxThreads); process.exit(); }
+      }, 5);`;
+    expect(script(code, env)).toBe(`true ${size === '1' ? 1 : Math.min(cores(), 3)}`);
+  });
+});

@@ -1,0 +1,1 @@
+process.env.BCRYPT_PREBUILD = __dirname;
