@@ -1,7 +1,7 @@
 // clang-format and clang-tidy over all the C++, tests included. With --write, only formats.
 import { ADDON_FLAGS, filesUnder, run, runAll } from './support/project';
 
-const files = ['native', 'test'].flatMap((folder) => filesUnder(folder, /\.(cc|h)$/));
+const files = ['native', 'test'].flatMap((folder) => filesUnder(folder, /\.(cc?|h)$/));
 
 if (process.argv.includes('--write')) {
   run('clang-format', ['-i', ...files]);

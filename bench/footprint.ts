@@ -1,0 +1,36 @@
+// Load time and memory, each in a fresh process.
+import { execFileSync } from 'node:child_process';
+import { inTurns, printTable, printTimings } from './measure';
+
+function evaluate(code: string): number {
+  // Not with -e, under which Node has loaded node:crypto already.
+  return Number(
+    execFileSync(process.execPath, ['--expose-gc', `${__dirname}/evaluate.cjs`, code], {
+      encoding: 'utf8',
+    }),
+  );
+}
+
+const loadTime = (name: string) => () =>
+  evaluate(
+    `const start = performance.now(); require('${name}'); return performance.now() - start;`,
+  );
+
+const QUEUED = `
+  const { hash } = require('saltern');
+  const jobs = [];
+  const queue = (count) => { for (let i = 0; i < count; i++) jobs.push(hash('correct horse ' + i, 20)); gc(); return process.memoryUsage.rss(); };
+  const before = queue(50000);
+  return (queue(200000) - before) / 200000;`;
+
+export async function footprint(): Promise<void> {
+  printTimings(
+    'Load time',
+    await inTurns(30, { saltern: loadTime('saltern'), bcrypt: loadTime('bcrypt') }),
+  );
+  printTable(
+    'Memory',
+    ['', 'bytes'],
+    [['resident, for each of 200,000 queued jobs', evaluate(QUEUED)]],
+  );
+}

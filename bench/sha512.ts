@@ -1,0 +1,93 @@
+// The SHA-512 schemes against libxcrypt (through Perl's crypt), Perl and node:crypto.
+import { spawn } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { hashSync } from 'saltern';
+import { crypt } from 'saltern/crypt';
+import { configure, stats } from 'saltern/runtime';
+import * as stretched from 'saltern/stretched';
+import { addon } from '../dist/core/addon';
+import { burst, inTurns, printTimings, type Sampler, timed } from './measure';
+
+const SETTING = '$6$0123456789abcdef';
+const passwordOf = (index: number): string => 'p'.repeat(8 + (index % 8));
+
+// Perl times itself, so that the pipe is not counted against it.
+const PERL = `
+  use Time::HiRes 'time'; use Digest::SHA; $| = 1;
+  my $sha = Digest::SHA->new('sha512');
+  while (my $count = <STDIN>) {
+    my ($start, $d) = (time, '');
+    if ($count > 0) { $d = crypt('p' x (8 + $_ % 8), '${SETTING}') for 0 .. $count - 1 }
+    else { $d = $sha->add($d, 'password', 'salt')->digest for 1 .. 5000 }
+    print 1000 * (time - $start), "\\n";
+  }`;
+
+function stretchInNode(): void {
+  let digest = Buffer.alloc(0);
+  for (let i = 0; i < 5000; i++)
+    digest = createHash('sha512').update(digest).update('passwordsalt').digest();
+}
+
+/** One bcrypt on this thread, while a pool thread keeps a SHA-512 kernel busy. */
+function bcryptBeside(kernel: string, lanes: number): Sampler {
+  return async () => {
+    addon.forceKernel('sha512', kernel, lanes);
+    const controller = new AbortController();
+    const neighbours = burst(8, () =>
+      crypt('x', '$6$rounds=9999999$salt', controller).catch(() => {}),
+    );
+    const ms = await timed(() => hashSync('x', 9))();
+    controller.abort();
+    await neighbours;
+    addon.forceKernel('sha512', '', 1);
+    return ms;
+  };
+}
+
+export async function sha512(): Promise<void> {
+  const perl = spawn('perl', ['-e', PERL], { stdio: ['pipe', 'pipe', 'inherit'] });
+  const inPerl =
+    (count: number): Sampler =>
+    async () => {
+      perl.stdin.write(`${count}\n`);
+      return Number((await once(perl.stdout, 'data'))[0]);
+    };
+  const { maxThreads } = configure();
+  configure({ maxThreads: 1 });
+
+  printTimings(
+    'One $6$, 5,000 rounds',
+    await inTurns(200, {
+      saltern: timed(() => crypt(passwordOf(0), SETTING)),
+      libxcrypt: inPerl(1),
+    }),
+  );
+  printTimings(
+    'A burst of 64 $6$, on one core',
+    await inTurns(30, {
+      saltern: timed(() => burst(64, (i) => crypt(passwordOf(i), SETTING))),
+      libxcrypt: inPerl(64),
+    }),
+  );
+  const parameters = { password: 'password', salt: 'salt', hash: 'sha512', stretchCount: 5000 };
+  printTimings(
+    'One stretched SHA-512, 5,000 rounds',
+    await inTurns(100, {
+      saltern: timed(() => stretched.crypt(parameters)),
+      'Perl loop': inPerl(0),
+      'node:crypto loop': timed(stretchInNode),
+    }),
+  );
+  if ('avx512' in stats().kernels.sha512.usable) {
+    printTimings(
+      'One bcrypt, cost 9, beside busy SHA-512 lanes',
+      await inTurns(40, {
+        'beside AVX-512': bcryptBeside('avx512', 8),
+        'beside scalar code': bcryptBeside('portable', 1),
+      }),
+    );
+  }
+  configure({ maxThreads });
+  perl.stdin.end();
+}

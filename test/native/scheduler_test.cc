@@ -1,0 +1,142 @@
+// The cores and the scheduler without Node: clients on their own threads submit, cancel, take
+// leases and leave while the limits change. Each result must equal the portable kernel's.
+#include "scheduler/scheduler.h"
+
+#include <atomic>
+#include <map>
+#include <random>
+#include <thread>
+
+#include "check.h"
+#include "core/engines.h"
+
+namespace {
+
+using namespace saltern;
+
+constexpr unsigned kKinds = 60;
+constexpr size_t kMostThreads = 3;
+std::vector<SecretBytes> expected;
+std::atomic<int> verified{0};
+
+std::unique_ptr<Job> jobNumber(unsigned n) {
+  const SecretBytes text(n + 1, static_cast<uint8_t>(n));
+  const SecretBytes salt(8, static_cast<uint8_t>(n));
+  switch (n % 6) {
+    case 0:
+      return crypt::makeShaCrypt("sha512", text, salt, 40 * n);
+    case 1:
+      return crypt::makeStretch(n % 4 == 1 ? "sha384" : "sha3-256", text, text, 10 * n);
+    case 2:
+      return n % 4 == 0 ? crypt::makeDesCrypt(text, n)
+                        : crypt::makeMd5Crypt(text, salt, {'$', '1', '$'});
+    default:
+      return blowfish::makeJob(
+          {text, SecretBytes(16, 1), n % 20, blowfish::Output::kBcrypt, false});
+  }
+}
+
+class TestClient final : public Client {
+ public:
+  TestClient(Scheduler& scheduler, unsigned seed) : scheduler_(scheduler), random_(seed) {}
+
+  void live(bool waitForResults) {
+    for (int step = 0; step < 150; ++step) {
+      act();
+      if (random_() % 8 == 0) answer();
+    }
+    while (waitForResults && !open_.empty()) answer();
+    scheduler_.close(*this);
+    for (std::thread& runner : runners_) runner.join();
+  }
+
+ private:
+  void wake() override {
+    const std::lock_guard<std::mutex> lock(mutex_);
+    rung_ = true;
+    bell_.notify_one();
+  }
+
+  void startRunners() {
+    while (scheduler_.claimRunner(*this)) runners_.emplace_back([this] { scheduler_.run(*this); });
+    check(scheduler_.stats().busyThreads <= kMostThreads, "the thread limit holds");
+  }
+
+  void act() {
+    const unsigned choice = random_() % 100;
+    const unsigned kind = random_() % kKinds;
+    if (choice < 12 && !open_.empty()) {
+      scheduler_.release(*this, open_.begin()->first);
+      open_.erase(open_.begin());
+    } else if (choice < 15) {
+      scheduler_.configure(
+          {1 + random_() % kMostThreads, 20 + random_() % 100, random_() % 2 == 0});
+    } else if (choice < 16) {
+      scheduler_.pause(*this);
+    } else if (const JobId id = scheduler_.submit(*this, choice < 22 ? nullptr : jobNumber(kind))) {
+      open_[id] = kind;
+      startRunners();
+    }
+  }
+
+  // Waits for a wake-up and nothing else, so that a lost one shows.
+  void answer() {
+    if (open_.empty()) return;
+    {
+      std::unique_lock<std::mutex> lock(mutex_);
+      check(bell_.wait_for(lock, std::chrono::seconds(120), [this] { return rung_; }),
+            "no wake-up is lost");
+      rung_ = false;
+    }
+    const Scheduler::Collected collected = scheduler_.collect(*this);
+    startRunners();
+    for (const Entry& entry : collected.ended) {
+      check(open_.count(entry.id) == 1, "a job ends once, and not after its release");
+      check(entry.job->result() == expected[open_[entry.id]], "each result is its own job's");
+      open_.erase(entry.id);
+      ++verified;
+    }
+    for (const JobId id : collected.grantedLeases) {
+      check(open_.erase(id) == 1, "a lease is granted once");
+      scheduler_.release(*this, id);
+    }
+  }
+
+  Scheduler& scheduler_;
+  std::mt19937 random_;
+  std::map<JobId, unsigned> open_;
+  std::vector<std::thread> runners_;
+  std::mutex mutex_;
+  std::condition_variable bell_;
+  bool rung_ = false;
+};
+
+}  // namespace
+
+int main() {
+  for (Engine* engine : allEngines()) {
+    check(engine->report().failed.empty(), "every kernel passes its self-test");
+    check(engine->force("portable", 1), "every engine has a portable kernel");
+  }
+  for (unsigned n = 0; n < kKinds; ++n) {
+    const auto job = jobNumber(n);
+    job->engine().run(*job);
+    expected.push_back(job->result());
+  }
+  for (Engine* engine : allEngines()) engine->force("", 1);
+
+  Scheduler scheduler;
+  std::vector<std::thread> threads;
+  for (unsigned t = 0; t < 4; ++t) {
+    threads.emplace_back([&scheduler, t] {
+      for (unsigned life = 0; life < 4; ++life)
+        TestClient(scheduler, 4 * t + life).live((t + life) % 3 != 0);
+    });
+  }
+  for (std::thread& thread : threads) thread.join();
+
+  const Scheduler::Stats stats = scheduler.stats();
+  check(stats.queued + stats.running + stats.busyThreads == 0, "nothing is left behind");
+  check(verified > 300, "enough jobs ran");
+  std::printf("ok: %d results\n", verified.load());
+}

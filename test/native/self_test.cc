@@ -1,0 +1,42 @@
+// An engine passes over a kernel that gives a wrong answer, in any one batch size, or none at all.
+#include "check.h"
+#include "core/engine.h"
+
+namespace {
+
+using namespace saltern;
+
+Engine& engine();
+
+struct Answer final : Job {
+  Answer() : Job(::engine()) {}
+
+  template <size_t WrongAt>
+  static void advance(Job* const* jobs, size_t count) {
+    for (size_t i = 0; i < count; ++i) {
+      static_cast<Answer*>(jobs[i])->complete(SecretBytes(1, count == WrongAt ? 0x41 : 0x42));
+    }
+  }
+};
+
+Engine& engine() {
+  static Engine instance("test",
+                         {{"stuck", [](Job* const*, size_t) {}, 4, true, 1, 4},
+                          {"wrong", Answer::advance<3>, 4, true, 1, 4},
+                          {"right", Answer::advance<0>, 2, true, 1, 2}},
+                         [](size_t) {
+                           return KnownAnswer{std::make_unique<Answer>(), "42"};
+                         });
+  return instance;
+}
+
+}  // namespace
+
+int main() {
+  const Engine::Report report = engine().report();
+  check(report.single == "right" && report.batch == "right" && report.lanes == 2,
+        "the right kernel is used");
+  check(report.failed == std::vector<std::string>{"stuck", "wrong"}, "the others are reported");
+  check(!engine().force("wrong", 1), "a failed kernel cannot be forced");
+  std::puts("ok");
+}

@@ -1,0 +1,86 @@
+// Built with -O3 and link-time optimisation: after a job, its password is neither in any block that
+// was freed nor on the stack that it ran on. A control shows that an unwiped copy would be found.
+#include <malloc.h>
+#include <pthread.h>
+
+#include <algorithm>
+#include <cstring>
+
+#include "check.h"
+#include "core/engines.h"
+
+namespace {
+
+using namespace saltern;
+
+// The same in either byte order, and at any offset.
+constexpr uint8_t kSecretByte = 0xc7;
+volatile int freedWithSecret = 0;
+alignas(4096) uint8_t stack[1 << 20];
+
+bool holdsSecret(const void* memory, size_t size) {
+  const auto* bytes = static_cast<const volatile uint8_t*>(memory);
+  size_t run = 0;
+  for (size_t i = 0; i < size && run < 8; ++i) run = bytes[i] == kSecretByte ? run + 1 : 0;
+  return run == 8;
+}
+
+// Not inlined, or the test itself would keep the constant in a register that callees save.
+__attribute__((noinline)) SecretBytes secret() { return SecretBytes(40, kSecretByte); }
+
+void* runJobs(void* /*unused*/) {
+  const SecretBytes salt(8, 1);
+  const std::unique_ptr<Job> jobs[] = {
+      blowfish::makeJob({secret(), SecretBytes(16), 16, blowfish::Output::kBcrypt, false}),
+      crypt::makeShaCrypt("sha512", secret(), salt, 100),
+      crypt::makeShaCrypt("sha256", secret(), salt, 100),
+      crypt::makeMd5Crypt(secret(), salt, {}),
+      crypt::makeDesCrypt(secret(), 1),
+      crypt::makeStretch("sha3-256", secret(), secret(), 9),
+      crypt::makeStretch("sha1", secret(), secret(), 0),
+  };
+  for (const auto& job : jobs) job->engine().run(*job);
+  // One that is dropped halfway, as an aborted job is.
+  const auto dropped =
+      blowfish::makeJob({secret(), SecretBytes(16), 999, blowfish::Output::kBcrypt, false});
+  Job* const only = dropped.get();
+  only->engine().advance(&only, 1);
+  return nullptr;
+}
+
+void* leaveCopies(void* /*unused*/) {
+  std::vector<uint8_t> copy(40, kSecretByte);
+  uint8_t local[4096];
+  std::memset(local, kSecretByte, sizeof local);
+  check(holdsSecret(copy.data(), copy.size()) && holdsSecret(local, sizeof local),
+        "the control holds the secret");
+  return nullptr;
+}
+
+bool leavesSecretOnStack(void* (*body)(void*)) {
+  pthread_attr_t attributes;
+  pthread_t thread{};
+  pthread_attr_init(&attributes);
+  pthread_attr_setstack(&attributes, stack, sizeof stack);
+  check(pthread_create(&thread, &attributes, body, nullptr) == 0, "a thread starts");
+  pthread_join(thread, nullptr);
+  return holdsSecret(stack, sizeof stack);
+}
+
+}  // namespace
+
+void* operator new(size_t size) { return std::calloc(1, size + 1); }
+void operator delete(void* memory) noexcept {
+  if (memory != nullptr && holdsSecret(memory, malloc_usable_size(memory)))
+    freedWithSecret = freedWithSecret + 1;
+  std::free(memory);
+}
+void operator delete(void* memory, size_t /*size*/) noexcept { operator delete(memory); }
+
+int main() {
+  for (Engine* engine : allEngines()) engine->lanes();
+  check(!leavesSecretOnStack(runJobs), "the stack is wiped");
+  check(freedWithSecret == 0, "freed memory is wiped");
+  check(leavesSecretOnStack(leaveCopies) && freedWithSecret == 1, "the control is found");
+  std::puts("ok");
+}
