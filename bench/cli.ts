@@ -8,7 +8,7 @@ import { hash, hashSync } from 'saltern';
 import { burst, inTurns, printTable, timed } from './measure';
 
 const CLI = join(__dirname, '..', 'dist', 'cli', 'main.js');
-const WRAP_ROWS = 1200;
+const WRAP_ROWS = 2400;
 const WRAP_COST = 9;
 
 /** Every `weakEvery`th row is MD5; the others are bcrypt. */

@@ -16,12 +16,14 @@ const loadTime = (name: string) => () =>
     `const start = performance.now(); require('${name}'); return performance.now() - start;`,
   );
 
-const QUEUED = `
-  const { hash } = require('saltern');
+const queued = (call: string): number =>
+  evaluate(`
+  const { compare, hash, hashSync } = require('saltern');
+  const stored = hashSync('x', 4).replace('04', '20');
   const jobs = [];
-  const queue = (count) => { for (let i = 0; i < count; i++) jobs.push(hash('correct horse ' + i, 20)); gc(); return process.memoryUsage.rss(); };
+  const queue = (count) => { for (let i = 0; i < count; i++) jobs.push(${call}); gc(); return process.memoryUsage.rss(); };
   const before = queue(50000);
-  return (queue(200000) - before) / 200000;`;
+  return (queue(200000) - before) / 200000;`);
 
 export async function footprint(): Promise<void> {
   printTimings(
@@ -29,8 +31,8 @@ export async function footprint(): Promise<void> {
     await inTurns(30, { saltern: loadTime('saltern'), bcrypt: loadTime('bcrypt') }),
   );
   printTable(
-    'Memory',
-    ['', 'bytes'],
-    [['resident, for each of 200,000 queued jobs', evaluate(QUEUED)]],
+    'Resident bytes for each of 200,000 queued jobs',
+    ['hash', 'compare'],
+    [[queued(`hash('password ' + i, 20)`), queued(`compare('password ' + i, stored)`)]],
   );
 }

@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { hashSync } from 'saltern';
-import { crypt } from 'saltern/crypt';
+import { crypt, cryptSync } from 'saltern/crypt';
 import { configure, stats } from 'saltern/runtime';
 import * as stretched from 'saltern/stretched';
 import { addon } from '../dist/core/addon';
@@ -26,7 +26,7 @@ const PERL = `
 function stretchInNode(): void {
   let digest = Buffer.alloc(0);
   for (let i = 0; i < 5000; i++)
-    digest = createHash('sha512').update(digest).update('passwordsalt').digest();
+    digest = createHash('sha512').update(digest).update('password').update('salt').digest();
 }
 
 /** One bcrypt on this thread, while a pool thread keeps a SHA-512 kernel busy. */
@@ -59,7 +59,8 @@ export async function sha512(): Promise<void> {
   printTimings(
     'One $6$, 5,000 rounds',
     await inTurns(200, {
-      saltern: timed(() => crypt(passwordOf(0), SETTING)),
+      saltern: timed(() => cryptSync(passwordOf(0), SETTING)),
+      'saltern, async': timed(() => crypt(passwordOf(0), SETTING)),
       libxcrypt: inPerl(1),
     }),
   );
@@ -74,7 +75,8 @@ export async function sha512(): Promise<void> {
   printTimings(
     'One stretched SHA-512, 5,000 rounds',
     await inTurns(100, {
-      saltern: timed(() => stretched.crypt(parameters)),
+      saltern: timed(() => stretched.cryptSync(parameters)),
+      'saltern, async': timed(() => stretched.crypt(parameters)),
       'Perl loop': inPerl(0),
       'node:crypto loop': timed(stretchInNode),
     }),

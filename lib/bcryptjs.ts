@@ -68,7 +68,7 @@ async function runWithProgress<T>(task: Task<T>, report: ProgressCallback): Prom
     report(reached);
   }, 100);
   try {
-    const result = await runAsync(task, null, (id) => {
+    const result = await runAsync(task, null, (_cancel, id = job) => {
       job = id;
     });
     report(1);

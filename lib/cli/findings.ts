@@ -14,10 +14,10 @@ export function findingFor(policy: PasswordPolicy, { stored, fault }: Entry): Fi
   return stored === undefined ? undefined : policy.inspect(stored);
 }
 
-export function describeIdentity({ scheme, ...parameters }: Identity): string {
-  return [scheme, ...Object.entries(parameters).map(([name, value]) => `${name}=${value}`)].join(
-    ' ',
-  );
+export function describeIdentity(identity: Identity): string {
+  let text = identity.scheme;
+  for (const name in identity) text += name === 'scheme' ? '' : ` ${name}=${identity[name]}`;
+  return text;
 }
 
 /** Some rows: how many, and the lines of the first thousand. */

@@ -26,7 +26,7 @@ export function printJson(value: unknown): void {
 }
 
 export function count(value: number): string {
-  return value.toLocaleString('en-US');
+  return String(value).replace(/\B(?=(?:\d{3})+$)/g, ',');
 }
 
 export function duration(seconds: number): string {

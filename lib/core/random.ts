@@ -4,7 +4,8 @@
 const crypto = (): typeof import('node:crypto') => require('node:crypto');
 
 export function randomBytes(length: number): Buffer {
-  return crypto().randomBytes(length);
+  // From Buffer's pool: randomBytes() would give each salt an allocation of its own.
+  return crypto().randomFillSync(Buffer.allocUnsafe(length));
 }
 
 /** randomInt() rejects and redraws, so every character is equally likely. */

@@ -15,7 +15,7 @@ export interface Offload {
 /** Work that has started already, outside the scheduler. */
 export interface Wait {
   kind: 'wait';
-  promise: PromiseLike<Buffer>;
+  promise: Promise<Buffer>;
 }
 
 export type Step = Request | Offload | Wait;
@@ -50,9 +50,6 @@ export function runSync<T>(task: Task<T>): T {
   return state.value;
 }
 
-type Resolve = (result: Buffer) => void;
-type Reject = (error: unknown) => void;
-
 function admitted(id: number): number {
   if (id !== 0) return id;
   throw new SalternError(
@@ -61,69 +58,77 @@ function admitted(id: number): number {
   );
 }
 
-function submit(request: Request, resolve: Resolve, reject: Reject): number {
-  const done = (result: Buffer | null): void =>
-    result === null
-      ? reject(new SalternError('ERR_SALTERN_OUT_OF_MEMORY', 'out of memory'))
-      : resolve(result);
-  return admitted(natively(() => addon.submit(request, done)));
-}
+/** Null means that memory ran out. */
+type Outcome = Promise<Buffer | null>;
+/** Told how to stop the step that has just started, and a native job's id. */
+type Started = (cancel: () => void, id?: number) => void;
 
-/** Gives the function that cancels it. Once begun, the work cannot be stopped, and keeps its lease. */
-function offload(work: Offload, resolve: Resolve, reject: Reject): () => void {
-  let begun = false;
-  const begin = async (): Promise<Buffer> => {
-    begun = true;
-    try {
-      return await work.async();
-    } finally {
-      addon.release(id);
-    }
-  };
-  const id = admitted(natively(() => addon.lease(() => void begin().then(resolve, reject))));
-  return () => {
-    if (!begun) addon.release(id);
-  };
-}
-
-function perform(step: Step, signal?: AbortSignal, onJob?: (id: number) => void): Promise<Buffer> {
-  let cancel: (() => void) | undefined;
-  let fail: Reject;
-  const promise = new Promise<Buffer>((resolve, reject) => {
-    fail = reject;
-    if (step.kind === 'wait') step.promise.then(resolve, reject);
-    if (signal?.aborted) throw abortError(signal);
-    if (step.kind === 'offload') {
-      cancel = offload(step, resolve, reject);
-    } else if (step.kind !== 'wait') {
-      const id = submit(step, resolve, reject);
-      if (signal) cancel = () => addon.release(id);
-      onJob?.(id);
-    }
+// A queued job holds little more than this promise: there may be a million of them.
+function submit(request: Request, started?: Started): Outcome {
+  return new Promise((resolve) => {
+    const id = admitted(natively(() => addon.submit(request, resolve)));
+    started?.(() => addon.release(id), id);
   });
-  if (signal === undefined) return promise;
-  return promise.finally(
-    onAbort(signal, () => {
-      cancel?.();
-      fail(abortError(signal));
-    }),
-  );
 }
 
-/** The task's first step is queued before this returns. Each later one runs in the caller's async context. */
+/** Once begun, the work cannot be stopped, and keeps its lease until it ends. */
+function offload(work: Offload, started?: Started): Outcome {
+  return new Promise((resolve) => {
+    let begun = false;
+    const begin = async (): Promise<Buffer> => {
+      begun = true;
+      try {
+        return await work.async();
+      } finally {
+        addon.release(id);
+      }
+    };
+    const id = admitted(natively(() => addon.lease(() => resolve(begin()))));
+    started?.(() => begun || addon.release(id));
+  });
+}
+
+function perform(step: Step, started?: Started): Outcome {
+  if (step.kind === 'wait') return step.promise;
+  return step.kind === 'offload' ? offload(step, started) : submit(step, started);
+}
+
+function performAbortably(step: Step, signal: AbortSignal): Outcome {
+  let stopWatching = (): void => {};
+  return new Promise<Buffer | null>((resolve, reject) => {
+    let cancel = (): void => {};
+    const abort = (): void => {
+      cancel();
+      reject(abortError(signal));
+    };
+    stopWatching = onAbort(signal, abort);
+    perform(step, (how) => {
+      cancel = how;
+    }).then(resolve, reject);
+    if (signal.aborted) abort();
+  }).finally(() => stopWatching());
+}
+
+/**
+ * The task's first step is queued before this returns. Each later one runs in the caller's async
+ * context. `started` is heard only without a signal.
+ */
 export async function runAsync<T>(
   task: Task<T>,
   options?: AsyncOptions | null,
-  onJob?: (id: number) => void,
+  started?: Started,
 ): Promise<T> {
   const signal = signalOf(options);
   if (signal?.aborted) throw abortError(signal);
   openPool();
   let state = task.next();
   while (!state.done) {
-    let result: Buffer;
+    let result: Buffer | null;
     try {
-      result = await perform(state.value, signal, onJob);
+      result = await (signal
+        ? performAbortably(state.value, signal)
+        : perform(state.value, started));
+      if (result === null) throw new SalternError('ERR_SALTERN_OUT_OF_MEMORY', 'out of memory');
     } catch (error) {
       state = task.throw(error);
       continue;

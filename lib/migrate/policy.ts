@@ -248,7 +248,7 @@ export class PasswordPolicy {
     try {
       return {
         scheme,
-        newHash: outdated || isStale ? yield* this.#writer.hash(replacement, password) : null,
+        newHash: outdated || isStale ? yield* this.#writer.hash(replacement(), password) : null,
       };
     } catch (cause) {
       if (hasCode(cause, 'ERR_SALTERN_ABORTED')) throw cause;

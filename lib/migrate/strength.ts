@@ -53,7 +53,7 @@ export interface Assessment {
   /** It should not wait for that: wrap() takes it. */
   weak: boolean;
   /** What to write in its place, for this or any other reason. */
-  replacement: Algorithm;
+  replacement(): Algorithm;
 }
 
 export function assess(
@@ -61,7 +61,7 @@ export function assess(
   target: Algorithm,
   allowDowngrade: boolean,
 ): Assessment {
-  if (own === undefined) return { outdated: true, weak: true, replacement: target };
+  if (own === undefined) return { outdated: true, weak: true, replacement: () => target };
 
   const isSound = strength(own) >= SOUND;
   const rankGain = RANK[target.scheme] - RANK[own.scheme];
@@ -72,13 +72,13 @@ export function assess(
     return {
       outdated: obsolete || !isDeepStrictEqual(own, { ...target }),
       weak,
-      replacement: target,
+      replacement: () => target,
     };
 
   if (own.scheme === target.scheme) {
     const isBelow = gain > 1 || memoryKiB(own) < memoryKiB(target);
-    return { outdated: obsolete || isBelow, weak, replacement: noLowerThan(own, target) };
+    return { outdated: obsolete || isBelow, weak, replacement: () => noLowerThan(own, target) };
   }
   const moves = rankGain > 0 || (gain > 1 && (rankGain === 0 || !isSound));
-  return { outdated: obsolete || moves, weak, replacement: moves ? target : own };
+  return { outdated: obsolete || moves, weak, replacement: () => (moves ? target : own) };
 }

@@ -3,6 +3,10 @@
 
 namespace saltern {
 
+// AMD's family numbers.
+constexpr unsigned kZen = 0x17;
+constexpr unsigned kZen5 = 0x1a;
+
 struct Cpu {
   bool bmi = false;  // BMI1 and BMI2
   bool avx2 = false;

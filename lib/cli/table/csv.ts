@@ -2,30 +2,35 @@
 import Papa from 'papaparse';
 import { type Row, type Syntax, withValue } from './syntax';
 
-function parseFrom(
-  text: string,
-  delimiter: string,
-  newline: '\n' | '\r',
-  rows: Row[],
-): { used: number; isOpen: boolean } {
-  let used = 0;
-  let isOpen = false;
-  // The line before the text keeps Papa Parse from dropping a U+FEFF, which would shift its cursor.
-  Papa.parse<string[]>(newline + text, {
-    delimiter,
-    newline,
-    step({ data, errors, meta }, parser) {
-      const end = meta.cursor - 1;
-      if (errors.length > 0) {
-        isOpen = errors.every(({ code }) => code === 'MissingQuotes');
-        parser.abort();
-      } else if (end > used) {
-        rows.push({ raw: text.slice(used, end), cells: data });
-        used = end;
-      }
-    },
-  });
-  return { used, isOpen };
+/** Adds the text's rows up to the first with bad quotes. `isOpen` tells that more text might mend that one. */
+type ParseFrom = (text: string, rows: Row[]) => { used: number; isOpen: boolean };
+
+// One of Papa Parse's core parsers serves chunk after chunk. Papa.parse() would make new closures
+// for each, which V8 keeps in its old generation, and with them every row that they have seen.
+function chunkParser(delimiter: string, newline: '\n' | '\r'): ParseFrom {
+  let chunk = { text: '', rows: [] as Row[], used: 0, isOpen: false };
+  let parser = create();
+
+  function create(): Papa.Parser {
+    return new Papa.Parser({ delimiter, newline, step });
+  }
+
+  function step({ data, errors, meta }: Papa.ParseStepResult<string[][]>): void {
+    if (errors.length > 0) {
+      chunk.isOpen = errors.every(({ code }) => code === 'MissingQuotes');
+      parser.abort();
+      parser = create();
+    } else if (Math.min(meta.cursor, chunk.text.length) > chunk.used) {
+      chunk.rows.push({ raw: chunk.text.slice(chunk.used, meta.cursor), cells: data[0] ?? [] });
+      chunk.used = Math.min(meta.cursor, chunk.text.length);
+    }
+  }
+
+  return (text, rows) => {
+    chunk = { text, rows, used: 0, isOpen: false };
+    parser.parse(text, 0, false);
+    return chunk;
+  };
 }
 
 /** Where the cell that starts at `at` ends. */
@@ -37,6 +42,7 @@ function cellEnd(raw: string, at: number, cell: string, delimiter: string): numb
 }
 
 export function csvSyntax(delimiter: string, newline: '\n' | '\r'): Syntax {
+  const parseFrom = chunkParser(delimiter, newline);
   return {
     name: delimiter === '\t' ? 'tsv' : 'csv',
     parse(text, isLast) {
@@ -47,7 +53,7 @@ export function csvSyntax(delimiter: string, newline: '\n' | '\r'): Syntax {
       while (at < text.length) {
         const lineEnd = text.indexOf(newline, at) + 1 || text.length;
         const end: number = isWary ? lineEnd : text.length;
-        const { used, isOpen } = parseFrom(text.slice(at, end), delimiter, newline, rows);
+        const { used, isOpen } = parseFrom(text.slice(at, end), rows);
         at += used;
         isWary = false;
         if (at === end || (isOpen && end < text.length)) continue;

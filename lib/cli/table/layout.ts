@@ -34,7 +34,9 @@ export interface Sample {
 type Test = (cell: string) => boolean;
 
 /** Each syntax is tried on this many lines. */
-const SYNTAX_LINES = 300;
+const SYNTAX_LINES = 100;
+/** The column is chosen on the rows up to the first hash, and this many more. */
+const COLUMN_ROWS = 300;
 const HASH_NAME = /pass|pwd|hash|digest|crypt|^pw$/i;
 const SHADOW_LINE = /^[^:\s]+:[^:]*(?::-?\d*){7}\s*$/;
 
@@ -44,6 +46,11 @@ const fold = (name: string): string =>
     .toLowerCase()
     .replace(/[\s_-]+/g, '_');
 const isBlank = (cell: string | undefined): boolean => cellValue(cell ?? '') === '';
+
+const hasCell =
+  (test: Test) =>
+  ({ cells }: Row): boolean =>
+    cells.some((cell) => test(cellValue(cell ?? '')));
 
 /** For each column, the cells that pass. */
 function tally(rows: Row[], test: Test): number[] {
@@ -95,8 +102,7 @@ function findHeader(
   wanted: string | undefined,
   decode: Sample['decode'],
 ): number {
-  const hasHash = ({ cells }: Row): boolean =>
-    cells.some((cell) => looksLikeHash(cellValue(cell ?? '')));
+  const hasHash = hasCell(looksLikeHash);
   const first = rows.findIndex(hasHash);
   const width = commonWidth(
     first < 0 ? rows.filter(({ cells }) => !cells.every(isBlank)) : rows.filter(hasHash),
@@ -178,7 +184,6 @@ export function findLayout(sample: Sample, wishes: Wishes): Layout {
     (/^\S{13,}$/.test(cell) && UNSUPPORTED.some(([pattern]) => pattern.test(cell)));
 
   const syntax = chooseSyntax(sample, looksLikeHash);
-  const { rows } = syntax.parse(sample.text, sample.isWhole);
   if (syntax.name === 'shadow' || syntax.name === 'htpasswd') {
     return {
       syntax,
@@ -190,6 +195,9 @@ export function findLayout(sample: Sample, wishes: Wishes): Layout {
     };
   }
 
+  const all = syntax.parse(sample.text, sample.isWhole).rows;
+  const firstHash = all.findIndex(hasCell(looksLikeHash));
+  const rows = firstHash < 0 ? all : all.slice(0, firstHash + COLUMN_ROWS);
   const header = syntax.names ? -1 : findHeader(rows, looksLikeHash, wishes.column, sample.decode);
   const users = rows.slice(header + 1).filter(({ cells }) => !cells.every(isBlank));
   const names = syntax.names ?? rows[header]?.cells.map((cell = '') => sample.decode(cell)) ?? [];

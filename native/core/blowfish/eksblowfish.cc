@@ -90,11 +90,11 @@ KnownAnswer knownAnswer(size_t lane) {
 std::vector<Kernel> kernels() {
   // Four lanes fit a 32 KB data cache that two hyperthreads share. Zen 5 has 48 KB and the issue
   // width for six.
-  const size_t lanes = cpu().amdFamily >= 0x1a ? 6 : 4;
+  const size_t lanes = cpu().amdFamily >= kZen5 ? 6 : 4;
   return {
 #if SALTERN_X64_ASM
     {"bmi", EksJob::advance<roundsBmi>,         kLaneCapacity, cpu().bmi,
-     1,     cpu().amdFamily >= 0x17 ? lanes : 0},
+     1,     cpu().amdFamily >= kZen ? lanes : 0},
         {"wide", EksJob::advance<roundsWide>, 1, cpu().bmi, 1, 1},
         {"x64", EksJob::advance<roundsX64>, kLaneCapacity, true, 1, lanes},
 #endif

@@ -17,11 +17,11 @@ std::vector<Kernel> sha512Kernels() {
   return {
 #if SALTERN_X64
     // A vector costs the same however few of its lanes are full: about two scalar blocks.
-    {"avx512", Chain<Sha512>::advance<8, Sha512::compressAvx512>, 8, cpu().avx512, 2, 8},
+    {"avx512", Chain<Sha512>::advance<8, Sha512::compressAvx512>, 8, cpu().avx512, 3, 8},
         {"avx2", Chain<Sha512>::advance<4, Sha512::compressAvx2>, 4, cpu().avx2, 3, 4},
         {"bmi-vl", Chain<Sha512>::advance<1, Sha512::compressBmiVl>,
          1,        cpu().bmi && cpu().avx512,
-         1,        1},
+         1,        cpu().amdFamily >= kZen5 ? 1U : 0U},
         {"bmi", Chain<Sha512>::advance<1, Sha512::compressBmi>, 1, cpu().bmi && cpu().avx2, 1, 1},
 #endif
         portable<Sha512>(),

@@ -14,6 +14,7 @@ namespace saltern::digest {
 namespace {
 
 struct PairOps {
+  static constexpr bool kWideCore = false;
   template <int Bits>
   static SALTERN_INLINE __m128i rotateRight(__m128i x) {
     return _mm_or_si128(_mm_srli_epi64(x, Bits), _mm_slli_epi64(x, 64 - Bits));

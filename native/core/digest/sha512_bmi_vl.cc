@@ -1,4 +1,5 @@
 // SHA-512 on one block: BMI2 for the rounds, 128-bit AVX-512 for the message schedule.
+// Tuned for AMD Zen 5.
 #include <utility>
 
 #include "core/digest/families.h"
@@ -14,6 +15,7 @@ namespace saltern::digest {
 namespace {
 
 struct PairOps {
+  static constexpr bool kWideCore = true;
   template <int Bits>
   static SALTERN_INLINE __m128i rotateRight(__m128i x) {
     return _mm_ror_epi64(x, Bits);

@@ -9,7 +9,8 @@
 
 namespace saltern::digest {
 
-// `PairOps` has rotateRight and xor3 on pairs of words, and is private to the including file.
+// `PairOps` has rotateRight and xor3 on pairs of words, and the flag kWideCore. It is private to
+// the including file.
 template <class PairOps>
 struct SplitSha512 {
   struct Pairs : PairOps {
@@ -20,7 +21,9 @@ struct SplitSha512 {
       return _mm_srli_epi64(x, Bits);
     }
   };
-  using Rounds = Sha2Rounds<ScalarOps<PairOps, uint64_t>, Sha512Constants>;
+  using Scalars = ScalarOps<PairOps, uint64_t>;
+  using Rounds = Sha2Rounds<Scalars, Sha512Constants>;
+  static SALTERN_INLINE uint64_t keep(uint64_t x) { return Scalars::keep(x); }
 
   static SALTERN_INLINE __m128i loadPair(const void* at) {
     return _mm_loadu_si128(static_cast<const __m128i*>(at));
@@ -39,14 +42,30 @@ struct SplitSha512 {
     _mm_storeu_si128(reinterpret_cast<__m128i*>(ready), Pairs::add(words, loadPair(roots)));
   }
 
+  // On a core with units to spare, three more operations cut a round's chain from five to four.
+  template <size_t T>
+  static SALTERN_INLINE void mix(uint64_t* v, uint64_t wordPlusConstant) {
+    if constexpr (!PairOps::kWideCore) return Rounds::template mix<T>(v, wordPlusConstant);
+    const uint64_t a = v[(16 - T) % 8], b = v[(17 - T) % 8], c = v[(18 - T) % 8];
+    const uint64_t d = v[(19 - T) % 8], e = v[(20 - T) % 8], f = v[(21 - T) % 8];
+    const uint64_t g = v[(22 - T) % 8], h = v[(23 - T) % 8];
+    const uint64_t nextE =
+        keep(keep(keep(d + keep(h + wordPlusConstant)) + Scalars::choose(e, f, g)) +
+             Rounds::template sum<Sha512Constants::kSum1>(e));
+    // The majority's two terms share no bit, so they can be added; and T1 is nextE - d.
+    const uint64_t majorityLessD = keep(keep(keep(b & c) - d) + keep(a & keep(b ^ c)));
+    v[(19 - T) % 8] = nextE;
+    v[(23 - T) % 8] = keep(majorityLessD + nextE) + Rounds::template sum<Sha512Constants::kSum0>(a);
+  }
+
   // Rounds 2I and 2I + 1 of a group of sixteen, and the same two words for the next group.
   template <bool Extend, size_t I>
   static SALTERN_INLINE void twoRounds(uint64_t* v, __m128i* w, uint64_t* ready,
                                        const uint64_t* nextRoots) {
     // Volatile: a load is cheaper than the extraction from a register that a compiler would choose.
     const volatile uint64_t* const words = ready + 2 * I;
-    Rounds::template mix<2 * I>(v, words[0]);
-    Rounds::template mix<2 * I + 1>(v, words[1]);
+    mix<2 * I>(v, words[0]);
+    mix<2 * I + 1>(v, words[1]);
     if constexpr (Extend) {
       w[I] = Sha2Rounds<Pairs, Sha512Constants>::extend(
           w[I], _mm_alignr_epi8(w[(I + 1) % 8], w[I], 8),
