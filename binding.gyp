@@ -7,6 +7,7 @@
         "native/bindings/cipher.cc",
         "native/bindings/equal.cc",
         "native/bindings/jobs.cc",
+        "native/bindings/pin.cc",
         "native/bindings/port.cc",
         "native/bindings/request.cc",
         "native/bindings/runtime.cc",

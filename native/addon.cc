@@ -3,6 +3,7 @@
 namespace {
 
 Napi::Object init(Napi::Env env, Napi::Object exports) {
+  saltern::bindings::pinInMemory();
   saltern::bindings::exportJobs(env, exports);
   saltern::bindings::exportRuntime(env, exports);
   saltern::bindings::exportCipher(env, exports);

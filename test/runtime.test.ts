@@ -187,6 +187,26 @@ describe.each(['1', '4'])('a process with a pool of %s', (size) => {
     expect(script(`const w = ${worker(ENDLESS)}; ${whenRunning(then)}`, env)).toBe('60');
   });
 
+  it('terminates workers in a synchronous hash, or at any point of a call', () => {
+    const busy = (call) =>
+      worker(
+        `const s = require('saltern'); require('saltern/runtime').configure({ maxCost: 31 }); require('worker_threads').parentPort.postMessage(0); for (;;) ${call};`,
+      );
+    const kill = (make) =>
+      `{ const w = ${make}; await require('events').once(w, 'message'); await require('timers/promises').setTimeout(i); await w.terminate(); }`;
+    const calls = [
+      "s.hashSync('x', 31)",
+      "s.hash('x', 4)",
+      "try { require('saltern/blowfish').SubkeyedBlowfish.initial().dispose(); s.hashSync(); } catch {}",
+    ];
+    expect(
+      script(
+        `(async () => { for (let i = 0; i < 5; i++) { ${calls.map(busy).map(kill).join('')} } console.log('done'); })()`,
+        env,
+      ),
+    ).toBe('done');
+  });
+
   it('lets a worker end while the main thread hashes on', () => {
     const code = `${worker("require('saltern').hash('x', 9)")}.on('exit', () => { console.log('ended'); process.exit(); });`;
     expect(script(code + ENDLESS, env)).toBe('ended');

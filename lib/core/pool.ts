@@ -25,5 +25,5 @@ export function openPool(): void {
   opened = true;
   if (!addon.stats().configured) configurePool({});
   // process.exit() joins the pool's threads, and would wait for a running hash.
-  process.on('exit', addon.pause);
+  if (!process.listeners('exit').includes(addon.pause)) process.on('exit', addon.pause);
 }

@@ -5,6 +5,11 @@
 
 namespace saltern::bindings {
 
+// Node unloads an addon with the last worker that used it. That worker's thread then still runs
+// the destructors of the C++ runtime linked into the addon, and the scheduler's state would be
+// lost.
+void pinInMemory();
+
 void exportJobs(Napi::Env env, Napi::Object exports);
 void exportRuntime(Napi::Env env, Napi::Object exports);
 void exportCipher(Napi::Env env, Napi::Object exports);

@@ -17,7 +17,11 @@ Napi::Value enqueue(std::unique_ptr<Job> job, const Napi::Value& callback) {
 
 Napi::Value runSync(const Napi::CallbackInfo& info) {
   const std::unique_ptr<Job> job = jobFrom(info[0]);
-  job->engine().run(*job);
+  Job* const only = job.get();
+  while (!job->done()) {
+    if (!canRunScripts(info.Env())) return info.Env().Undefined();
+    job->engine().advance(&only, 1);
+  }
   return toBuffer(info.Env(), job->result());
 }
 

@@ -11,21 +11,19 @@ napi_value resourceName(napi_env env) {
   return name;
 }
 
-// Node waits for a terminated thread's async work before it runs any clean-up hook, so a hook
-// cannot stop that work. The sign is that calls which might run a script are refused.
-bool canRunScripts(napi_env env) {
-  napi_value nothing = nullptr;
-  napi_value coerced = nullptr;
-  return napi_get_undefined(env, &nothing) == napi_ok &&
-         napi_coerce_to_bool(env, nothing, &coerced) == napi_ok;
-}
-
 struct Bell {
   std::shared_ptr<Port> port;
   uint64_t number;
 };
 
 }  // namespace
+
+bool canRunScripts(napi_env env) {
+  napi_value nothing = nullptr;
+  napi_value coerced = nullptr;
+  return napi_get_undefined(env, &nothing) == napi_ok &&
+         napi_coerce_to_bool(env, nothing, &coerced) == napi_ok;
+}
 
 Scheduler& scheduler() {
   // Never destroyed: pool threads may outlive static destructors.

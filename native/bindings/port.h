@@ -14,6 +14,10 @@ namespace saltern::bindings {
 // Shared by every thread that loads the addon.
 Scheduler& scheduler();
 
+// False once the thread is being terminated. Node waits for a thread's async work before it runs
+// any clean-up hook, so a hook cannot tell; but it refuses every call that might run a script.
+bool canRunScripts(napi_env env);
+
 class Port final : public Client, public std::enable_shared_from_this<Port> {
  public:
   explicit Port(napi_env env) : env_(env) {}

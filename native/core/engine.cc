@@ -87,11 +87,6 @@ void Engine::advance(Job* const* jobs, size_t count) {
   wipeStack();
 }
 
-void Engine::run(Job& job) {
-  Job* const only = &job;
-  while (!job.done()) advance(&only, 1);
-}
-
 bool Engine::force(const std::string& kernel, size_t lanes) {
   if (this->lanes() == 0) return false;
   const std::lock_guard<std::mutex> lock(mutex_);

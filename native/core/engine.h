@@ -32,6 +32,7 @@ struct KnownAnswer {
   const char* hex;
 };
 
+// Engines are never destroyed: a pool thread may still be in one while the process exits.
 class Engine {
  public:
   struct Report {
@@ -50,8 +51,6 @@ class Engine {
   size_t lanes();
   // One slice of work on each job. Needs lanes() > 0.
   void advance(Job* const* jobs, size_t count);
-  // Runs a job to its end on this thread. Needs lanes() > 0.
-  void run(Job& job);
   // For tests and benchmarks: use only this kernel. An empty name restores the choice.
   bool force(const std::string& kernel, size_t lanes);
   Report report();

@@ -66,7 +66,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   check(engine.force("portable", 1), "the portable kernel passes its self-test");
   for (size_t i = 0; i < jobs.size(); ++i) {
     const auto alone = makers[i]();
-    engine.run(*alone);
+    finish(*alone);
     check(alone->result() == jobs[i]->result(), "the kernels agree");
   }
   return 0;

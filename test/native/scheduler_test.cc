@@ -120,7 +120,7 @@ int main() {
   }
   for (unsigned n = 0; n < kKinds; ++n) {
     const auto job = jobNumber(n);
-    job->engine().run(*job);
+    finish(*job);
     expected.push_back(job->result());
   }
   for (Engine* engine : allEngines()) engine->force("", 1);

@@ -39,7 +39,7 @@ void* runJobs(void* /*unused*/) {
       crypt::makeStretch("sha3-256", secret(), secret(), 9),
       crypt::makeStretch("sha1", secret(), secret(), 0),
   };
-  for (const auto& job : jobs) job->engine().run(*job);
+  for (const auto& job : jobs) finish(*job);
   // One that is dropped halfway, as an aborted job is.
   const auto dropped =
       blowfish::makeJob({secret(), SecretBytes(16), 999, blowfish::Output::kBcrypt, false});

@@ -91,21 +91,23 @@ std::vector<Kernel> kernels() {
   // Four lanes fit a 32 KB data cache that two hyperthreads share. Zen 5 has 48 KB and the issue
   // width for six.
   const size_t lanes = cpu().amdFamily >= kZen5 ? 6 : 4;
-  return {
+  std::vector<Kernel> kernels;
 #if SALTERN_X64_ASM
-    {"bmi", EksJob::advance<roundsBmi>,         kLaneCapacity, cpu().bmi,
-     1,     cpu().amdFamily >= kZen ? lanes : 0},
-        {"wide", EksJob::advance<roundsWide>, 1, cpu().bmi, 1, 1},
-        {"x64", EksJob::advance<roundsX64>, kLaneCapacity, true, 1, lanes},
-#endif
-        {"portable", EksJob::advance<roundsPortable>, kLaneCapacity, true, 1, lanes},
+  const size_t onZen = cpu().amdFamily >= kZen ? lanes : 0;
+  kernels = {
+      {"bmi", EksJob::advance<roundsBmi>, kLaneCapacity, cpu().bmi, 1, onZen},
+      {"wide", EksJob::advance<roundsWide>, 1, cpu().bmi, 1, 1},
+      {"x64", EksJob::advance<roundsX64>, kLaneCapacity, true, 1, lanes},
   };
+#endif
+  kernels.push_back({"portable", EksJob::advance<roundsPortable>, kLaneCapacity, true, 1, lanes});
+  return kernels;
 }
 
 }  // namespace
 
 Engine& engine() {
-  static Engine instance("bcrypt", kernels(), knownAnswer);
+  static Engine& instance = *new Engine("bcrypt", kernels(), knownAnswer);
   return instance;
 }
 

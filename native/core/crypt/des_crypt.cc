@@ -121,7 +121,8 @@ KnownAnswer knownAnswer(size_t /*lane*/) {
 }  // namespace
 
 Engine& desEngine() {
-  static Engine instance("des", {{"portable", DesJob::advance, 1, true, 1, 1}}, knownAnswer);
+  static Engine& instance =
+      *new Engine("des", {{"portable", DesJob::advance, 1, true, 1, 1}}, knownAnswer);
   return instance;
 }
 

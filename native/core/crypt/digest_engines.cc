@@ -14,18 +14,21 @@ Kernel portable() {
 }
 
 std::vector<Kernel> sha512Kernels() {
-  return {
+  std::vector<Kernel> kernels;
 #if SALTERN_X64
-    // A vector costs the same however few of its lanes are full: about two scalar blocks.
-    {"avx512", Chain<Sha512>::advance<8, Sha512::compressAvx512>, 8, cpu().avx512, 3, 8},
-        {"avx2", Chain<Sha512>::advance<4, Sha512::compressAvx2>, 4, cpu().avx2, 3, 4},
-        {"bmi-vl", Chain<Sha512>::advance<1, Sha512::compressBmiVl>,
-         1,        cpu().bmi && cpu().avx512,
-         1,        cpu().amdFamily >= kZen5 ? 1U : 0U},
-        {"bmi", Chain<Sha512>::advance<1, Sha512::compressBmi>, 1, cpu().bmi && cpu().avx2, 1, 1},
-#endif
-        portable<Sha512>(),
+  using Jobs = Chain<Sha512>;
+  const Cpu& has = cpu();
+  const size_t onZen5 = has.amdFamily >= kZen5 ? 1 : 0;
+  // A vector costs the same however few of its lanes are full: two or three scalar blocks.
+  kernels = {
+      {"avx512", Jobs::advance<8, Sha512::compressAvx512>, 8, has.avx512, 3, 8},
+      {"avx2", Jobs::advance<4, Sha512::compressAvx2>, 4, has.avx2, 3, 4},
+      {"bmi-vl", Jobs::advance<1, Sha512::compressBmiVl>, 1, has.bmi && has.avx512, 1, onZen5},
+      {"bmi", Jobs::advance<1, Sha512::compressBmi>, 1, has.bmi && has.avx2, 1, 1},
   };
+#endif
+  kernels.push_back(portable<Sha512>());
+  return kernels;
 }
 
 // The answers are from OpenSSL. Each lane has its own length, of one block or two.
@@ -38,7 +41,7 @@ KnownAnswer stretched(const char* digest, size_t lane, const char* answer) {
 
 template <>
 Engine& chainEngine<Sha512>() {
-  static Engine instance("sha512", sha512Kernels(), [](size_t lane) {
+  static Engine& instance = *new Engine("sha512", sha512Kernels(), [](size_t lane) {
     static constexpr const char* kAnswers[kMaxLanes] = {
         "9876a4115464c4e2", "2b070c51ffd3a241", "f456dd776e85ec3d", "e1158117203aa212",
         "4ea4270262df2b4e", "074d3ada16ce3302", "e544cb89ac1f34fc", "7b84e2a4b7605160"};
@@ -49,28 +52,31 @@ Engine& chainEngine<Sha512>() {
 
 template <>
 Engine& chainEngine<Sha256>() {
-  static Engine instance("sha256", {portable<Sha256>()},
-                         [](size_t lane) { return stretched("sha256", lane, "9e44655bb4ff9cab"); });
+  static Engine& instance = *new Engine("sha256", {portable<Sha256>()}, [](size_t lane) {
+    return stretched("sha256", lane, "9e44655bb4ff9cab");
+  });
   return instance;
 }
 
 template <>
 Engine& chainEngine<Sha1>() {
-  static Engine instance("sha1", {portable<Sha1>()},
-                         [](size_t lane) { return stretched("sha1", lane, "02d078eb54f58806"); });
+  static Engine& instance = *new Engine("sha1", {portable<Sha1>()}, [](size_t lane) {
+    return stretched("sha1", lane, "02d078eb54f58806");
+  });
   return instance;
 }
 
 template <>
 Engine& chainEngine<Md5>() {
-  static Engine instance("md5", {portable<Md5>()},
-                         [](size_t lane) { return stretched("md5", lane, "7cc7bb59b10da1c7"); });
+  static Engine& instance = *new Engine("md5", {portable<Md5>()}, [](size_t lane) {
+    return stretched("md5", lane, "7cc7bb59b10da1c7");
+  });
   return instance;
 }
 
 template <>
 Engine& chainEngine<Sha3>() {
-  static Engine instance("sha3", {portable<Sha3>()}, [](size_t lane) {
+  static Engine& instance = *new Engine("sha3", {portable<Sha3>()}, [](size_t lane) {
     return stretched("sha3-256", lane, "1867b66cc4b3e376");
   });
   return instance;
