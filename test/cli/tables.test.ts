@@ -159,6 +159,15 @@ it('lists the candidates when two columns hold hashes', () => {
   expect(audit(text, '--column', 'absent').error.message).toContain('the columns are');
 });
 
+it.each(['NULL', 'a'.repeat(40)])(
+  'does not take a column of tokens for the hashes, beside %s',
+  (cell) => {
+    expect(audit(`token,password\n${md5('a')},${cell}\n`).error.message).toContain(
+      'token, password',
+    );
+  },
+);
+
 it('changes only the chosen field of a JSON line', () => {
   const { bytes } = wrap(
     `{"old":"${md5('a')}","hash":"${md5('a')}","n":1.50}\n[\n`,

@@ -1,9 +1,9 @@
 // A table of users, streamed.
 import { createReadStream, fstatSync, openSync, type Stats } from 'node:fs';
 import { messageOf } from '../../core/errors';
-import { PasswordPolicy, type Stored } from '../../migrate';
+import type { Stored } from '../../migrate';
 import { fileError } from '../file-error';
-import { findLayout, type Layout, type Wishes } from './layout';
+import { findLayout, type Layout, namesItself, type Wishes } from './layout';
 import { Source } from './source';
 import { cellValue, type Row } from './syntax';
 
@@ -36,8 +36,6 @@ export class Table {
   readonly source: Source;
   readonly layout: Layout;
   readonly file: Stats;
-  /** Reads only the formats that name themselves. */
-  readonly #strict = new PasswordPolicy();
   readonly #newline: '\n' | '\r';
   #unparsed: string;
 
@@ -119,10 +117,7 @@ export class Table {
     const hash = NULLS.has(value) ? '' : value;
     if (width !== undefined && cells.length !== width) {
       // The columns may have shifted, and a bare digest in this place could be some token.
-      const isSafe =
-        cells.length > width
-          ? cells.slice(width).every(isBlank)
-          : this.#strict.identify(hash) !== null;
+      const isSafe = cells.length > width ? cells.slice(width).every(isBlank) : namesItself(hash);
       if (!isSafe)
         return {
           row,

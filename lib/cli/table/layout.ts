@@ -1,5 +1,5 @@
 // Works out, from the start of a file, its syntax, its header and which column holds the hashes.
-import type { LegacyName, PasswordPolicy } from '../../migrate';
+import { type LegacyName, PasswordPolicy } from '../../migrate';
 import { OPT_IN, UNSUPPORTED } from '../../schemes/table';
 import { fileError } from '../file-error';
 import { csvSyntax } from './csv';
@@ -46,6 +46,13 @@ const fold = (name: string): string =>
     .toLowerCase()
     .replace(/[\s_-]+/g, '_');
 const isBlank = (cell: string | undefined): boolean => cellValue(cell ?? '') === '';
+
+const readBy =
+  (policy: PasswordPolicy): Test =>
+  (cell) =>
+    cell.length > 12 && policy.identify(cell) !== null;
+/** Whether a cell is a hash in a format that needs no opting in. */
+export const namesItself = readBy(new PasswordPolicy());
 
 const hasCell =
   (test: Test) =>
@@ -151,15 +158,24 @@ function namedColumn(option: string, wanted: string, names: string[], width: num
   );
 }
 
-function columnByContents(rows: Row[], names: string[], tests: Test[]): number {
-  const byCells = tests.map((test) => {
-    const counts = tally(rows, test);
-    const best = counts.reduce((a, b) => Math.max(a, b), 0);
-    // The odd name that looks like a hash does not make a rival.
-    return [...counts.keys()].filter((i) => (counts[i] ?? 0) * 10 > best && best > 0);
-  });
+function columnsPassing(rows: Row[], test: Test): number[] {
+  const counts = tally(rows, test);
+  const best = counts.reduce((a, b) => Math.max(a, b), 0);
+  // The odd name that looks like a hash does not make a rival.
+  return [...counts.keys()].filter((i) => (counts[i] ?? 0) * 10 > best && best > 0);
+}
+
+function columnByContents(rows: Row[], names: string[], isRead: Test, looksLikeHash: Test): number {
+  const read = columnsPassing(rows, isRead);
+  if (read.length === 1 && columnsPassing(rows, namesItself)[0] === read[0])
+    return read[0] as number;
+
+  // A bare digest may as well be a token, which wrapping would destroy, so every other sign counts.
+  const byCells = [...new Set([...read, ...columnsPassing(rows, looksLikeHash)])];
   const byName = [...names.keys()].filter((i) => HASH_NAME.test(names[i] ?? ''));
-  const [only, ...rivals] = [...byCells, byName].find((columns) => columns.length > 0) ?? [];
+  const [only, ...rivals] = (
+    byCells.some((i) => byName.includes(i)) ? byCells : [...byCells, ...byName]
+  ).sort((a, b) => a - b);
   if (only === undefined)
     throw fileError('no column of the first rows holds password hashes; name one with --column');
   if (rivals.length === 0) return only;
@@ -169,10 +185,6 @@ function columnByContents(rows: Row[], names: string[], tests: Test[]): number {
 }
 
 export function findLayout(sample: Sample, wishes: Wishes): Layout {
-  const readBy =
-    (policy: PasswordPolicy): Test =>
-    (cell) =>
-      cell.length > 12 && policy.identify(cell) !== null;
   // DES is left out: too many names and words have its shape.
   const anyOptIn = readBy(
     wishes.policy.extend({
@@ -211,7 +223,8 @@ export function findLayout(sample: Sample, wishes: Wishes): Layout {
       : columnByContents(
           users.map((row) => ({ ...row, cells: row.cells.slice(0, width) })),
           names,
-          [readBy(wishes.policy), looksLikeHash],
+          readBy(wishes.policy),
+          looksLikeHash,
         ));
   return {
     syntax,
