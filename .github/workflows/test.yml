@@ -1,0 +1,107 @@
+name: test
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+  workflow_call:
+
+permissions:
+  contents: read
+
+jobs:
+  checks:
+    runs-on: ubuntu-24.04
+    container:
+      image: node:20-bookworm
+      # The sanitizers turn off address randomisation, which the default profile forbids.
+      options: --security-opt seccomp=unconfined
+    steps:
+      - uses: actions/checkout@v4
+      - run: git config --global --add safe.directory '*'
+      - run: bash .ci/run
+      - run: npm run test:package
+
+  # Compiles with each system's own compiler: GCC, Clang and MSVC.
+  from-source:
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, windows-2025]
+        node: [20, 24]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: ${{ matrix.node }}
+      - run: npm ci
+      - run: npm test
+
+  pack:
+    runs-on: ubuntu-24.04
+    env:
+      ZIG_URL: https://ziglang.org/download/0.11.0/zig-linux-x86_64-0.11.0.tar.xz
+      ZIG_SHA256: 2d00e789fec4f71790a6e7bf83ff91d564943c5ee843c5fd966efc474b423047
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 24
+      - name: Fetch the official Zig
+        working-directory: ${{ runner.temp }}
+        run: |
+          curl -fsSL "$ZIG_URL" -o zig.tar.xz
+          echo "$ZIG_SHA256  zig.tar.xz" | sha256sum --check
+          mkdir zig && tar xf zig.tar.xz -C zig --strip-components 1
+          echo "$PWD/zig" >> "$GITHUB_PATH"
+      - run: npm ci
+      - run: npm run prebuilds
+      # npm does not run this check when it publishes a tarball.
+      - run: npm run prepublishOnly
+      # Provenance requires the package to name the repository that built it.
+      - run: npm pkg set repository.type=git repository.url="git+$GITHUB_SERVER_URL/$GITHUB_REPOSITORY.git"
+      - run: npm pack --ignore-scripts && mv saltern-*.tgz saltern.tgz
+      - uses: actions/upload-artifact@v4
+        with:
+          name: tarball
+          path: saltern.tgz
+
+  prebuilt:
+    needs: pack
+    strategy:
+      fail-fast: false
+      matrix:
+        os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15, macos-15-intel, windows-2025, windows-11-arm]
+        node: [20, 22, 24]
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: ${{ matrix.node }}
+      - uses: actions/download-artifact@v4
+        with:
+          name: tarball
+      - run: sh test/platforms/from-tarball.sh saltern.tgz
+        shell: bash
+
+  prebuilt-in-container:
+    needs: pack
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { os: ubuntu-24.04, platform: linux/amd64, image: "node:22-alpine" }
+          - { os: ubuntu-24.04-arm, platform: linux/arm64, image: "node:22-alpine" }
+          - { os: ubuntu-24.04-arm, platform: linux/arm/v7, image: "node:22-alpine" }
+          - { os: ubuntu-24.04-arm, platform: linux/arm/v7, image: "node:22-bookworm-slim" }
+    runs-on: ${{ matrix.os }}
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/download-artifact@v4
+        with:
+          name: tarball
+      - run: >
+          docker run --rm --platform ${{ matrix.platform }} -v "$PWD:/src:ro" -w /src
+          ${{ matrix.image }} sh test/platforms/from-tarball.sh saltern.tgz
