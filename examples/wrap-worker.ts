@@ -1,10 +1,11 @@
-// Wraps the weak hashes of a live table. Run it on any number of machines, and stop any at any time:
+// Wraps the weak hashes of a live table. Run it on any number of machines, and stop any at any
+// time:
 //   DATABASE_URL=postgres://… npx tsx examples/wrap-worker.ts
 //
 // Workers lease ranges of ids from a table of their own. No user's row is locked while a hash is
-// computed, so no login waits; and each write is a compare-and-swap, so a password changed meanwhile
-// stands, and a range done twice after its lease ran out costs only time.
-// To go over the table again, drop demo_wrap_ranges.
+// computed, so no login waits; and each write is a compare-and-swap, so a password changed
+// meanwhile stands, and a range done twice after its lease ran out costs only time. To go over the
+// table again, drop demo_wrap_ranges.
 import { setTimeout as sleep } from 'node:timers/promises';
 import { SalternError } from 'saltern/migrate';
 import {

@@ -49,7 +49,10 @@ function saltOf(rest: string, longest: number): string {
   return salt.slice(0, longest);
 }
 
-/** The setting as it stands in the result: the salt cut to length, and the rounds brought into range. */
+/**
+ * The setting as it stands in the result: the salt cut to length, and the rounds brought into
+ * range.
+ */
 function normalise(
   setting: string,
 ): { scheme: Scheme; text: string; digestLength: number } | undefined {

@@ -1,13 +1,19 @@
 #include "bindings/bindings.h"
+#include "bindings/values.h"
 
 namespace {
 
+using namespace saltern::bindings;
+
 Napi::Object init(Napi::Env env, Napi::Object exports) {
-  saltern::bindings::pinInMemory();
-  saltern::bindings::exportJobs(env, exports);
-  saltern::bindings::exportRuntime(env, exports);
-  saltern::bindings::exportCipher(env, exports);
-  saltern::bindings::exportEqual(env, exports);
+  pinInMemory();
+  guarded(env, [&] {
+    exportJobs(env, exports);
+    exportRuntime(env, exports);
+    exportCipher(env, exports);
+    exportEqual(env, exports);
+    return exports;
+  });
   return exports;
 }
 

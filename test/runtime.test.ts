@@ -1,4 +1,5 @@
-// Nothing here is timed. A cost-31 hash runs for days, so whatever ends beside one did not wait for it.
+// Nothing here is timed. A cost-31 hash runs for days, so whatever ends beside one did not wait for
+// it.
 import { getEventListeners } from 'node:events';
 import { stat } from 'node:fs/promises';
 import { afterEach, describe, expect, it } from 'vitest';

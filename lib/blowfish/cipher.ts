@@ -5,7 +5,10 @@ import { wipe } from '../core/password';
 export const P_WORDS = 18;
 export const BOX_WORDS = 256;
 
-/** What every cipher can do. Its key schedule is native memory, wiped when it is disposed of or collected. */
+/**
+ * What every cipher can do. Its key schedule is native memory, wiped when it is disposed of or
+ * collected.
+ */
 export class BlowfishCipher {
   static readonly blockSize = 8;
   /** 0 means that keys vary in length. */

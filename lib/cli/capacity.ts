@@ -4,7 +4,10 @@ import { PasswordPolicy } from '../migrate';
 import { stats } from '../runtime';
 import type { Algorithm } from '../schemes/scheme';
 
-/** Gives every core a pool thread, unless the user has set the size. Call it before the pool's first use. */
+/**
+ * Gives every core a pool thread, unless the user has set the size. Call it before the pool's first
+ * use.
+ */
 export function widenPool(): void {
   if (cores() >= 4) process.env.UV_THREADPOOL_SIZE ??= String(cores() + 1);
 }
@@ -34,7 +37,10 @@ export async function timeBurst(target: Algorithm, size: number, samples: number
   return best;
 }
 
-/** Hashes a second with every lane busy. bcrypt's time doubles with each cost, so a cheap one stands in. */
+/**
+ * Hashes a second with every lane busy. bcrypt's time doubles with each cost, so a cheap one stands
+ * in.
+ */
 export async function burstRate(target: Algorithm): Promise<number> {
   const lanes = lanesFor(target);
   if (target.scheme !== 'bcrypt') return lanes / (await timeBurst(target, lanes, 1));

@@ -50,7 +50,9 @@ export class Journal {
     return journal;
   }
 
-  /** The earlier result for the next weak row. After the first row without one, there are no more. */
+  /**
+   * The earlier result for the next weak row. After the first row without one, there are no more.
+   */
   replay(row: string): string | undefined {
     if (!this.#isReplaying) return undefined;
     const line = this.#peek();

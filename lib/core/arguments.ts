@@ -1,4 +1,5 @@
-// Checks of callers' arguments. No message repeats a string: any of them may be a misplaced password.
+// Checks of callers' arguments. No message repeats a string: any of them may be a misplaced
+// password.
 import { types } from 'node:util';
 import { invalidArgument } from './errors';
 

@@ -1,6 +1,6 @@
 // Text encodings of salts and digests.
 
-export const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
+const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
 export const BCRYPT64 = `./${BASE64.slice(0, 62)}`;
 export const CRYPT64 = './0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';
 
@@ -14,7 +14,9 @@ export function toUnpaddedBase64(bytes: Uint8Array): string {
     .slice(0, Math.ceil((bytes.length * 4) / 3));
 }
 
-/** Null unless the text, padded or not, is the one spelling of its bytes. Buffer.from() skips junk. */
+/**
+ * Null unless the text, padded or not, is the one spelling of its bytes. Buffer.from() skips junk.
+ */
 export function fromBase64(text: string): Buffer | null {
   const bytes = Buffer.from(text, 'base64');
   const padded = bytes.toString('base64');

@@ -34,7 +34,10 @@ export function quotaCores(read: Read = readText): number {
   return tightest;
 }
 
-/** Node 20 does not count a container's quota. A fraction rounds down: throttling stalls the event loop too. */
+/**
+ * Node 20 does not count a container's quota. A fraction rounds down: throttling stalls the event
+ * loop too.
+ */
 export function cores(): number {
   return Math.max(1, Math.min(availableParallelism(), Math.floor(quotaCores())));
 }

@@ -19,9 +19,14 @@ export interface AuthenticatorOptions<User> {
   onUpgrade?(user: User, newHash: string, old: Credential): unknown;
   /** The user's stored password. Default: `user.passwordHash ?? user.password`. */
   passwordOf?(user: User): Credential;
-  /** The name that findUser knows a user by. Default: each of username, login, email, name and id. */
+  /**
+   * The name that findUser knows a user by. Default: each of username, login, email, name and id.
+   */
   usernameOf?(user: User): string;
-  /** Hears of a failed onUpgrade, and of a stored value that cannot be read. Default: process.emitWarning(). */
+  /**
+   * Hears of a failed onUpgrade, and of a stored value that cannot be read. Default:
+   * process.emitWarning().
+   */
   onError?(error: SalternError, user: User): unknown;
 }
 

@@ -10,7 +10,10 @@ import { readWith } from '../schemes/scheme';
 
 type Text = string | Uint8Array;
 
-/** The kinds that Catalyst's password credential has. If several are given, the first of these counts. */
+/**
+ * The kinds that Catalyst's password credential has. If several are given, the first of these
+ * counts.
+ */
 export interface DeclaredPassword {
   /** The password itself. */
   clear?: Text | null;

@@ -54,7 +54,9 @@ function sessionOf({ session }: Request): Session {
   );
 }
 
-/** A new session id defeats session fixation. All else in the session is dropped with the old id. */
+/**
+ * A new session id defeats session fixation. All else in the session is dropped with the old id.
+ */
 async function renew(request: Request, userId: string | undefined): Promise<void> {
   const old = sessionOf(request);
   await promisify(old.regenerate).call(old);

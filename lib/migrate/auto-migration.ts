@@ -63,7 +63,8 @@ function readStored(raw: Password, stored: StoredText): Reading | undefined {
 }
 
 /**
- * Text::Password::AutoMigration: moves old Unix hashes to `$6$`. For new systems, use PasswordPolicy.
+ * Text::Password::AutoMigration: moves old Unix hashes to `$6$`. For new systems, use
+ * PasswordPolicy.
  * @example const fresh = await new AutoMigration().verify(attempt, stored); // false, or the hash to store
  */
 export class AutoMigration {

@@ -26,7 +26,10 @@ export interface PolicyOptions {
   legacy?: Legacy;
   /** The width of the column. A longer hash is never handed out. */
   maxLength?: number;
-  /** For a password that bcrypt would cut short: store it as bcrypt-sha256 (the default), or refuse it. */
+  /**
+   * For a password that bcrypt would cut short: store it as bcrypt-sha256 (the default), or refuse
+   * it.
+   */
   longPasswords?: 'prehash' | 'refuse';
   /** Hash the NFC form of text. Hashes of the text as typed still verify, and are upgraded. */
   normalize?: 'NFC' | boolean;

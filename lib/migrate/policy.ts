@@ -29,7 +29,9 @@ export interface VerifyOptions extends AsyncOptions {
 export interface Verified {
   /** The scheme under which the password was right. */
   scheme: string;
-  /** To be stored in place of the old hash; null if that is good as it is, or the upgrade failed. */
+  /**
+   * To be stored in place of the old hash; null if that is good as it is, or the upgrade failed.
+   */
   newHash: string | null;
   /** Present if an upgrade was due and failed. */
   upgradeError?: SalternError;
@@ -120,7 +122,10 @@ export class PasswordPolicy {
     return runSync(this.#verify(password, stored, true, options));
   }
 
-  /** Makes a weak hash strong without its password. Any other value that it can read comes back as it is. */
+  /**
+   * Makes a weak hash strong without its password. Any other value that it can read comes back as
+   * it is.
+   */
   wrap(stored: string, options?: AsyncOptions): Promise<string>;
   wrap(stored: Stored, options?: AsyncOptions): Promise<string | null | undefined>;
   wrap(stored: Stored, options?: AsyncOptions): Promise<string | null | undefined> {

@@ -10,7 +10,10 @@ import { OPT_IN, SELF_NAMING, UNSUPPORTED } from '../schemes/table';
 
 type Column = string | Uint8Array | null | undefined;
 
-/** A stored hash, or a hash and the salt from another column. Null, '' and lock marks mean no password. */
+/**
+ * A stored hash, or a hash and the salt from another column. Null, '' and lock marks mean no
+ * password.
+ */
 export type Stored = Column | { hash: Column; salt?: string | null | undefined };
 
 export type LegacyName =
@@ -118,7 +121,9 @@ export class Reader {
     this.#selfNaming = [...SELF_NAMING, ...envelopeSchemes({ peppers, schemes })];
   }
 
-  /** Null when there is no password on record. More than one reading only if legacy schemes overlap. */
+  /**
+   * Null when there is no password on record. More than one reading only if legacy schemes overlap.
+   */
   read(stored: Stored, legacy = this.#legacy): Readings | null {
     const { hash, salt } = columnsOf(stored);
     const { value, isCrypt } = unlabel(hash);

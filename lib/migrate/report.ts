@@ -10,7 +10,10 @@ export function upgradeFailure(cause: unknown): SalternError {
   );
 }
 
-/** Tells of a fault that must not fail the call. Without a handler that works, it is a process warning. */
+/**
+ * Tells of a fault that must not fail the call. Without a handler that works, it is a process
+ * warning.
+ */
 export function report(error: SalternError, handler?: (error: SalternError) => unknown): void {
   const warn = (): void => process.emitWarning(error.message, { code: error.code });
   if (handler === undefined) warn();

@@ -11,7 +11,9 @@ const RANK: Record<Algorithm['scheme'], number> = {
   argon2: 3,
 };
 const PBKDF2_MINIMUM = { sha1: 1_400_000, sha256: 600_000, sha512: 220_000 };
-/** An eighth of today's minimum admits the defaults of a few years ago, such as scrypt's N = 2^14. */
+/**
+ * An eighth of today's minimum admits the defaults of a few years ago, such as scrypt's N = 2^14.
+ */
 const SOUND = 1 / 8;
 /** Wrapping a hash of the target's own rank or above must make it this many times dearer. */
 const WORTH_WRAPPING = 16;

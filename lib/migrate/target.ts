@@ -11,7 +11,10 @@ type WithDefaults<T> = T extends { scheme: infer Name } ? { scheme: Name } & Par
 /** A scheme's name, or its name with any of its parameters. */
 export type Target = Algorithm['scheme'] | WithDefaults<Algorithm>;
 
-/** Each parameter's default, least and greatest value. The defaults are OWASP's, or passlib's for sha512-crypt. */
+/**
+ * Each parameter's default, least and greatest value. The defaults are OWASP's, or passlib's for
+ * sha512-crypt.
+ */
 const PARAMETERS: Record<Algorithm['scheme'], Record<string, [number, number, number]>> = {
   bcrypt: { cost: [12, 4, 31] },
   argon2: {

@@ -1,4 +1,5 @@
-// Password::SaltSha 0.01 and 0.02, and Crypt::SaltedHash. These are fast digests: for existing data.
+// Password::SaltSha 0.01 and 0.02, and Crypt::SaltedHash. These are fast digests: for existing
+// data.
 import { addon } from '../core/addon';
 import { bytesOf, textOf } from '../core/arguments';
 import { digestOf } from '../core/digests';

@@ -16,7 +16,9 @@ import {
 } from './bcrypt-key';
 import { type BcryptSetting, formatDigest, formatSetting, parseSetting } from './bcrypt-setting';
 
-/** As bcrypt and bcryptjs take a number: 0 and NaN mean 10, and the rest is brought within 4 to 31. */
+/**
+ * As bcrypt and bcryptjs take a number: 0 and NaN mean 10, and the rest is brought within 4 to 31.
+ */
 export function lenientCost(rounds: number): number {
   if (rounds < 0) throw invalidArgument('rounds must not be negative');
   return Math.min(31, Math.max(4, Math.trunc(rounds || 10)));

@@ -22,7 +22,7 @@ import {
 import { scrypt } from './scrypt';
 import { sha512Crypt } from './sha-crypt';
 
-export const ENVELOPE_PREFIX = '$saltern$';
+const ENVELOPE_PREFIX = '$saltern$';
 export const PEPPER_ID = /^[A-Za-z0-9-]{1,32}$/;
 export const SCHEME_NAME = /^[a-z0-9-]{1,40}$/;
 
@@ -45,7 +45,10 @@ export function envelopeHeader(pepperId: string | undefined, old?: Reading): str
   return `${ENVELOPE_PREFIX}v=1${pepper}${wrapped}`;
 }
 
-/** What the outer hash takes for its password: 44 characters, whatever the input. The caller wipes it. */
+/**
+ * What the outer hash takes for its password: 44 characters, whatever the input. The caller wipes
+ * it.
+ */
 export function outerSecret(pepper: Uint8Array | undefined, input: Uint8Array): Buffer {
   return spelled(hmacOf('sha256', pepper ?? '', input), 'base64');
 }

@@ -3,7 +3,10 @@ import { fromBase64, fromHex } from '../core/encodings';
 import { malformed, type SalternError } from '../core/errors';
 import type { Parts } from './scheme';
 
-/** Below this, a wrong password matches too easily. DES crypt has 11 characters, but no choice of length. */
+/**
+ * Below this, a wrong password matches too easily. DES crypt has 11 characters, but no choice of
+ * length.
+ */
 export const MIN_DIGEST_BYTES = 16;
 const MAX_DIGEST_BYTES = 512;
 

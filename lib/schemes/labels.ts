@@ -7,7 +7,10 @@ const LABEL_OR_TAG = /^\{(?:MD5|SCRYPT|PBKDF2)\}(?=\$(?:1|7|scrypt|pbkdf2[-\w]*)
 // OpenLDAP's pw-pbkdf2 module: passlib's layout, with the name in braces.
 const LDAP_PBKDF2 = /^\{(PBKDF2(?:-SHA(?:1|256|512))?)\}(?=\d+\$)/i;
 
-/** The value as it would be without its label. `isCrypt` tells that it is meant for crypt(3), where DES needs no name. */
+/**
+ * The value as it would be without its label. `isCrypt` tells that it is meant for crypt(3), where
+ * DES needs no name.
+ */
 export function unlabel(stored: string): { value: string; isCrypt: boolean } {
   if (stored[0] !== '{') return { value: stored, isCrypt: false };
   const label = (LABEL.exec(stored) ?? LABEL_OR_TAG.exec(stored))?.[0] ?? '';

@@ -56,7 +56,8 @@ export const pbkdf2: Scheme = {
       setting,
     );
     const digest = hash as DigestName;
-    // A digest cut short would still verify, as a shorter one, so the length is held to where it is known.
+    // A digest cut short would still verify, as a shorter one, so the length is held to where it is
+    // known.
     const { i, l } = list.includes('=')
       ? namedValues(name, list, ['i', 'l'])
       : { i: list, l: String(DIGEST_BYTES[digest]) };

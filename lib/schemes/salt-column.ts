@@ -2,7 +2,10 @@
 import { fromBase64, fromHex } from '../core/encodings';
 import type { Parts } from './scheme';
 
-/** Null unless the hash is `length` bytes in hex or base64. The setting is the salt, if there is one. */
+/**
+ * Null unless the hash is `length` bytes in hex or base64. The setting is the salt, if there is
+ * one.
+ */
 export function splitAtSalt(stored: string, length: number): Parts | null {
   const colon = stored.indexOf(':');
   const text = colon < 0 ? stored : stored.slice(0, colon);

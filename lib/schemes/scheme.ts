@@ -6,7 +6,10 @@ import { invalidArgument } from '../core/errors';
 import { checkDemands, type Demands } from '../core/limits';
 import type { Task } from '../core/task';
 
-/** A slow algorithm and its parameters: what a hash's strength is judged by, and what a policy writes. */
+/**
+ * A slow algorithm and its parameters: what a hash's strength is judged by, and what a policy
+ * writes.
+ */
 export type Algorithm =
   | { scheme: 'bcrypt'; cost: number }
   | { scheme: 'sha512-crypt'; rounds: number }

@@ -5,9 +5,8 @@
 
 namespace saltern::bindings {
 
-// Node unloads an addon with the last worker that used it. That worker's thread then still runs
-// the destructors of the C++ runtime linked into the addon, and the scheduler's state would be
-// lost.
+// Node unloads an addon with the last worker that used it. That would lose the scheduler's state,
+// and the worker's thread has yet to run the destructors of the C++ runtime inside the addon.
 void pinInMemory();
 
 void exportJobs(Napi::Env env, Napi::Object exports);

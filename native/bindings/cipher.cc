@@ -26,7 +26,7 @@ Schedule& scheduleOf(const Napi::Value& handle) {
 const blowfish::State& stateOf(const Napi::Value& handle) {
   const Schedule& schedule = scheduleOf(handle);
   if (schedule == nullptr)
-    throw codedError(handle.Env(), "ERR_SALTERN_DISPOSED", "the cipher has been disposed of");
+    throw CodedError("ERR_SALTERN_DISPOSED", "the cipher has been disposed of");
   return *schedule;
 }
 

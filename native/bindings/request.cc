@@ -40,7 +40,7 @@ std::unique_ptr<Job> jobFrom(const Napi::Value& request) {
   if (!request.IsObject()) throw std::invalid_argument("request must be an object");
   std::unique_ptr<Job> job = describedBy(request.As<Napi::Object>());
   if (job->engine().lanes() == 0) {
-    throw codedError(request.Env(), "ERR_SALTERN_SELF_TEST_FAILED",
+    throw CodedError("ERR_SALTERN_SELF_TEST_FAILED",
                      std::string("no ") + job->engine().name() +
                          " kernel gives its known answer: this binary is damaged or miscompiled; "
                          "reinstall saltern");

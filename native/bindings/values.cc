@@ -59,10 +59,4 @@ Napi::Value toBuffer(Napi::Env env, const SecretBytes& bytes) {
   return Napi::Buffer<uint8_t>::Copy(env, bytes.data(), bytes.size());
 }
 
-Napi::Error codedError(Napi::Env env, const char* code, const std::string& message) {
-  Napi::Error error = Napi::Error::New(env, message);
-  error.Set("code", code);
-  return error;
-}
-
 }  // namespace saltern::bindings

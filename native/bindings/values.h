@@ -4,7 +4,6 @@
 #include <napi.h>
 
 #include <cstdint>
-#include <new>
 #include <stdexcept>
 #include <string>
 
@@ -26,19 +25,30 @@ bool booleanOf(const Napi::Value& value, const char* name);
 std::string textOf(const Napi::Value& value, const char* name);
 
 Napi::Value toBuffer(Napi::Env env, const SecretBytes& bytes);
-Napi::Error codedError(Napi::Env env, const char* code, const std::string& message);
 
+struct CodedError : std::runtime_error {
+  CodedError(const char* errorCode, const std::string& message)
+      : std::runtime_error(message), code(errorCode) {}
+  const char* code;
+};
+
+// Lets no exception reach node-addon-api, whose own way of throwing into JavaScript can abort the
+// process while a worker is being terminated. Here a throw that fails is simply dropped.
 template <class Body>
 Napi::Value guarded(Napi::Env env, const Body& body) {
   try {
     return body();
+  } catch (const Napi::Error& error) {
+    napi_value thrown = nullptr;
+    if (napi_get_reference_value(env, error, &thrown) == napi_ok) napi_throw(env, thrown);
+  } catch (const CodedError& error) {
+    napi_throw_error(env, error.code, error.what());
   } catch (const std::invalid_argument& error) {
-    throw codedError(env, "ERR_SALTERN_INVALID_ARGUMENT", error.what());
-  } catch (const std::bad_alloc&) {
-    throw codedError(env, "ERR_SALTERN_OUT_OF_MEMORY", "out of memory");
-  } catch (const std::length_error&) {
-    throw codedError(env, "ERR_SALTERN_OUT_OF_MEMORY", "out of memory");
+    napi_throw_error(env, "ERR_SALTERN_INVALID_ARGUMENT", error.what());
+  } catch (const std::exception&) {  // bad_alloc or length_error
+    napi_throw_error(env, "ERR_SALTERN_OUT_OF_MEMORY", "out of memory");
   }
+  return {};
 }
 
 template <Napi::Value (*Function)(const Napi::CallbackInfo&)>

@@ -1,4 +1,5 @@
-// Debian's Perl modules and libxcrypt check what Saltern writes, and Saltern checks what they write.
+// Debian's Perl modules and libxcrypt check what Saltern writes, and Saltern checks what they
+// write.
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Blowfish, bcryptHash, Eksblowfish, UklBlowfish } from '../../lib/blowfish';

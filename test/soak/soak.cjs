@@ -1,9 +1,9 @@
-// Mixed jobs, with aborts, queue overflow, changing limits and workers that are terminated mid-hash.
+// Mixed jobs, with aborts, queue overflow, changing limits and workers that are terminated
+// mid-hash.
 // Usage: node --expose-gc soak.cjs JOBS. Prints one line of JSON.
 const assert = require('node:assert');
 const { createHash, pbkdf2Sync } = require('node:crypto');
 const { isMainThread, Worker } = require('node:worker_threads');
-const peer = require('bcrypt');
 const { crypt } = require('saltern/crypt');
 const { PasswordPolicy } = require('saltern/migrate');
 const { hash, verify } = require('saltern/node-rs');
@@ -20,6 +20,8 @@ function below(limit) {
 
 /** Calls, each with an answer of its own that another implementation gave. */
 function makeCases() {
+  // Not in the workers: this addon aborts the process if one is terminated while loading it.
+  const peer = require('bcrypt');
   const policy = new PasswordPolicy();
   const text = require('node:fs').readFileSync(`${__dirname}/../vectors/hashes.jsonl`, 'utf8');
   const rows = text

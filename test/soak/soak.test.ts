@@ -29,3 +29,10 @@ it.each([1, 4, 64])(`settles ${jobs} mixed jobs rightly, with a pool of %i`, (si
   // The least of several samples, since a worker is alive during some and not others.
   expect(Math.min(...memoryMB.slice(7)) - Math.min(...memoryMB.slice(2, 5))).toBeLessThan(30);
 });
+
+it('never aborts when a worker is terminated inside the addon', () => {
+  const workers = `${Math.ceil(jobs / 200)}`;
+  expect(succeed(process.execPath, [join(__dirname, 'terminate.cjs'), workers]).trim()).toBe(
+    workers,
+  );
+});

@@ -89,11 +89,7 @@ export const audit: Command = {
   async run(file, flags) {
     widenPool();
     const policy = await policyFrom(flags);
-    const table = await Table.open(file, {
-      policy,
-      column: flags.column,
-      saltColumn: flags['salt-column'],
-    });
+    const table = await Table.open(file, { ...flags, policy });
     if (flags.rows) {
       await listRows(table, policy, flags.json === true);
       return 0;

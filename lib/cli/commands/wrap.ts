@@ -51,11 +51,7 @@ export const wrap: Command = {
     if (!out || out === '-') throw invalidArgument('wrap needs --out FILE');
     widenPool();
     const policy = await policyFrom(flags);
-    const table = await Table.open(file, {
-      policy,
-      column: flags.column,
-      saltColumn: flags['salt-column'],
-    });
+    const table = await Table.open(file, { ...flags, policy });
     const format = table.layout.syntax.name;
     if ((format === 'htpasswd' || format === 'shadow') && !flags.force) {
       throw fileError(

@@ -2,7 +2,10 @@
 import Papa from 'papaparse';
 import { type Row, type Syntax, withValue } from './syntax';
 
-/** Adds the text's rows up to the first with bad quotes. `isOpen` tells that more text might mend that one. */
+/**
+ * Adds the text's rows up to the first with bad quotes. `isOpen` tells that more text might mend
+ * that one.
+ */
 type ParseFrom = (text: string, rows: Row[]) => { used: number; isOpen: boolean };
 
 // One of Papa Parse's core parsers serves chunk after chunk. Papa.parse() would make new closures

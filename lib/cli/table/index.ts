@@ -7,7 +7,7 @@ import { findLayout, type Layout, namesItself, type Wishes } from './layout';
 import { Source } from './source';
 import { cellValue, type Row } from './syntax';
 
-export const MAX_ROW_CHARACTERS = 2 ** 20;
+const MAX_ROW_CHARACTERS = 2 ** 20;
 const SAMPLE_CHARACTERS = 2 ** 17;
 /** How database exports spell a null. */
 const NULLS = new Set(['NULL', 'null', '\\N']);

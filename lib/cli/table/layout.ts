@@ -10,7 +10,7 @@ export interface Wishes {
   policy: PasswordPolicy;
   /** A name in any case, or a number from 1. */
   column?: string | undefined;
-  saltColumn?: string | undefined;
+  'salt-column'?: string | undefined;
 }
 
 export interface Layout {
@@ -231,7 +231,7 @@ export function findLayout(sample: Sample, wishes: Wishes): Layout {
     preamble: header + 1,
     column,
     columnLabel: labelOf(names, column),
-    saltColumn: named('--salt-column', wishes.saltColumn),
+    saltColumn: named('--salt-column', wishes['salt-column']),
     width: syntax.names ? undefined : width,
   };
 }

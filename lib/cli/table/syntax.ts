@@ -11,7 +11,10 @@ export interface Row {
 
 export interface Syntax {
   name: 'csv' | 'tsv' | 'jsonl' | 'htpasswd' | 'shadow' | 'lines';
-  /** Takes whole lines. Unless `isLast`, it may leave some for the next call, after `used` characters. */
+  /**
+   * Takes whole lines. Unless `isLast`, it may leave some for the next call, after `used`
+   * characters.
+   */
   parse(text: string, isLast: boolean): { rows: Row[]; used: number };
   /** The row's text with a new value in one cell. */
   replace(row: Row, column: number, value: string): string;
@@ -34,7 +37,7 @@ export function byLine(newline: string, read: (raw: string) => Row): Syntax['par
 }
 
 /** Where a cell's value lies, within its blanks and one pair of quotes. */
-export function valueSpan(cell: string): [number, number] {
+function valueSpan(cell: string): [number, number] {
   const isPadding = (at: number): boolean => cell.charCodeAt(at) <= 32;
   let start = 0;
   let end = cell.length;
