@@ -2,11 +2,11 @@ import type { AsyncOptions } from '../core/abort';
 import { addon } from '../core/addon';
 import { checkFunction, checkObject, isTextOrBytes, kindOf } from '../core/arguments';
 import { digestOf } from '../core/digests';
-import { hasCode, invalidArgument, type SalternError } from '../core/errors';
+import { hasCode, type SalternError } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
 import { PasswordPolicy } from '../migrate';
 import { report, upgradeFailure } from '../migrate/report';
-import { type Credential, readable } from './credential';
+import { type Credential, defaultPasswordOf, readable } from './credential';
 
 type Found<User> = User | null | undefined | false;
 
@@ -17,7 +17,7 @@ export interface AuthenticatorOptions<User> {
   policy?: PasswordPolicy;
   /** Saves a stronger hash, best only if the row still holds `old`. Without it, none is made. */
   onUpgrade?(user: User, newHash: string, old: Credential): unknown;
-  /** The user's stored password. Default: `user.passwordHash ?? user.password`. */
+  /** The user's stored password. Default: `passwordHash`, `password`, or the kinds it declares. */
   passwordOf?(user: User): Credential;
   /**
    * The name that findUser knows a user by. Default: each of username, login, email, name and id.
@@ -28,13 +28,6 @@ export interface AuthenticatorOptions<User> {
    * process.emitWarning().
    */
   onError?(error: SalternError, user: User): unknown;
-}
-
-function defaultPasswordOf(user: { passwordHash?: Credential; password?: Credential }): Credential {
-  if ('passwordHash' in user || 'password' in user) return user.passwordHash ?? user.password;
-  throw invalidArgument(
-    'the user has neither `passwordHash` nor `password`; say where it is with the passwordOf option',
-  );
 }
 
 function defaultUsernames(user: object): unknown[] {

@@ -29,6 +29,21 @@ export interface DeclaredPassword {
 
 export type Credential = Stored | DeclaredPassword;
 
+/** A user with none of these fields has no password, as one who logs in elsewhere may not. */
+export function defaultPasswordOf(
+  user: DeclaredPassword & { passwordHash?: Credential; password?: Credential },
+): Credential {
+  const { clear, crypted, hashed, saltedHash, saltLength } = user;
+  const declared = (clear ?? crypted ?? hashed ?? saltedHash) && {
+    clear,
+    crypted,
+    hashed,
+    saltedHash,
+    saltLength,
+  };
+  return user.passwordHash ?? user.password ?? declared;
+}
+
 interface Readable {
   stored: Stored;
   legacy?: Legacy;

@@ -83,6 +83,14 @@ it.each([
   expect(findUser).not.toHaveBeenCalled();
 });
 
+it('reads the kinds from the user itself, and refuses one that has none', async () => {
+  const { auth } = setUp(null);
+  expect([
+    await auth.checkPassword({ crypted: DES }, PASSWORD),
+    await auth.checkPassword({ id: 1 }, ''),
+  ]).toEqual([true, false]);
+});
+
 it('admits no user object that a request made up', async () => {
   const { auth } = setUp({ clear: PASSWORD });
   for (const password of [{ clear: 'mine' }, bcrypt.hashSync('mine', 4)]) {
