@@ -11,9 +11,9 @@ function evaluate(code: string): number {
   );
 }
 
-const loadTime = (name: string) => () =>
+const loadTime = (name: string, before: string) => () =>
   evaluate(
-    `const start = performance.now(); require('${name}'); return performance.now() - start;`,
+    `${before}; const start = performance.now(); require('${name}'); return performance.now() - start;`,
   );
 
 const queued = (call: string): number =>
@@ -26,10 +26,18 @@ const queued = (call: string): number =>
   return (queue(200000) - before) / 200000;`);
 
 export async function footprint(): Promise<void> {
-  printTimings(
-    'Load time',
-    await inTurns(30, { saltern: loadTime('saltern'), bcrypt: loadTime('bcrypt') }),
-  );
+  for (const [title, before] of [
+    ['Load time', ''],
+    ['Load time, with node:crypto loaded already', "require('node:crypto')"],
+  ] as const) {
+    printTimings(
+      title,
+      await inTurns(30, {
+        saltern: loadTime('saltern', before),
+        bcrypt: loadTime('bcrypt', before),
+      }),
+    );
+  }
   printTable(
     'Resident bytes for each of 200,000 queued jobs',
     ['hash', 'compare'],

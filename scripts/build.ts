@@ -2,6 +2,7 @@
 import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { libc } from '../lib/core/loader';
+import { linkDropIn } from './support/link';
 import { record, stateOf } from './support/manifest';
 import { filesUnder, ROOT, run, toolOf } from './support/project';
 
@@ -24,6 +25,7 @@ function buildScripts(): void {
   for (const file of filesUnder('dist', /\.js$/).map((name) => join(ROOT, name))) {
     writeFileSync(file, plainCommonJs(readFileSync(file, 'utf8')));
   }
+  linkDropIn(join(ROOT, 'dist'));
   chmodSync(join(ROOT, 'dist/cli/main.js'), 0o755);
 }
 
