@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Table } from '../../lib/cli/table';
+import { csvSyntax } from '../../lib/cli/table/csv';
 import { PasswordPolicy } from '../../lib/migrate';
 import { CHEAP_FLAGS, md5, saltern, WRAPPED } from '../support/cli';
 import { fuzzing } from '../support/helpers';
@@ -208,6 +209,16 @@ it.each([
     code: 'ERR_SALTERN_FILE',
     message: expect.stringContaining(message),
   });
+});
+
+it.each([
+  ['1,old\r\n', '1,"a,b"\r\n'],
+  ['1,\rold \n', '1,"\ra,b "\n'],
+  ['1, "old"\n', '1," ""a,b"""\n'],
+  ['1,"old" \n', '1,"a,b" \n'],
+])('quotes a new hash within the padding of %j', (before, after) => {
+  const syntax = csvSyntax(',', '\n');
+  expect(syntax.replace(syntax.parse(before, true).rows[0], 1, 'a,b')).toBe(after);
 });
 
 it('reads rows that straddle its reads', () => {

@@ -74,12 +74,13 @@ export function csvSyntax(delimiter: string, newline: '\n' | '\r'): Syntax {
       for (const cell of cells.slice(0, column))
         start = cellEnd(raw, start, cell ?? '', delimiter) + 1;
       const end = cellEnd(raw, start, cells[column] ?? '', delimiter);
-      const cell = raw.slice(start, end);
-      // Argon2 and scrypt hashes hold commas.
-      const needsQuotes = cell[0] !== '"' && value.includes(delimiter);
-      const replaced = needsQuotes
-        ? cell.replace(/[^\r]+/, () => `"${value}"`)
-        : withValue(cell, value);
+      let replaced = withValue(raw.slice(start, end), value);
+      // Argon2 and scrypt hashes hold commas. Padding goes inside the quotes, and the CR of a CRLF
+      // outside.
+      if (raw[start] !== '"' && value.includes(delimiter)) {
+        const [, inside = '', lineEnd] = /^(.*?)(\r?)$/s.exec(replaced) ?? [];
+        replaced = `"${inside.replaceAll('"', '""')}"${lineEnd}`;
+      }
       return raw.slice(0, start) + replaced + raw.slice(end);
     },
   };
