@@ -2,7 +2,7 @@
 import { hash } from 'saltern';
 import { crypt } from 'saltern/crypt';
 import { configure, stats } from 'saltern/runtime';
-import { addon } from '../dist/core/addon';
+import { addon } from '../dist/backend/native/addon';
 import { burst, inTurns, printTable, type Sampler, timed } from './measure';
 
 const WORK = {

@@ -2,7 +2,7 @@
 import { cpus } from 'node:os';
 import { relative } from 'node:path';
 import { stats } from 'saltern/runtime';
-import { binaryFile } from '../dist/core/addon';
+import { binaryFile } from '../dist/backend/native/addon';
 import { latency, throughput } from './bcrypt';
 import { cli } from './cli';
 import { footprint } from './footprint';

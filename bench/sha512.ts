@@ -6,7 +6,7 @@ import { hashSync } from 'saltern';
 import { crypt, cryptSync } from 'saltern/crypt';
 import { configure, stats } from 'saltern/runtime';
 import * as stretched from 'saltern/stretched';
-import { addon } from '../dist/core/addon';
+import { addon } from '../dist/backend/native/addon';
 import { burst, inTurns, printTimings, type Sampler, timed } from './measure';
 
 const SETTING = '$6$0123456789abcdef';

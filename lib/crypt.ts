@@ -1,23 +1,24 @@
 // crypt(3): DES, `$1$`, `$apr1$`, `$5$`, `$6$` and `$2a$`, `$2b$`, `$2x$`, `$2y$`.
+
+import { hashBcrypt } from './algorithms/bcrypt-calls';
+import { parseSetting } from './algorithms/bcrypt-setting';
+import { runAsync, runSync, type Task } from './backend/task';
 import type { AsyncOptions } from './core/abort';
 import { textOf } from './core/arguments';
 import { unpad } from './core/encodings';
 import { invalidArgument, SalternError } from './core/errors';
 import { type Password, passwordBytes, withPassword } from './core/password';
-import { runAsync, runSync, type Task } from './core/task';
-import { bcrypt } from './schemes/bcrypt';
-import { hashBcrypt } from './schemes/bcrypt-calls';
-import { parseSetting } from './schemes/bcrypt-setting';
-import { desCrypt } from './schemes/des-crypt';
-import { apr1, md5Crypt } from './schemes/md5-crypt';
-import { deriveFirst, matches, readWith, type Scheme } from './schemes/scheme';
+import { bcrypt } from './formats/bcrypt';
+import { desCrypt } from './formats/des-crypt';
+import { apr1, md5Crypt } from './formats/md5-crypt';
 import {
   SHA_CRYPT_MAX_ROUNDS,
   SHA_CRYPT_MIN_ROUNDS,
   sha256Crypt,
   sha512Crypt,
-} from './schemes/sha-crypt';
-import { UNSUPPORTED } from './schemes/table';
+} from './formats/sha-crypt';
+import { UNSUPPORTED } from './formats/table';
+import { deriveFirst, matches, readWith, type Scheme } from './schemes/scheme';
 
 export { SalternError } from './core/errors';
 

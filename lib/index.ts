@@ -1,16 +1,22 @@
 // The drop-in for the bcrypt package. Messages and argument handling follow bcrypt 6.
-import { bytesOf, isTextOrBytes } from './core/arguments';
-import { toCallback } from './core/callback';
-import { unpad } from './core/encodings';
-import { invalidArgument, SalternError } from './core/errors';
-import { runAsync, runSync, type Task } from './core/task';
-import { compareBcrypt, hashBcrypt, lenientCost, truncatesPassword } from './schemes/bcrypt-calls';
+
+import {
+  compareBcrypt,
+  hashBcrypt,
+  lenientCost,
+  truncatesPassword,
+} from './algorithms/bcrypt-calls';
 import {
   type BcryptSetting,
   formatSetting,
   freshSetting,
   parseSetting,
-} from './schemes/bcrypt-setting';
+} from './algorithms/bcrypt-setting';
+import { runAsync, runSync, type Task } from './backend/task';
+import { bytesOf, isTextOrBytes } from './core/arguments';
+import { toCallback } from './core/callback';
+import { unpad } from './core/encodings';
+import { invalidArgument, SalternError } from './core/errors';
 
 export { type ErrorCode, SalternError } from './core/errors';
 

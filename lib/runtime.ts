@@ -1,16 +1,17 @@
 // Limits, counts and calibration.
+
+import { hashBcrypt } from './algorithms/bcrypt-calls';
+import { freshSetting } from './algorithms/bcrypt-setting';
+import { addon, type Counts, type EngineName, type KernelReport } from './backend/native/addon';
+import { configurePool, openPool, type PoolSettings } from './backend/native/pool';
+import { runAsync, runSync, type Task } from './backend/task';
 import type { AsyncOptions } from './core/abort';
-import { addon, type Counts, type EngineName, type KernelReport } from './core/addon';
 import { checkObject, integerOf } from './core/arguments';
 import { invalidArgument } from './core/errors';
 import { type Limits, limits } from './core/limits';
-import { configurePool, openPool, type PoolSettings } from './core/pool';
-import { runAsync, runSync, type Task } from './core/task';
-import { hashBcrypt } from './schemes/bcrypt-calls';
-import { freshSetting } from './schemes/bcrypt-setting';
 
+export type { KernelReport } from './backend/native/addon';
 export type { AsyncOptions } from './core/abort';
-export type { KernelReport } from './core/addon';
 export { SalternError } from './core/errors';
 
 export type Settings = Required<PoolSettings> & Limits;

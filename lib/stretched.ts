@@ -1,4 +1,8 @@
 // Crypt::Password::StretchedHash.
+
+import { DIGEST_BYTES } from './algorithms/digests';
+import { randomBytes } from './backend/random';
+import { runAsync, runSync, type Task } from './backend/task';
 import type { AsyncOptions } from './core/abort';
 import {
   bytesOf,
@@ -8,14 +12,9 @@ import {
   sizedBytesOf,
   textOf,
 } from './core/arguments';
-import { DIGEST_BYTES } from './core/digests';
 import { unpad } from './core/encodings';
 import { invalidArgument } from './core/errors';
 import { type Password, withPassword } from './core/password';
-import { randomBytes } from './core/random';
-import { runAsync, runSync, type Task } from './core/task';
-import { checkDigestLength, decodeDigest } from './schemes/fields';
-import { deriveFirst, matches, type Recipe, readWith } from './schemes/scheme';
 import {
   checkedLayout,
   checkedStretching,
@@ -24,10 +23,12 @@ import {
   type Stretching,
   stretchedHash,
   stretchedRecipe,
-} from './schemes/stretched';
+} from './formats/stretched';
+import { checkDigestLength, decodeDigest } from './schemes/fields';
+import { deriveFirst, matches, type Recipe, readWith } from './schemes/scheme';
 
 export { SalternError } from './core/errors';
-export type { Format, HashInfo, StretchedDigest } from './schemes/stretched';
+export type { Format, HashInfo, StretchedDigest } from './formats/stretched';
 
 export interface CryptParameters extends Stretching, AsyncOptions {
   password: Password;

@@ -14,10 +14,14 @@ void buildSanitizedAddon().then((folder) => {
     // Node frees little at exit, and V8 handles its own faults. test:native looks for leaks.
     ASAN_OPTIONS: 'detect_leaks=0:handle_segv=0:alloc_dealloc_mismatch=0:malloc_context_size=2',
   };
-  const loaded = execFileSync(process.execPath, ['-p', "require('./dist/core/addon').binaryFile"], {
-    env,
-    encoding: 'utf8',
-  });
+  const loaded = execFileSync(
+    process.execPath,
+    ['-p', "require('./dist/backend/native/addon').binaryFile"],
+    {
+      env,
+      encoding: 'utf8',
+    },
+  );
   if (!loaded.startsWith(folder))
     throw new Error(`the sanitized addon did not load; ${loaded} did`);
   run(

@@ -1,7 +1,7 @@
 // Builds dist/, and this machine's binary if it is missing or stale.
 import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { libc } from '../lib/core/loader';
+import { libc } from '../lib/backend/native/loader';
 import { linkDropIn } from './support/link';
 import { record, stateOf } from './support/manifest';
 import { filesUnder, ROOT, run, toolOf } from './support/project';

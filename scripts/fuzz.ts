@@ -17,8 +17,8 @@ void buildProgram('address', 'kernel_fuzz').then((fuzzer) => {
     process.execPath,
     toolOf('vitest', 'vitest.mjs'),
     'run',
-    'schemes/damage',
-    'cli/tables',
+    'formats/damage',
+    'tables/files',
   ];
   const libFuzzer = [
     'setarch',

@@ -5,7 +5,10 @@ import { ADDON_SOURCES, filesUnder } from '../scripts/support/project';
 
 it('has TypeScript imports that point one way', () => {
   // The entry points that are not named here sit beside migrate.
-  const heightOf = (path) => ({ core: 0, schemes: 1, login: 3, cli: 3 })[path.split('/')[1]] ?? 2;
+  const heightOf = (path) =>
+    ({ core: 0, backend: 0, algorithms: 0, schemes: 1, formats: 1, login: 3, tables: 3, cli: 3 })[
+      path.split('/')[1]
+    ] ?? 2;
   const upward = filesUnder('lib', /\.ts$/).flatMap((file) =>
     [...readFileSync(file, 'utf8').matchAll(/from '(\.[^']*)'/g)]
       .map(([, path]) => posix.join(file, '..', path))

@@ -3,10 +3,10 @@
 import { getEventListeners } from 'node:events';
 import { stat } from 'node:fs/promises';
 import { afterEach, describe, expect, it } from 'vitest';
-import { cores } from '../lib/core/machine';
+import { cores } from '../lib/backend/machine';
 import { crypt } from '../lib/crypt';
+import { hash } from '../lib/drop-ins/node-rs';
 import { PasswordPolicy } from '../lib/migrate';
-import { hash } from '../lib/node-rs';
 import { calibrate, calibrateSync, configure, stats } from '../lib/runtime';
 import { coded, until } from './support/helpers';
 import { script } from './support/process';

@@ -1,4 +1,4 @@
-import { addon, type CipherHandle, natively } from '../core/addon';
+import { addon, type CipherHandle, natively } from '../backend/native/addon';
 import { sizedBytesOf } from '../core/arguments';
 import { wipe } from '../core/password';
 

@@ -1,12 +1,13 @@
 // The ciphers of Crypt::Eksblowfish. With a 64-bit block they are for existing data, not for new.
+
+import { bcryptRequest } from '../algorithms/bcrypt-key';
+import { runAsync, runSync, type Task, wiping } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
 import { checkObject, integerOf, sizedBytesOf } from '../core/arguments';
 import { BCRYPT64, fromAlphabet, toAlphabet } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
 import { checkDemands } from '../core/limits';
 import { type Password, passwordBytes, wipe } from '../core/password';
-import { runAsync, runSync, type Task, wiping } from '../core/task';
-import { bcryptRequest } from '../schemes/bcrypt-key';
 import { BlowfishCipher, BOX_WORDS, P_WORDS } from './cipher';
 
 export { SalternError } from '../core/errors';

@@ -5,7 +5,7 @@ import { integerOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import { checkDemands } from '../core/limits';
 import { type LegacyName, PasswordPolicy, type PolicyOptions } from '../migrate';
-import { fileError } from './file-error';
+import { fileError } from '../tables/file-error';
 import type { Flags } from './flags';
 
 interface Module {

@@ -1,7 +1,7 @@
+import type { Task } from '../backend/task';
 import { bytesOf, isTextOrBytes } from './arguments';
 import { SalternError } from './errors';
 import { limits } from './limits';
-import type { Task } from './task';
 
 /** Text, taken as UTF-8, or bytes. */
 export type Password = string | Uint8Array;

@@ -1,7 +1,7 @@
+import { digestOf } from '../algorithms/digests';
+import { addon } from '../backend/native/addon';
 import type { AsyncOptions } from '../core/abort';
-import { addon } from '../core/addon';
 import { checkFunction, checkObject, isTextOrBytes, kindOf } from '../core/arguments';
-import { digestOf } from '../core/digests';
 import { hasCode, type SalternError } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
 import { PasswordPolicy } from '../migrate';

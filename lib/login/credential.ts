@@ -1,11 +1,12 @@
 // The kinds of password that a user may hold, each turned into something a policy reads.
+
+import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf } from '../algorithms/digests';
 import { bytesOf, integerOf, isBytes, kindOf } from '../core/arguments';
-import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf } from '../core/digests';
 import { unpad } from '../core/encodings';
 import { malformed } from '../core/errors';
+import { ldap } from '../formats/ldap';
+import { saltedDigest } from '../formats/salted-digest';
 import type { Legacy, Stored } from '../migrate';
-import { ldap } from '../schemes/ldap';
-import { saltedDigest } from '../schemes/salted-digest';
 import { readWith } from '../schemes/scheme';
 
 type Text = string | Uint8Array;

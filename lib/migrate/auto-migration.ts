@@ -1,14 +1,14 @@
+import { randomText } from '../backend/random';
+import { runAsync, runSync, type Task } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
 import { booleanOf, checkObject, integerOf } from '../core/arguments';
 import { hasCode, invalidArgument } from '../core/errors';
 import { type Password, withPassword } from '../core/password';
-import { randomText } from '../core/random';
-import { runAsync, runSync, type Task } from '../core/task';
-import { desCrypt } from '../schemes/des-crypt';
-import { hexSha1 } from '../schemes/hex';
+import { desCrypt } from '../formats/des-crypt';
+import { hexSha1 } from '../formats/hex';
+import { SHA_CRYPT_DEFAULT_ROUNDS } from '../formats/sha-crypt';
+import { complete, draftSha512Crypt } from '../formats/writers';
 import { matches, type Reading } from '../schemes/scheme';
-import { SHA_CRYPT_DEFAULT_ROUNDS } from '../schemes/sha-crypt';
-import { complete, draftSha512Crypt } from '../schemes/writers';
 import { columnsOf, Reader } from './reader';
 import { report, upgradeFailure } from './report';
 

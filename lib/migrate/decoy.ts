@@ -1,9 +1,9 @@
 // Work whose only purpose is its duration, so that the time of a refusal does not tell whether the
 // user exists or what kind of hash they have.
-import type { Task } from '../core/task';
+import type { Task } from '../backend/task';
+import { SHA_CRYPT_MIN_ROUNDS } from '../formats/sha-crypt';
+import { draftFor } from '../formats/writers';
 import { type Algorithm, deriveFirst } from '../schemes/scheme';
-import { SHA_CRYPT_MIN_ROUNDS } from '../schemes/sha-crypt';
-import { draftFor } from '../schemes/writers';
 
 /** Hashes that together take about `share` of the target's time. */
 function portions(target: Algorithm, share: number): Algorithm[] {

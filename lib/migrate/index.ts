@@ -2,15 +2,15 @@
 export type { AsyncOptions } from '../core/abort';
 export { SalternError } from '../core/errors';
 export type { Password } from '../core/password';
-export { type FirebaseScryptOptions, firebaseScrypt } from '../schemes/firebase-scrypt';
+export { type FirebaseScryptOptions, firebaseScrypt } from '../formats/firebase-scrypt';
 export {
   type PassportLocalMongooseOptions,
   passportLocalMongoose,
-} from '../schemes/passport-local-mongoose';
-export { type PepperedBcryptOptions, pepperedBcrypt } from '../schemes/peppered-bcrypt';
-export { type SaltedDigestOptions, saltedDigest } from '../schemes/salted-digest';
+} from '../formats/passport-local-mongoose';
+export { type PepperedBcryptOptions, pepperedBcrypt } from '../formats/peppered-bcrypt';
+export { type SaltedDigestOptions, saltedDigest } from '../formats/salted-digest';
+export { stretchedHash } from '../formats/stretched';
 export type { Algorithm, Derivation, Parts, Recipe, Scheme } from '../schemes/scheme';
-export { stretchedHash } from '../schemes/stretched';
 export { AutoMigration, type AutoMigrationOptions } from './auto-migration';
 export type { PepperOptions, PolicyOptions } from './options';
 export {

@@ -7,7 +7,7 @@ import {
   sizedBytesOf,
 } from '../core/arguments';
 import { invalidArgument, type SalternError } from '../core/errors';
-import { PEPPER_ID } from '../schemes/envelope';
+import { PEPPER_ID } from '../formats/envelope';
 import type { Algorithm, Scheme } from '../schemes/scheme';
 import { type Legacy, resolveLegacy } from './reader';
 import { resolveTarget, type Target } from './target';

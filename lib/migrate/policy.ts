@@ -1,8 +1,8 @@
+import { runAsync, runSync, type Task } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
 import { hasCode, SalternError } from '../core/errors';
 import { checkDemands } from '../core/limits';
 import type { Password } from '../core/password';
-import { runAsync, runSync, type Task } from '../core/task';
 import { type Algorithm, matches, type Reading } from '../schemes/scheme';
 import { Decoy } from './decoy';
 import { type PolicyOptions, resolveOptions, type Settings } from './options';

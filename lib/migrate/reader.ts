@@ -2,11 +2,11 @@
 import { checkFunction, checkObject, choiceOf, isBytes, kindOf } from '../core/arguments';
 import { asBuffer, unpad } from '../core/encodings';
 import { hasCode, invalidArgument, malformed, SalternError } from '../core/errors';
-import { desCrypt } from '../schemes/des-crypt';
-import { envelopeSchemes, SCHEME_NAME } from '../schemes/envelope';
+import { desCrypt } from '../formats/des-crypt';
+import { envelopeSchemes, SCHEME_NAME } from '../formats/envelope';
+import { OPT_IN, SELF_NAMING, UNSUPPORTED } from '../formats/table';
 import { unlabel } from '../schemes/labels';
 import { type Reading, readWith, type Scheme } from '../schemes/scheme';
-import { OPT_IN, SELF_NAMING, UNSUPPORTED } from '../schemes/table';
 
 type Column = string | Uint8Array | null | undefined;
 

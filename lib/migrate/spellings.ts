@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
+import type { Task } from '../backend/task';
 import { passwordBytes, surrogateBytes, wipe } from '../core/password';
-import type { Task } from '../core/task';
 
 /** The byte strings that a password may have been hashed as. The first is the one to write. */
 export type Spellings = [Buffer, ...Buffer[]];

@@ -1,10 +1,10 @@
 // The algorithm that a policy writes, with its defaults.
 import { checkObject, choiceOf, integerOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
-import { ARGON2_MAX_LANES } from '../schemes/argon2';
+import { ARGON2_MAX_LANES } from '../formats/argon2';
+import { areLegalScryptCosts } from '../formats/scrypt';
+import { SHA_CRYPT_MAX_ROUNDS, SHA_CRYPT_MIN_ROUNDS } from '../formats/sha-crypt';
 import type { Algorithm } from '../schemes/scheme';
-import { areLegalScryptCosts } from '../schemes/scrypt';
-import { SHA_CRYPT_MAX_ROUNDS, SHA_CRYPT_MIN_ROUNDS } from '../schemes/sha-crypt';
 
 type WithDefaults<T> = T extends { scheme: infer Name } ? { scheme: Name } & Partial<T> : never;
 

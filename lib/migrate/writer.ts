@@ -1,11 +1,12 @@
 // Makes the strings that a policy hands out.
+
+import { BCRYPT_KEY_BYTES } from '../algorithms/bcrypt-key';
+import type { Task } from '../backend/task';
 import { SalternError } from '../core/errors';
 import { wipe } from '../core/password';
-import type { Task } from '../core/task';
-import { BCRYPT_KEY_BYTES } from '../schemes/bcrypt-key';
-import { envelopeHeader, outerSecret } from '../schemes/envelope';
+import { envelopeHeader, outerSecret } from '../formats/envelope';
+import { complete, type Draft, draftBcryptSha256, draftFor } from '../formats/writers';
 import type { Algorithm, Reading } from '../schemes/scheme';
-import { complete, type Draft, draftBcryptSha256, draftFor } from '../schemes/writers';
 import type { Settings } from './options';
 import { MAX_STORED_CHARACTERS } from './reader';
 

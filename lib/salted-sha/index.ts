@@ -1,12 +1,13 @@
 // Password::SaltSha 0.01 and 0.02, and Crypt::SaltedHash. These are fast digests: for existing
 // data.
-import { addon } from '../core/addon';
+
+import { digestOf } from '../algorithms/digests';
+import { addon } from '../backend/native/addon';
+import { randomText } from '../backend/random';
 import { bytesOf, textOf } from '../core/arguments';
-import { digestOf } from '../core/digests';
 import { CRYPT64, unpad } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
-import { randomText } from '../core/random';
 import { checkDigestLength, decodeDigest } from '../schemes/fields';
 import { SaltedHash } from './salted-hash';
 

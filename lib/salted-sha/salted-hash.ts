@@ -1,11 +1,11 @@
+import { type DigestName, digestNameOf } from '../algorithms/digests';
+import { randomBytes } from '../backend/random';
+import { runSync } from '../backend/task';
 import { bytesOf, checkObject, integerOf, textOf } from '../core/arguments';
-import { type DigestName, digestNameOf } from '../core/digests';
 import { fromHex, unpad } from '../core/encodings';
 import { invalidArgument, SalternError } from '../core/errors';
 import { type Password, passwordBytes, wipe, withPassword } from '../core/password';
-import { randomBytes } from '../core/random';
-import { runSync } from '../core/task';
-import { formatSalted, LDAP_DIGESTS, ldap } from '../schemes/ldap';
+import { formatSalted, LDAP_DIGESTS, ldap } from '../formats/ldap';
 import { matches, readWith } from '../schemes/scheme';
 
 export interface SaltedHashOptions {

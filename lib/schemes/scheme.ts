@@ -1,10 +1,10 @@
 // The interface behind which every stored format lives.
-import { addon } from '../core/addon';
+import { addon } from '../backend/native/addon';
+import type { Task } from '../backend/task';
 import { isBytes } from '../core/arguments';
 import { asBuffer } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
 import { checkDemands, type Demands } from '../core/limits';
-import type { Task } from '../core/task';
 
 /**
  * A slow algorithm and its parameters: what a hash's strength is judged by, and what a policy

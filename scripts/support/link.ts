@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join, posix } from 'node:path';
 
 // At this depth, so that the loader's __dirname still leads to prebuilds/.
-const LINKED = 'core/linked.js';
+const LINKED = 'backend/native/linked.js';
 const LOCAL_REQUIRE = /require\("(\.[^"]+)"\)/g;
 
 export function linkDropIn(dist: string): void {
@@ -30,6 +30,9 @@ export function linkDropIn(dist: string): void {
   );
   // The other entry points reach the same instances through these.
   for (const name of modules.keys()) {
-    writeFileSync(fileOf(name), `module.exports = require("../${LINKED}")["${name}"];\n`);
+    writeFileSync(
+      fileOf(name),
+      `module.exports = require("${posix.relative(posix.dirname(name), '.')}/${LINKED}")["${name}"];\n`,
+    );
   }
 }

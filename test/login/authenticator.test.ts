@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import bcrypt from 'bcrypt';
 import { describe, expect, it, vi } from 'vitest';
-import { addon } from '../../lib/core/addon';
+import { addon } from '../../lib/backend/native/addon';
 import { Authenticator, passportVerify } from '../../lib/login';
 import { PasswordPolicy } from '../../lib/migrate';
 import { coded } from '../support/helpers';

@@ -26,7 +26,7 @@ async function main(total) {
 if (isMainThread) {
   main(Number(process.argv[2]));
 } else {
-  const { addon, binaryFile } = require('../../dist/core/addon');
+  const { addon, binaryFile } = require('../../dist/backend/native/addon');
   for (let i = 0; ; i++) {
     if (i === 20) parentPort.postMessage('busy');
     try {

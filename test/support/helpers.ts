@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { addon } from '../../lib/core/addon';
+import { addon } from '../../lib/backend/native/addon';
 
 export const SEED = Number(process.env.FUZZ_SEED ?? 20_261_220);
 

@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import type { PasswordPolicy } from '../../migrate';
-import { burstRate, widenPool } from '../capacity';
-import { Census, VERDICTS } from '../census';
-import { describeIdentity, type Finding, findingFor } from '../findings';
+import { burstRate, widenPool } from '../../tables/capacity';
+import { Census, VERDICTS } from '../../tables/census';
+import { Table } from '../../tables/files';
+import { describeIdentity, type Finding, findingFor } from '../../tables/findings';
 import { type Command, POLICY_FLAGS } from '../flags';
 import { policyFrom } from '../policy';
-import { Table } from '../table';
 import {
   aligned,
   type Colour,

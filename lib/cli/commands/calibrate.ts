@@ -1,7 +1,7 @@
 import { integerOf } from '../../core/arguments';
 import { limits } from '../../core/limits';
 import { stats } from '../../runtime';
-import { burstRate, timeBurst, widenPool } from '../capacity';
+import { burstRate, timeBurst, widenPool } from '../../tables/capacity';
 import type { Command } from '../flags';
 import { aligned, count, print, printJson } from '../terminal';
 

@@ -1,6 +1,6 @@
-import { binaryFile } from '../../core/addon';
-import { libc } from '../../core/loader';
-import { cores, poolSize } from '../../core/machine';
+import { cores, poolSize } from '../../backend/machine';
+import { binaryFile } from '../../backend/native/addon';
+import { libc } from '../../backend/native/loader';
 import { stats } from '../../runtime';
 import type { Command } from '../flags';
 import { aligned, inert, paint, print, printJson } from '../terminal';

@@ -1,6 +1,6 @@
 // The commands that work on one password or one hash.
 import { invalidArgument } from '../../core/errors';
-import { describeIdentity } from '../findings';
+import { describeIdentity } from '../../tables/findings';
 import { type Command, POLICY_FLAGS } from '../flags';
 import { policyFrom } from '../policy';
 import { readPassword } from '../prompt';

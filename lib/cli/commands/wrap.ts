@@ -1,13 +1,13 @@
 import { invalidArgument, messageOf } from '../../core/errors';
-import { widenPool } from '../capacity';
-import { fileError } from '../file-error';
+import { widenPool } from '../../tables/capacity';
+import { fileError } from '../../tables/file-error';
+import { Table } from '../../tables/files';
+import { Journal } from '../../tables/files/journal';
+import { Output } from '../../tables/files/output';
+import { Wrapping } from '../../tables/wrapping';
 import { type Command, POLICY_FLAGS } from '../flags';
-import { Journal } from '../journal';
-import { Output } from '../output';
 import { policyFrom } from '../policy';
-import { Table } from '../table';
 import { count, duration, inert, paint, print, printJson, showProgress } from '../terminal';
-import { Wrapping } from '../wrapping';
 
 /** `size` is 0 for a pipe, whose end cannot be foreseen. */
 function progressOf(wrapping: Wrapping, size: number): () => string {

@@ -1,0 +1,61 @@
+// One-shot digests.
+import { createHash, createHmac } from 'node:crypto';
+import { runSync, type Task, wiping } from '../backend/task';
+import { invalidArgument } from '../core/errors';
+
+export const DIGEST_BYTES = {
+  md5: 16,
+  sha1: 20,
+  sha224: 28,
+  sha256: 32,
+  sha384: 48,
+  sha512: 64,
+  'sha512-224': 28,
+  'sha512-256': 32,
+  'sha3-224': 28,
+  'sha3-256': 32,
+  'sha3-384': 48,
+  'sha3-512': 64,
+} as const;
+
+export type DigestName = keyof typeof DIGEST_BYTES;
+export const DIGEST_NAMES = Object.keys(DIGEST_BYTES) as DigestName[];
+
+const squeeze = (name: string): string => name.toLowerCase().replace(/[-_/]/g, '');
+
+/** Takes any common spelling: 'SHA-256', 'sha256', 'SHA-512/224', and 'SHA' for SHA-1. */
+export function digestNameOf<T extends DigestName>(
+  value: unknown,
+  argument: string,
+  allowed: readonly T[],
+): T {
+  const wanted = typeof value === 'string' ? squeeze(value).replace(/^sha$/, 'sha1') : '';
+  const name = allowed.find((candidate) => squeeze(candidate) === wanted);
+  if (name === undefined) throw invalidArgument(`${argument} must be one of ${allowed.join(', ')}`);
+  return name;
+}
+
+/** d = H(first), then `rounds` times d = H(d ‖ tail), in native code. */
+export function stretch(
+  name: DigestName,
+  first: Uint8Array[],
+  tail: Uint8Array[],
+  rounds: number,
+): Task<Buffer> {
+  const joined = { first: Buffer.concat(first), tail: Buffer.concat(tail) };
+  return wiping({ kind: 'stretch', digest: name, rounds, ...joined }, joined.first, joined.tail);
+}
+
+export function digestOf(name: DigestName, ...parts: Uint8Array[]): Buffer {
+  if (name === 'sha512') return runSync(stretch(name, parts, [], 0));
+  return parts.reduce((hash, part) => hash.update(part), createHash(name)).digest();
+}
+
+export function hmacOf(name: DigestName, key: Uint8Array | string, message: Uint8Array): Buffer {
+  return createHmac(name, key).update(message).digest();
+}
+
+/** The characters of a digest, as the bytes that another hash takes for its password. */
+export function spelled(digest: Buffer, encoding: 'hex' | 'base64'): Buffer {
+  return Buffer.from(digest.toString(encoding));
+}

@@ -1,0 +1,205 @@
+// The signatures, defaults and messages of bcryptjs 3.
+
+import {
+  compareBcrypt,
+  hashBcrypt,
+  lenientCost,
+  truncatesPassword,
+} from '../algorithms/bcrypt-calls';
+import {
+  type BcryptSetting,
+  formatSetting,
+  freshSetting,
+  parseSetting,
+} from '../algorithms/bcrypt-setting';
+import { addon } from '../backend/native/addon';
+import { runAsync, runSync, type Task } from '../backend/task';
+import { bytesOf, isTextOrBytes } from '../core/arguments';
+import { toCallback } from '../core/callback';
+import { BCRYPT64, fromAlphabet, toAlphabet, unpad } from '../core/encodings';
+import { invalidArgument, SalternError } from '../core/errors';
+import { type Password, surrogateBytes } from '../core/password';
+
+export { SalternError } from '../core/errors';
+
+export type Callback<T> = (err: Error | null, result?: T) => void;
+/** Called with 0, then about every 100 ms with the share that is done, then with 1. */
+export type ProgressCallback = (percentage: number) => void;
+export type RandomFallback = (length: number) => number[];
+
+function illegal(...values: unknown[]): SalternError {
+  return invalidArgument(`Illegal arguments: ${values.map((value) => typeof value).join(', ')}`);
+}
+
+function saltFault(salt: string): string {
+  if (!salt.startsWith('$2')) return 'Invalid salt version';
+  const [, cost] = /^\$2[aby]?\$(\d\d\$)?/.exec(salt) ?? [undefined, null];
+  if (cost === null) return 'Invalid salt revision';
+  if (cost === undefined) return 'Missing salt rounds';
+  const rounds = Number.parseInt(cost, 10);
+  return rounds < 4 || rounds > 31
+    ? `Illegal number of rounds (4-31): ${rounds}`
+    : 'Illegal salt length';
+}
+
+function settingOf(salt: string | number): BcryptSetting {
+  const setting =
+    typeof salt === 'number' ? freshSetting('b', lenientCost(salt)) : parseSetting(salt);
+  if (setting !== null && setting.minor !== 'x') return setting;
+  throw new SalternError('ERR_SALTERN_INVALID_SALT', saltFault(String(salt)));
+}
+
+function* hashing(password: unknown, salt: unknown = 10): Task<string> {
+  if (!isTextOrBytes(password) || (typeof salt !== 'string' && typeof salt !== 'number'))
+    throw illegal(password, salt);
+  const setting = settingOf(salt);
+  return yield* hashBcrypt(
+    surrogateBytes(password) ?? bytesOf(password, 'password'),
+    setting,
+    'plain',
+  );
+}
+
+function* comparing(password: unknown, stored: unknown): Task<boolean> {
+  if (!isTextOrBytes(password) || typeof stored !== 'string') throw illegal(password, stored);
+  return yield* compareBcrypt(password, stored);
+}
+
+async function runWithProgress<T>(task: Task<T>, report: ProgressCallback): Promise<T> {
+  let job = 0;
+  let reached = 0;
+  report(0);
+  const timer = setInterval(() => {
+    reached = Math.max(reached, addon.progress(job));
+    report(reached);
+  }, 100);
+  try {
+    const result = await runAsync(task, null, (_cancel, id = job) => {
+      job = id;
+    });
+    report(1);
+    return result;
+  } finally {
+    clearInterval(timer);
+  }
+}
+
+function answer<T>(start: () => Promise<T>, callback: unknown): Promise<T> | undefined {
+  if (!callback) return start();
+  if (typeof callback !== 'function') throw invalidArgument(`Illegal callback: ${typeof callback}`);
+  toCallback(start(), callback as Callback<T>, null);
+  return undefined;
+}
+
+function run<T>(
+  task: Task<T>,
+  callback: unknown,
+  progress?: ProgressCallback,
+): Promise<T> | undefined {
+  return answer(() => (progress ? runWithProgress(task, progress) : runAsync(task)), callback);
+}
+
+/** Does nothing: salts always come from the system's CSPRNG. */
+export function setRandomFallback(_random: RandomFallback): void {}
+
+/** @example genSaltSync(12); // '$2b$12$…' */
+export function genSaltSync(rounds?: number): string {
+  if (rounds && typeof rounds !== 'number') throw illegal(rounds, undefined);
+  return formatSetting(settingOf(rounds || 0));
+}
+
+/** @example await genSalt(12); // '$2b$12$…' */
+export function genSalt(rounds?: number): Promise<string>;
+export function genSalt(callback: Callback<string>): void;
+export function genSalt(rounds: number, callback: Callback<string>): void;
+export function genSalt(...values: unknown[]): Promise<string> | undefined {
+  const rounds = typeof values[0] === 'function' ? undefined : values[0];
+  if (rounds !== undefined && typeof rounds !== 'number')
+    throw invalidArgument(`illegal arguments: ${typeof rounds}`);
+  return answer(
+    async () => genSaltSync(rounds),
+    values.find((value) => typeof value === 'function'),
+  );
+}
+
+/** @example hashSync('correct horse'); // cost 10 */
+export function hashSync(password: Password, salt?: number | string): string {
+  return runSync(hashing(password, salt));
+}
+
+/** @example const stored = await hash('correct horse', 12); */
+export function hash(password: Password, salt?: number | string): Promise<string>;
+export function hash(
+  password: Password,
+  salt: number | string,
+  callback?: Callback<string>,
+  progressCallback?: ProgressCallback,
+): void;
+export function hash(
+  password: unknown,
+  salt?: unknown,
+  callback?: unknown,
+  progress?: ProgressCallback,
+): Promise<string> | undefined {
+  return run(hashing(password, salt), callback, progress);
+}
+
+/** @example compareSync('correct horse', stored); */
+export function compareSync(password: Password, stored: string): boolean {
+  return runSync(comparing(password, stored));
+}
+
+/** @example if (await compare(attempt, stored)) logIn(); */
+export function compare(password: Password, stored: string): Promise<boolean>;
+export function compare(
+  password: Password,
+  stored: string,
+  callback?: Callback<boolean>,
+  progressCallback?: ProgressCallback,
+): void;
+export function compare(
+  password: unknown,
+  stored: unknown,
+  callback?: unknown,
+  progress?: ProgressCallback,
+): Promise<boolean> | undefined {
+  return run(comparing(password, stored), callback, progress);
+}
+
+/** @example getRounds(stored); // 12, or NaN for what is no hash */
+export function getRounds(stored: string): number {
+  if (typeof stored !== 'string') throw illegal(stored);
+  return Number.parseInt(stored.split('$')[2] ?? '', 10);
+}
+
+/** @example getSalt(stored); // its first 29 characters */
+export function getSalt(stored: string): string {
+  if (typeof stored !== 'string') throw illegal(stored);
+  const text = unpad(stored);
+  if (text.length !== 60)
+    throw new SalternError(
+      'ERR_SALTERN_MALFORMED_HASH',
+      `Illegal hash length: ${text.length} != 60`,
+    );
+  return text.slice(0, 29);
+}
+
+/** @example truncates('é'.repeat(37)); // true: bcrypt ignores all after 72 bytes */
+export function truncates(password: Password): boolean {
+  if (!isTextOrBytes(password)) throw illegal(password);
+  return truncatesPassword(password);
+}
+
+/** @example encodeBase64([1, 2, 3], 3); // '.OGB', in bcrypt's alphabet */
+export function encodeBase64(bytes: Readonly<ArrayLike<number>>, length: number): string {
+  if (!(length > 0 && length <= bytes?.length))
+    throw invalidArgument(`Illegal len: ${Number(length)}`);
+  return toAlphabet(Uint8Array.from(bytes).subarray(0, length), BCRYPT64);
+}
+
+/** @example decodeBase64('.OGB', 3); // [1, 2, 3]; it stops at a character outside the alphabet */
+export function decodeBase64(text: string, length: number): number[] {
+  if (typeof text !== 'string') throw illegal(text);
+  if (!(length > 0)) throw invalidArgument(`Illegal len: ${Number(length)}`);
+  return [...fromAlphabet(/^[./A-Za-z0-9]*/.exec(text)?.[0] ?? '', BCRYPT64).subarray(0, length)];
+}

@@ -1,0 +1,24 @@
+// `bcrypt/promises`, for the programs that import it. Saltern's own calls give native promises,
+// whatever is passed to use().
+import { invalidArgument } from '../core/errors';
+
+let Implementation: PromiseConstructor = Promise;
+
+/** Sets the promise class that promise() and reject() use. */
+export function use(implementation: PromiseConstructor): void {
+  Implementation = implementation;
+}
+
+export function reject(error?: unknown): Promise<never> {
+  return Implementation.reject(error);
+}
+
+/** Calls a function that takes a Node-style callback last. */
+export function promise<T>(fn: unknown, context: unknown, args: ArrayLike<unknown>): Promise<T> {
+  if (typeof fn !== 'function') return reject(invalidArgument('fn must be a function'));
+  return new Implementation<T>((resolve, fail) => {
+    fn.call(context, ...Array.from(args), (error: unknown, result: T) =>
+      error ? fail(error) : resolve(result),
+    );
+  });
+}

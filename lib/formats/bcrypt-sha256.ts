@@ -1,0 +1,33 @@
+// passlib's bcrypt for passwords of any length: `$bcrypt-sha256$v=2,t=2b,r=12$<salt>$<digest>`, and
+// its first version, `$bcrypt-sha256$2a,12$<salt>$<digest>`.
+import { digestOf, hmacOf, spelled } from '../algorithms/digests';
+import { cutShort, fieldsOf, splitCharacters } from '../schemes/fields';
+import type { Scheme } from '../schemes/scheme';
+import { BCRYPT_DIGEST_CHARACTERS, bcryptRecipe } from './bcrypt';
+
+const name = 'bcrypt-sha256';
+const LAYOUT = /^\$bcrypt-sha256\$(?:v=2,t=2b,r=|(2[ab]),)([1-9]\d?)\$([^$]*)\$$/;
+
+export const bcryptSha256: Scheme = {
+  name,
+  split(stored) {
+    if (!stored.startsWith('$bcrypt-sha256$')) return null;
+    const setting = /^(?:\$[^$]*){3}\$/.exec(stored);
+    if (setting === null) throw cutShort(name);
+    return splitCharacters(name, stored, setting[0].length, BCRYPT_DIGEST_CHARACTERS);
+  },
+  read(setting, digestLength) {
+    const [firstVersion, cost = '', salt = ''] = fieldsOf(name, LAYOUT, setting);
+    const recipe = bcryptRecipe(
+      name,
+      `$${firstVersion ?? '2b'}$${cost.padStart(2, '0')}$${salt}`,
+      digestLength,
+      (password) =>
+        spelled(
+          firstVersion ? digestOf('sha256', password) : hmacOf('sha256', salt, password),
+          'base64',
+        ),
+    );
+    return { ...recipe, parameters: { version: firstVersion ? 1 : 2, cost: Number(cost) } };
+  },
+};

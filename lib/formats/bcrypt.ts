@@ -1,0 +1,71 @@
+// `$2b$10$<salt><digest>`, and `$2$`, `$2a$`, `$2x$`, `$2y$`.
+
+import {
+  bcryptRequest,
+  type Dialect,
+  distinctDialects,
+  type Minor,
+} from '../algorithms/bcrypt-key';
+import {
+  BCRYPT_SETTING,
+  type BcryptSetting,
+  formatDigest,
+  parseSetting,
+} from '../algorithms/bcrypt-setting';
+import { type Task, wiping } from '../backend/task';
+import { malformed } from '../core/errors';
+import { checkDigestLength, splitCharacters } from '../schemes/fields';
+import type { Parts, Recipe, Scheme } from '../schemes/scheme';
+
+export const BCRYPT_DIGEST_CHARACTERS = 31;
+
+/** Splits a value whose bcrypt hash begins at `at`. */
+export function splitBcrypt(format: string, stored: string, at = 0): Parts {
+  return splitCharacters(
+    format,
+    stored,
+    at + (stored[at + 2] === '$' ? 28 : 29),
+    BCRYPT_DIGEST_CHARACTERS,
+  );
+}
+
+function* digestCharacters(password: Buffer, setting: string, dialect: Dialect): Task<Buffer> {
+  const request = bcryptRequest(password, parseSetting(setting) as BcryptSetting, dialect);
+  return Buffer.from(formatDigest(yield* wiping(request, request.key)));
+}
+
+/** `prehash` makes the key, for the formats that do not give bcrypt the password itself. */
+export function bcryptRecipe(
+  format: string,
+  setting: string,
+  digestLength: number,
+  prehash = (password: Buffer): Buffer => password,
+): Recipe {
+  const [whole, minor, digits] = BCRYPT_SETTING.exec(setting) ?? [];
+  if (whole !== setting)
+    throw malformed(
+      format,
+      'its cost is not 04 to 31, or its salt is not 22 characters of ./A-Za-z0-9',
+    );
+  checkDigestLength(format, digestLength, BCRYPT_DIGEST_CHARACTERS);
+  const cost = Number(digits);
+  return {
+    parameters: { version: `2${minor}`, cost },
+    demands: { maxCost: cost },
+    algorithm: { scheme: 'bcrypt', cost },
+    // Both let different passwords collide.
+    obsolete: minor === '' || minor === 'x',
+    derive(password) {
+      const key = prehash(password);
+      return distinctDialects(key, minor as Minor).map((dialect) =>
+        digestCharacters(key, setting, dialect),
+      );
+    },
+  };
+}
+
+export const bcrypt: Scheme = {
+  name: 'bcrypt',
+  split: (stored) => (/^\$2[abxy]?\$/.test(stored) ? splitBcrypt('bcrypt', stored) : null),
+  read: (setting, digestLength) => bcryptRecipe('bcrypt', setting, digestLength),
+};

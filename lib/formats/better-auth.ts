@@ -1,0 +1,29 @@
+// Better Auth: `<salt>:<digest>` in hex; scrypt of the NFKC password, with the salt as text.
+import { isUtf8 } from 'node:buffer';
+import { checkDigestLength } from '../schemes/fields';
+import type { Scheme } from '../schemes/scheme';
+import { scryptRecipe } from './scrypt';
+
+const name = 'better-auth';
+
+export const betterAuth: Scheme = {
+  name,
+  split: (stored) =>
+    /^[0-9a-f]{32}:[0-9a-f]{128}$/i.test(stored)
+      ? { setting: stored.slice(0, 32), digest: Buffer.from(stored.slice(33), 'hex') }
+      : null,
+  read(setting, digestLength) {
+    checkDigestLength(name, digestLength, 64);
+    const recipe = scryptRecipe(
+      name,
+      { logN: 14, blockSize: 16, parallelism: 1 },
+      Buffer.from(setting),
+      digestLength,
+    );
+    return {
+      ...recipe,
+      derive: (password) =>
+        isUtf8(password) ? recipe.derive(Buffer.from(password.toString().normalize('NFKC'))) : [],
+    };
+  },
+};

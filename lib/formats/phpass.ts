@@ -1,0 +1,52 @@
+// phpass's portable hashes, `$P$` and `$H$` (WordPress before 6.8, phpBB), and Drupal 7's `$S$`,
+// which is the same loop over SHA-512.
+import { digestOf, spelled, stretch } from '../algorithms/digests';
+import type { Task } from '../backend/task';
+import { crypt64Number, toCrypt64 } from '../core/encodings';
+import { checkDigestLength, fieldsOf, splitCharacters } from '../schemes/fields';
+import type { Parts, Recipe, Scheme } from '../schemes/scheme';
+
+// Drupal cuts its hashes to 55 characters in all.
+const charactersFor = (id: string | undefined): number => (id === 'S' ? 43 : 22);
+
+function split(name: string, prefix: RegExp, stored: string): Parts | null {
+  const head = prefix.exec(stored)?.[0];
+  return head === undefined
+    ? null
+    : splitCharacters(name, stored, head.length + 9, charactersFor(head.at(-2)));
+}
+
+function read(name: string, setting: string, digestLength: number): Recipe {
+  // The count is 2^7 to 2^30: the characters 5 to S.
+  const [upgraded, id, log = '', salt = ''] = fieldsOf(
+    name,
+    /^(U?)\$([PHS])\$([5-9A-S])([!-~]{8})$/,
+    setting,
+  );
+  checkDigestLength(name, digestLength, charactersFor(id));
+  const rounds = 2 ** crypt64Number(log);
+
+  function* derive(password: Buffer): Task<Buffer> {
+    // U marks an account from Drupal 6, whose stored MD5 was hashed in place of the password.
+    const key = upgraded ? spelled(digestOf('md5', password), 'hex') : password;
+    const raw = yield* stretch(
+      id === 'S' ? 'sha512' : 'md5',
+      [Buffer.from(salt), key],
+      [key],
+      rounds,
+    );
+    return Buffer.from(toCrypt64(raw).slice(0, digestLength));
+  }
+  return { parameters: { rounds }, demands: { maxRounds: rounds }, derive };
+}
+
+function portable(name: string, prefix: RegExp): Scheme {
+  return {
+    name,
+    split: (stored) => split(name, prefix, stored),
+    read: (setting, digestLength) => read(name, setting, digestLength),
+  };
+}
+
+export const phpass = portable('phpass', /^\$[PH]\$/);
+export const drupal7 = portable('drupal7', /^(?:\$S|U\$[SPH])\$/);

@@ -1,0 +1,75 @@
+import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf } from '../algorithms/digests';
+import { bytesOf, checkObject, choiceOf } from '../core/arguments';
+import { fromHex } from '../core/encodings';
+import { malformed } from '../core/errors';
+import { checkDigestLength } from '../schemes/fields';
+import { fromEitherBase64, splitAtSalt } from '../schemes/salt-column';
+import type { Scheme } from '../schemes/scheme';
+
+export interface SaltedDigestOptions {
+  /** Such as 'md5', 'sha1' or 'SHA-256'. */
+  algorithm: string;
+  /** Where the user's salt goes: 'after' the password (the default), 'before' it, or 'none'. */
+  salt?: 'after' | 'before' | 'none';
+  /** How the salt column spells the salt. Default 'utf8': its text is the salt. */
+  saltEncoding?: 'utf8' | 'hex' | 'base64';
+  /** Fixed text before all else. */
+  preSalt?: string | Uint8Array | undefined;
+  /** Fixed text after all else. */
+  postSalt?: string | Uint8Array | undefined;
+  /** Default 'salted-<algorithm>'. */
+  name?: string;
+}
+
+const SALT_DECODERS = {
+  utf8: (text: string) => Buffer.from(text),
+  hex: fromHex,
+  base64: fromEitherBase64,
+};
+
+/**
+ * One digest over the password and a salt, stored as hex or base64.
+ * @example saltedDigest({ algorithm: 'sha256', salt: 'before' }); // verify(password, { hash, salt })
+ */
+export function saltedDigest(options: SaltedDigestOptions): Scheme {
+  checkObject(options, 'saltedDigest()', [
+    'algorithm',
+    'salt',
+    'saltEncoding',
+    'preSalt',
+    'postSalt',
+    'name',
+  ]);
+  const digest = digestNameOf(options.algorithm, 'algorithm', DIGEST_NAMES);
+  const place = choiceOf(options.salt ?? 'after', 'salt', ['after', 'before', 'none']);
+  const encoding = choiceOf(options.saltEncoding ?? 'utf8', 'saltEncoding', [
+    'utf8',
+    'hex',
+    'base64',
+  ]);
+  const preSalt = bytesOf(options.preSalt ?? '', 'preSalt');
+  const postSalt = bytesOf(options.postSalt ?? '', 'postSalt');
+  const name = options.name ?? `salted-${digest}`;
+  return {
+    name,
+    split(stored) {
+      const parts = splitAtSalt(stored, DIGEST_BYTES[digest]);
+      return stored.includes(':') === (place !== 'none') ? parts : null;
+    },
+    read(setting, digestLength) {
+      checkDigestLength(name, digestLength, DIGEST_BYTES[digest]);
+      const salt = SALT_DECODERS[encoding](setting);
+      if (salt === null) throw malformed(name, `its salt is not ${encoding}`);
+      return {
+        parameters: { digest },
+        derive: (password) =>
+          digestOf(
+            digest,
+            preSalt,
+            ...(place === 'before' ? [salt, password] : [password, salt]),
+            postSalt,
+          ),
+      };
+    },
+  };
+}

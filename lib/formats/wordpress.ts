@@ -1,0 +1,17 @@
+// WordPress 6.8 and later: `$wp`, then the bcrypt hash of an HMAC of the password.
+import { hmacOf, spelled } from '../algorithms/digests';
+import type { Scheme } from '../schemes/scheme';
+import { bcryptRecipe, splitBcrypt } from './bcrypt';
+
+const name = 'wordpress';
+const PREFIX = '$wp';
+
+export const wordpress: Scheme = {
+  name,
+  split: (stored) =>
+    stored.startsWith(`${PREFIX}$`) ? splitBcrypt(name, stored, PREFIX.length) : null,
+  read: (setting, digestLength) =>
+    bcryptRecipe(name, setting.slice(PREFIX.length), digestLength, (password) =>
+      spelled(hmacOf('sha384', 'wp-sha384', password), 'base64'),
+    ),
+};

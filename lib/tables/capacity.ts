@@ -1,0 +1,53 @@
+// How much this machine can hash.
+import { cores } from '../backend/machine';
+import { PasswordPolicy } from '../migrate';
+import { stats } from '../runtime';
+import type { Algorithm } from '../schemes/scheme';
+
+/**
+ * Gives every core a pool thread, unless the user has set the size. Call it before the pool's first
+ * use.
+ */
+export function widenPool(): void {
+  if (cores() >= 4) process.env.UV_THREADPOOL_SIZE ??= String(cores() + 1);
+}
+
+/** How many hashes keep every lane of every thread busy. */
+export function lanesFor({ scheme }: Algorithm): number {
+  const { maxThreads, kernels } = stats();
+  return (
+    maxThreads *
+    (scheme === 'bcrypt'
+      ? kernels.bcrypt.lanes
+      : scheme === 'sha512-crypt'
+        ? kernels.sha512.lanes
+        : 1)
+  );
+}
+
+/** The best of `samples` bursts of `size` hashes, in seconds. */
+export async function timeBurst(target: Algorithm, size: number, samples: number): Promise<number> {
+  const policy = new PasswordPolicy({ target });
+  let best = Number.POSITIVE_INFINITY;
+  for (let sample = 0; sample < samples; sample++) {
+    const start = performance.now();
+    await Promise.all(Array.from({ length: size }, () => policy.hash('sample')));
+    best = Math.min(best, (performance.now() - start) / 1000);
+  }
+  return best;
+}
+
+/**
+ * Hashes a second with every lane busy. bcrypt's time doubles with each cost, so a cheap one stands
+ * in.
+ */
+export async function burstRate(target: Algorithm): Promise<number> {
+  const lanes = lanesFor(target);
+  if (target.scheme !== 'bcrypt') return lanes / (await timeBurst(target, lanes, 1));
+  const cost = Math.min(target.cost, 7);
+  return (
+    (2 * lanes) /
+    (await timeBurst({ scheme: 'bcrypt', cost }, 2 * lanes, 3)) /
+    2 ** (target.cost - cost)
+  );
+}
