@@ -8,6 +8,8 @@ using namespace saltern::bindings;
 Napi::Object init(Napi::Env env, Napi::Object exports) {
   pinInMemory();
   guarded(env, [&] {
+    // lib/backend/native/loader.ts passes over a binary of another version.
+    exports.Set("protocol", 2);
     exportJobs(env, exports);
     exportRuntime(env, exports);
     exportCipher(env, exports);

@@ -1,4 +1,4 @@
-// What the addon exports. lib/core/addon.ts describes the same from the other side.
+// What the addon exports. lib/backend/native/addon.ts describes the same from the other side.
 #pragma once
 
 #include <napi.h>

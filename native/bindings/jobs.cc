@@ -3,31 +3,33 @@
 #include "bindings/port.h"
 #include "bindings/request.h"
 #include "bindings/values.h"
+#include "core/lanes.h"
 
 namespace saltern::bindings {
 namespace {
 
-JobId idOf(const Napi::Value& value) { return integerOf(value, "id", 1, uint64_t{1} << 53); }
+JobId idOf(const Napi::Value& value) { return integerOf(value, "id", 0, uint64_t{1} << 53); }
 
-Napi::Value enqueue(std::unique_ptr<Job> job, const Napi::Value& callback) {
-  if (!callback.IsFunction()) throw std::invalid_argument("callback must be a function");
-  const JobId id = Port::of(callback.Env()).submit(std::move(job), callback.As<Napi::Function>());
-  return Napi::Number::New(callback.Env(), static_cast<double>(id));
-}
-
+// The second argument is the seconds that guests have taken: see core/lanes.h.
 Napi::Value runSync(const Napi::CallbackInfo& info) {
   const std::unique_ptr<Job> job = jobFrom(info[0]);
-  Job* const only = job.get();
+  if (info[1].IsNumber()) job->book(info[1].As<Napi::Number>().DoubleValue(), false);
+  const Lane lane{job.get(), nullptr};
   while (!job->done()) {
     if (!canRunScripts(info.Env())) return info.Env().Undefined();
-    job->engine().advance(&only, 1);
+    advanceLanes(&lane, 1);
   }
+  if (job->result().empty()) throw std::bad_alloc();
   return toBuffer(info.Env(), job->result());
 }
 
-Napi::Value submit(const Napi::CallbackInfo& info) { return enqueue(jobFrom(info[0]), info[1]); }
-
-Napi::Value lease(const Napi::CallbackInfo& info) { return enqueue(nullptr, info[0]); }
+Napi::Value submit(const Napi::CallbackInfo& info) {
+  if (!info[1].IsFunction()) throw std::invalid_argument("callback must be a function");
+  const JobId host = info[2].IsUndefined() ? 0 : idOf(info[2]);
+  std::unique_ptr<Job> job = jobFrom(info[0]);
+  const JobId id = Port::of(info.Env()).submit(std::move(job), host, info[1].As<Napi::Function>());
+  return Napi::Number::New(info.Env(), static_cast<double>(id));
+}
 
 Napi::Value release(const Napi::CallbackInfo& info) {
   Port::of(info.Env()).release(idOf(info[0]));
@@ -48,7 +50,6 @@ Napi::Value pause(const Napi::CallbackInfo& info) {
 void exportJobs(Napi::Env env, Napi::Object exports) {
   exportFunction<runSync>(env, exports, "runSync");
   exportFunction<submit>(env, exports, "submit");
-  exportFunction<lease>(env, exports, "lease");
   exportFunction<release>(env, exports, "release");
   exportFunction<progress>(env, exports, "progress");
   exportFunction<pause>(env, exports, "pause");

@@ -55,7 +55,11 @@ Port& Port::of(Napi::Env env) {
   return **port;
 }
 
-void Port::wake() { napi_call_threadsafe_function(bell_, nullptr, napi_tsfn_nonblocking); }
+void Port::wake() {
+  if (!closing_ &&
+      napi_call_threadsafe_function(bell_, nullptr, napi_tsfn_nonblocking) == napi_closing)
+    closing_ = true;
+}
 
 void Port::open() {
   if (bell_ != nullptr) return;
@@ -72,6 +76,7 @@ void Port::open() {
       port.bell_ = nullptr;
     }
   };
+  closing_ = false;
   auto* bell = new Bell{shared_from_this(), ++bellNumber_};
   if (napi_create_threadsafe_function(env_, nullptr, nullptr, resourceName(env_), 0, 1, bell,
                                       finalize, bell, ring, &bell_) != napi_ok) {
@@ -82,7 +87,7 @@ void Port::open() {
 }
 
 void Port::closeIfIdle() {
-  if (bell_ == nullptr || !callbacks_.empty()) return;
+  if (bell_ == nullptr || closing_ || !callbacks_.empty()) return;
   napi_release_threadsafe_function(bell_, napi_tsfn_release);
   bell_ = nullptr;
 }
@@ -93,12 +98,12 @@ void Port::abandon() {
   callbacks_.clear();
 }
 
-JobId Port::submit(std::unique_ptr<Job> job, const Napi::Function& callback) {
+JobId Port::submit(std::unique_ptr<Job> job, JobId host, const Napi::Function& callback) {
   Napi::FunctionReference reference = Napi::Persistent(callback);
   open();
   JobId id = 0;
   try {
-    id = scheduler().submit(*this, std::move(job));
+    id = scheduler().submit(*this, std::move(job), host);
     if (id != 0) {
       callbacks_.emplace(id, reference);
       reference.SuppressDestruct();
@@ -134,8 +139,7 @@ void Port::startRunners() {
   }
 }
 
-// A lease keeps its place in `callbacks_` until it is released.
-void Port::call(JobId id, const Job* job) {
+void Port::call(JobId id, const Job& job) {
   const auto found = callbacks_.find(id);
   if (found == callbacks_.end()) return;
   napi_value callback = nullptr;
@@ -143,15 +147,13 @@ void Port::call(JobId id, const Job* job) {
 
   napi_value nothing = nullptr;
   napi_get_undefined(env_, &nothing);
-  napi_value result = nothing;
-  if (job != nullptr) {
-    napi_delete_reference(env_, found->second);
-    callbacks_.erase(found);
-    if (!job->done() || napi_create_buffer_copy(env_, job->result().size(), job->result().data(),
-                                                nullptr, &result) != napi_ok) {
-      napi_get_null(env_, &result);
-    }
-  }
+  napi_delete_reference(env_, found->second);
+  callbacks_.erase(found);
+  const SecretBytes& bytes = job.result();
+  napi_value result = nullptr;
+  if (bytes.empty() ||
+      napi_create_buffer_copy(env_, bytes.size(), bytes.data(), nullptr, &result) != napi_ok)
+    napi_get_null(env_, &result);
   napi_value ignored = nullptr;
   if (napi_call_function(env_, nothing, callback, 1, &result, &ignored) != napi_ok) {
     // An exception left pending would block the callbacks after this one.
@@ -163,10 +165,9 @@ void Port::answerWake() {
   if (!canRunScripts(env_)) {
     abandon();
   } else {
-    const Scheduler::Collected collected = scheduler().collect(*this);
+    const Entries ended = scheduler().collect(*this);
     startRunners();
-    for (const Entry& entry : collected.ended) call(entry.id, entry.job.get());
-    for (const JobId id : collected.grantedLeases) call(id, nullptr);
+    for (const Entry& entry : ended) call(entry.id, *entry.job);
   }
   closeIfIdle();
 }

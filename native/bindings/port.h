@@ -4,6 +4,7 @@
 
 #include <napi.h>
 
+#include <atomic>
 #include <memory>
 #include <unordered_map>
 
@@ -21,11 +22,12 @@ bool canRunScripts(napi_env env);
 class Port final : public Client, public std::enable_shared_from_this<Port> {
  public:
   explicit Port(napi_env env) : env_(env) {}
+  ~Port() override { Arena::trim(); }
   static Port& of(Napi::Env env);
 
-  // As Scheduler::submit(). The callback gets the result, null if memory ran out, or nothing when
-  // a lease is granted. It must not throw.
-  JobId submit(std::unique_ptr<Job> job, const Napi::Function& callback);
+  // As Scheduler::submit(). The callback gets the result, or null if memory ran out. It must not
+  // throw.
+  JobId submit(std::unique_ptr<Job> job, JobId host, const Napi::Function& callback);
   void release(JobId id);
 
  private:
@@ -37,11 +39,13 @@ class Port final : public Client, public std::enable_shared_from_this<Port> {
   void abandon();
   void startRunners();
   void answerWake();
-  void call(JobId id, const Job* job);
+  void call(JobId id, const Job& job);
 
   napi_env env_;
   // Exists only while there are jobs, so that an idle addon holds nothing open.
   napi_threadsafe_function bell_ = nullptr;
+  // Node has answered napi_closing, after which the bell must not be touched, even to release it.
+  std::atomic<bool> closing_{false};
   uint64_t bellNumber_ = 0;
   std::unordered_map<JobId, napi_ref> callbacks_;
 };

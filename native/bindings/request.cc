@@ -1,44 +1,44 @@
 #include "bindings/request.h"
 
 #include "bindings/values.h"
-#include "core/blowfish/eksblowfish.h"
-#include "core/crypt/crypt.h"
+#include "core/engine.h"
+#include "core/request.h"
 
 namespace saltern::bindings {
 namespace {
 
-std::unique_ptr<Job> describedBy(const Napi::Object& request) {
-  const auto bytes = [&](const char* name) { return bytesOf(request.Get(name), name); };
-  const auto text = [&](const char* name) { return textOf(request.Get(name), name); };
-  const auto number = [&](const char* name) {
-    return static_cast<uint32_t>(integerOf(request.Get(name), name, 0, UINT32_MAX));
-  };
+class ObjectFields final : public Fields {
+ public:
+  explicit ObjectFields(Napi::Object object) : object_(object) {}
 
-  const std::string kind = text("kind");
-  if (kind == "bcrypt") {
-    return blowfish::makeJob({bytes("key"), bytes("salt"), number("rounds"),
-                              blowfish::Output::kBcrypt,
-                              booleanOf(request.Get("flipSafetyBit"), "flipSafetyBit")});
+  bool bytes(const char* name, SecretBytes& value) const override {
+    value = bytesOf(object_.Get(name), name);
+    return true;
   }
-  if (kind == "subkeys") {
-    return blowfish::makeJob(
-        {bytes("key"), bytes("salt"), number("rounds"), blowfish::Output::kSubkeys, false});
+
+  bool text(const char* name, std::string& value) const override {
+    value = textOf(object_.Get(name), name);
+    return true;
   }
-  if (kind == "stretch")
-    return crypt::makeStretch(text("digest"), bytes("first"), bytes("tail"), number("rounds"));
-  if (kind == "sha-crypt")
-    return crypt::makeShaCrypt(text("digest"), bytes("password"), bytes("salt"), number("rounds"));
-  if (kind == "md5-crypt")
-    return crypt::makeMd5Crypt(bytes("password"), bytes("salt"), bytes("magic"));
-  if (kind == "des-crypt") return crypt::makeDesCrypt(bytes("password"), number("salt"));
-  throw std::invalid_argument("unknown kind of request");
-}
+
+  bool number(const char* name, double& value) const override {
+    const Napi::Value field = object_.Get(name);
+    if (field.IsNumber()) value = field.As<Napi::Number>().DoubleValue();
+    return field.IsNumber();
+  }
+
+ private:
+  Napi::Object object_;
+};
 
 }  // namespace
 
 std::unique_ptr<Job> jobFrom(const Napi::Value& request) {
   if (!request.IsObject()) throw std::invalid_argument("request must be an object");
-  std::unique_ptr<Job> job = describedBy(request.As<Napi::Object>());
+  Requested requested = makeJob(ObjectFields(request.As<Napi::Object>()));
+  std::unique_ptr<Job> job = std::move(requested.job);
+  if (job == nullptr)
+    throw std::invalid_argument(std::string(requested.badField) + " is of the wrong type or size");
   if (job->engine().lanes() == 0) {
     throw CodedError("ERR_SALTERN_SELF_TEST_FAILED",
                      std::string("no ") + job->engine().name() +

@@ -15,8 +15,19 @@ std::atomic<bool> configured{false};
 Napi::Value configure(const Napi::CallbackInfo& info) {
   scheduler().configure({static_cast<size_t>(integerOf(info[0], "threads", 1, 1024)),
                          static_cast<size_t>(integerOf(info[1], "queue", 1, UINT32_MAX)),
-                         booleanOf(info[2], "takeTurns")});
+                         booleanOf(info[2], "takeTurns"),
+                         integerOf(info[3], "memory", 1, uint64_t{1} << 53)});
   configured = true;
+  return info.Env().Undefined();
+}
+
+Napi::Value limitMemory(const Napi::CallbackInfo& info) {
+  Arena::setCeiling(integerOf(info[0], "ceiling", 1, uint64_t{1} << 53));
+  return info.Env().Undefined();
+}
+
+Napi::Value trimMemory(const Napi::CallbackInfo& info) {
+  Arena::trim();
   return info.Env().Undefined();
 }
 
@@ -30,38 +41,27 @@ Napi::Value stats(const Napi::CallbackInfo& info) {
   result.Set("busyThreads", static_cast<double>(now.busyThreads));
   result.Set("maxThreads", static_cast<double>(now.limits.threads));
   result.Set("maxQueue", static_cast<double>(now.limits.queue));
+  result.Set("memoryBudget", static_cast<double>(now.limits.memory));
+  result.Set("memoryInUse", static_cast<double>(now.memoryInUse));
+  result.Set("memoryKept", static_cast<double>(Arena::keptBytes()));
   return result;
 }
 
 Napi::Value kernels(const Napi::CallbackInfo& info) {
-  const Napi::Env env = info.Env();
-  Napi::Object result = Napi::Object::New(env);
-  for (Engine* engine : allEngines()) {
-    const Engine::Report report = engine->report();
-    Napi::Object usable = Napi::Object::New(env);
-    for (const Kernel& kernel : report.usable)
-      usable.Set(kernel.name, static_cast<double>(kernel.capacity));
-    Napi::Array failed = Napi::Array::New(env);
-    for (const std::string& name : report.failed) failed.Set(failed.Length(), name);
+  return Napi::String::New(info.Env(), describeEngines());
+}
 
-    Napi::Object row = Napi::Object::New(env);
-    row.Set("single", report.single);
-    row.Set("batch", report.batch);
-    row.Set("lanes", static_cast<double>(report.lanes));
-    row.Set("usable", usable);
-    row.Set("failed", failed);
-    result.Set(engine->name(), row);
-  }
-  return result;
+Napi::Value measureKernels(const Napi::CallbackInfo& info) {
+  for (Engine* engine : allEngines()) engine->measure();
+  return info.Env().Undefined();
 }
 
 Napi::Value forceKernel(const Napi::CallbackInfo& info) {
   const std::string name = textOf(info[0], "engine");
   const std::string kernel = textOf(info[1], "kernel");
   const auto lanes = static_cast<size_t>(integerOf(info[2], "lanes", 1, kMaxLanes));
-  for (Engine* engine : allEngines()) {
-    if (name == engine->name() && engine->force(kernel, lanes)) return info.Env().Undefined();
-  }
+  Engine* const engine = engineNamed(name);
+  if (engine != nullptr && engine->force(kernel, lanes)) return info.Env().Undefined();
   throw std::invalid_argument("no such kernel works here with that many lanes");
 }
 
@@ -69,6 +69,9 @@ Napi::Value forceKernel(const Napi::CallbackInfo& info) {
 
 void exportRuntime(Napi::Env env, Napi::Object exports) {
   exportFunction<configure>(env, exports, "configure");
+  exportFunction<limitMemory>(env, exports, "limitMemory");
+  exportFunction<trimMemory>(env, exports, "trimMemory");
+  exportFunction<measureKernels>(env, exports, "measureKernels");
   exportFunction<stats>(env, exports, "stats");
   exportFunction<kernels>(env, exports, "kernels");
   exportFunction<forceKernel>(env, exports, "forceKernel");

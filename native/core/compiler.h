@@ -7,15 +7,37 @@
 #define SALTERN_X64 0
 #endif
 
+#if defined(__aarch64__) && defined(__GNUC__) && !defined(__AARCH64EB__)
+#define SALTERN_ARM64_ASM 1
+#else
+#define SALTERN_ARM64_ASM 0
+#endif
+
+#if defined(__wasm__)
+#define SALTERN_WASM 1
+#else
+#define SALTERN_WASM 0
+#endif
+
 #if defined(__GNUC__)
+#define SALTERN_PREFETCH(address) __builtin_prefetch(address)
 #define SALTERN_INLINE inline __attribute__((always_inline))
 #define SALTERN_NOINLINE __attribute__((noinline))
 #define SALTERN_X64_ASM SALTERN_X64
 #else
+#define SALTERN_PREFETCH(address) static_cast<void>(address)
 #define SALTERN_INLINE __forceinline
 #define SALTERN_NOINLINE __declspec(noinline)
 #define SALTERN_X64_ASM 0
 #endif
+
+// The small WebAssembly module, for edge bundles that need only bcrypt.
+#ifndef SALTERN_BLOWFISH_ONLY
+#define SALTERN_BLOWFISH_ONLY 0
+#endif
+
+// Whether every processor of this target has the 128-bit vectors of core/vectors.h.
+#define SALTERN_VECTORS (SALTERN_X64_ASM || SALTERN_ARM64_ASM || SALTERN_WASM)
 
 // Functions between these two marks may use the named instructions. Include every header that other
 // files share before the first mark, or the linker could hand those files the specialised copy.

@@ -6,6 +6,10 @@
 
 #if SALTERN_X64 && !SALTERN_X64_ASM
 #include <intrin.h>
+#elif SALTERN_ARM64_ASM && defined(__linux__)
+#include <sys/auxv.h>
+#elif SALTERN_ARM64_ASM && defined(_WIN32)
+#include <windows.h>
 #endif
 
 namespace saltern {
@@ -52,6 +56,7 @@ Cpu probe() {
   constexpr uint32_t kAuth = 0x68747541;  // the start of "AuthenticAMD"
   if (maker.ebx == kAuth) found.amdFamily = ((basic.eax >> 8) & 0xf) + ((basic.eax >> 20) & 0xff);
   found.bmi = hasAll(extended.ebx, 1U << 3 | 1U << 8);
+  found.sha = hasAll(extended.ebx, 1U << 29) && hasAll(basic.ecx, 1U << 19);  // with SSE4.1
 
   // Vector registers are only usable if the system saves them on a task switch (OSXSAVE, XCR0).
   const uint32_t saved = hasAll(basic.ecx, 1U << 27 | 1U << 28) ? savedRegisters() : 0;
@@ -61,7 +66,18 @@ Cpu probe() {
   return found;
 }
 #else
-Cpu probe() { return {}; }
+Cpu probe() {
+  Cpu found;
+#if SALTERN_ARM64_ASM && defined(__linux__)
+  constexpr unsigned long kSha1AndSha2 = 1U << 5 | 1U << 6;
+  found.sha = (getauxval(AT_HWCAP) & kSha1AndSha2) == kSha1AndSha2;
+#elif SALTERN_ARM64_ASM && defined(_WIN32)
+  found.sha = IsProcessorFeaturePresent(PF_ARM_V8_CRYPTO_INSTRUCTIONS_AVAILABLE) != 0;
+#elif SALTERN_ARM64_ASM && defined(__APPLE__)
+  found.sha = true;
+#endif
+  return found;
+}
 #endif
 
 }  // namespace

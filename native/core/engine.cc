@@ -1,42 +1,54 @@
 #include "core/engine.h"
 
 #include <algorithm>
-#include <cstring>
 
 namespace saltern {
 namespace {
 
-bool startsWithHex(const SecretBytes& bytes, const char* hex) {
-  std::string text;
-  for (const uint8_t byte : bytes) {
-    text += "0123456789abcdef"[byte >> 4];
-    text += "0123456789abcdef"[byte & 15];
+// WebAssembly's hosts have clocks that are coarse, or stand still.
+constexpr bool kMeasures = SALTERN_WASM == 0;
+constexpr size_t kSweepsToChoose = 3;
+// The real work between two probes, as a multiple of a probe's time.
+constexpr double kPauseWhileLearning = 8;
+constexpr double kPauseOnceChosen = 200;
+
+bool startsWithHex(const SecretBytes& bytes, std::string_view hex) {
+  if (2 * bytes.size() < hex.size()) return false;
+  for (size_t i = 0; i < hex.size(); ++i) {
+    if (hex[i] != "0123456789abcdef"[(bytes[i / 2] >> (i % 2 == 0 ? 4 : 0)) & 15]) return false;
   }
-  return text.compare(0, std::strlen(hex), hex) == 0;
+  return true;
+}
+
+int32_t microsecondsOf(double seconds) {
+  return static_cast<int32_t>(std::min(seconds, 10.0) * 1e6);
 }
 
 }  // namespace
 
-Engine::Engine(const char* name, std::vector<Kernel> kernels, KnownAnswer (*knownAnswer)(size_t))
+Engine::Engine(const char* name, std::vector<Kernel> kernels, KnownAnswer (*knownAnswer)(size_t),
+               std::unique_ptr<Job> (*workload)())
     : name_(name),
       kernels_(std::move(kernels)),
       knownAnswer_(knownAnswer),
+      workload_(workload),
       verdicts_(kernels_.size(), Verdict::kUntested) {}
 
 bool Engine::givesKnownAnswers(const Kernel& kernel, size_t count) const {
-  std::vector<KnownAnswer> answers;
-  for (size_t lane = 0; lane < count; ++lane) answers.push_back(knownAnswer_(lane));
+  KnownAnswer answers[kMaxLanes] = {};
+  for (size_t lane = 0; lane < count; ++lane) answers[lane] = knownAnswer_(lane);
 
   // Bounded, because a miscompiled kernel might never finish.
-  for (size_t slice = 0; slice < 4 * kMaxLanes; ++slice) {
-    std::vector<Job*> open;
-    for (const KnownAnswer& answer : answers) {
-      if (!answer.job->done()) open.push_back(answer.job.get());
+  for (size_t slice = 0; slice < 8 * kMaxLanes; ++slice) {
+    Job* open[kMaxLanes] = {};
+    size_t size = 0;
+    for (size_t lane = 0; lane < count; ++lane) {
+      if (!answers[lane].job->done()) open[size++] = answers[lane].job.get();
     }
-    if (open.empty()) break;
-    kernel.advance(open.data(), open.size());
+    if (size == 0) break;
+    kernel.advance(open, size);
   }
-  return std::all_of(answers.begin(), answers.end(), [](const KnownAnswer& answer) {
+  return std::all_of(answers, answers + count, [](const KnownAnswer& answer) {
     return startsWithHex(answer.job->result(), answer.hex);
   });
 }
@@ -55,52 +67,129 @@ bool Engine::trusts(size_t index) {
   return verdicts_[index] == Verdict::kPassed;
 }
 
-void Engine::choose() {
-  size_t widest = 0;
+Plan Engine::guess() {
+  Plan plan;
   for (size_t count = 1; count <= kMaxLanes; ++count) {
-    const Kernel* best = nullptr;
-    for (size_t i = 0; best == nullptr && i < kernels_.size(); ++i) {
-      const Kernel& kernel = kernels_[i];
-      if (kernel.least <= count && count <= kernel.most && trusts(i)) best = &kernel;
+    plan.first[count] = plan.first[count - 1];
+    for (size_t i = 0; i < kernels_.size(); ++i) {
+      if (count < kernels_[i].least || count > kernels_[i].most || !trusts(i)) continue;
+      plan.first[count] = {static_cast<uint8_t>(i), static_cast<uint8_t>(count)};
+      plan.lanes = count;
+      break;
     }
-    plan_[count] = best;
-    if (best != nullptr) widest = count;
   }
-  lanes_ = plan_[1] == nullptr ? 0 : widest;
+  return plan.first[1].size == 0 ? Plan() : plan;
+}
+
+bool Engine::isMeasured() const {
+  return kMeasures && !tuner_.cells().empty() && tuner_.sweeps() >= kSweepsToChoose;
+}
+
+void Engine::choose() {
+  if (!forced_) follow(isMeasured() ? tuner_.plan() : guess());
+}
+
+void Engine::follow(const Plan& plan) {
+  for (size_t count = 1; count <= kMaxLanes; ++count)
+    plan_[count] = 256U * plan.first[count].kernel + plan.first[count].size;
+  lanes_ = plan.lanes;
   chosen_ = true;
 }
 
 size_t Engine::lanes() {
   if (!chosen_) {
-    const std::lock_guard<std::mutex> lock(mutex_);
+    const Guard guard(mutex_);
     if (!chosen_) choose();
   }
   return lanes_;
 }
 
-void Engine::advance(Job* const* jobs, size_t count) {
-  if (const Kernel* kernel = plan_.at(count)) {
-    kernel->advance(jobs, count);
-  } else {
-    for (size_t i = 0; i < count; ++i) plan_[1].load()->advance(jobs + i, 1);
+// Times one cell, on jobs of its own: real ones would not fill the lanes that are in question.
+bool Engine::probe() {
+  if (!kMeasures || workload_ == nullptr) return false;
+  if (tuner_.cells().empty()) {
+    Tuner tuner;
+    for (size_t i = 0; i < kernels_.size(); ++i) {
+      for (size_t size = 1; trusts(i) && size <= kernels_[i].capacity; ++size)
+        tuner.add({static_cast<uint8_t>(i), static_cast<uint8_t>(size)});
+    }
+    tuner_ = std::move(tuner);
   }
-  wipeStack();
+  if (tuner_.cells().size() < 2) return false;
+
+  const Batch batch = tuner_.next();
+  std::unique_ptr<Job> owned[kMaxLanes];
+  Job* jobs[kMaxLanes] = {};
+  for (size_t i = 0; i < batch.size; ++i) jobs[i] = (owned[i] = workload_()).get();
+  // The first slice sets the jobs up, and warms the caches.
+  kernels_[batch.kernel].advance(jobs, batch.size);
+  if (std::any_of(jobs, jobs + batch.size, [](const Job* job) { return job->done(); }))
+    return false;
+  const double start = secondsNow();
+  kernels_[batch.kernel].advance(jobs, batch.size);
+  tuner_.record(std::max(secondsNow() - start, 1e-9));
+  choose();
+  return true;
 }
 
-bool Engine::force(const std::string& kernel, size_t lanes) {
+void Engine::probeIfDue(double secondsWorked) {
+  const int32_t worked = microsecondsOf(secondsWorked);
+  const int32_t before = microsecondsToProbe_.fetch_sub(worked);
+  // Only the thread that crosses zero probes, and it sets the next term.
+  if (before <= 0 || before > worked) return;
+  microsecondsToProbe_ = microsecondsOf(10);
+  const Guard guard(mutex_);
+  const double start = secondsNow();
+  if (forced_ || !probe()) return;
+  const double pause = isMeasured() ? kPauseOnceChosen : kPauseWhileLearning;
+  microsecondsToProbe_ = 1 + microsecondsOf(pause * (secondsNow() - start));
+}
+
+void Engine::measure() {
+  if (lanes() == 0) return;
+  const Guard guard(mutex_);
+  for (size_t taken = 0; probe() && ++taken < Tuner::kSamples * tuner_.cells().size();) {
+  }
+}
+
+double Engine::advance(Job* const* jobs, size_t count) {
+  const double start = secondsNow();
+  for (size_t at = 0; at < count;) {
+    const unsigned batch = plan_[count - at];
+    kernels_[batch / 256].advance(jobs + at, batch % 256);
+    at += batch % 256;
+  }
+  wipeStack();
+  const double seconds = secondsNow() - start;
+  if constexpr (kMeasures) {
+    // The first hash is not made to wait for any measuring.
+    if (hasFinishedJob_) {
+      probeIfDue(seconds);
+    } else if (std::any_of(jobs, jobs + count, [](const Job* job) { return job->done(); })) {
+      hasFinishedJob_ = true;
+    }
+  }
+  return seconds;
+}
+
+bool Engine::force(std::string_view kernel, size_t lanes) {
   if (this->lanes() == 0) return false;
-  const std::lock_guard<std::mutex> lock(mutex_);
+  const Guard guard(mutex_);
   if (kernel.empty()) {
+    forced_ = false;
+    microsecondsToProbe_ = 1;
     choose();
     return true;
   }
   for (size_t i = 0; i < kernels_.size(); ++i) {
     if (kernel != kernels_[i].name || lanes < 1 || lanes > kernels_[i].capacity) continue;
     if (!trusts(i)) return false;
-    for (size_t count = 1; count <= kMaxLanes; ++count) {
-      plan_[count] = count <= lanes ? &kernels_[i] : nullptr;
-    }
-    lanes_ = lanes;
+    Plan plan;
+    plan.lanes = lanes;
+    for (size_t count = 1; count <= kMaxLanes; ++count)
+      plan.first[count] = {static_cast<uint8_t>(i), static_cast<uint8_t>(std::min(count, lanes))};
+    follow(plan);
+    forced_ = true;
     return true;
   }
   return false;
@@ -108,18 +197,19 @@ bool Engine::force(const std::string& kernel, size_t lanes) {
 
 Engine::Report Engine::report() {
   lanes();
-  const std::lock_guard<std::mutex> lock(mutex_);
-  Report report{"", "", lanes_, {}, {}};
+  const Guard guard(mutex_);
+  Report report{"", "", lanes_, {}};
   if (report.lanes > 0) {
-    report.single = plan_[1].load()->name;
-    report.batch = plan_[report.lanes].load()->name;
+    report.single = kernels_[plan_[1] / 256].name;
+    report.batch = kernels_[plan_[report.lanes] / 256].name;
   }
   for (size_t i = 0; i < kernels_.size(); ++i) {
-    if (verdicts_[i] == Verdict::kFailed) {
-      report.failed.emplace_back(kernels_[i].name);
-    } else if (kernels_[i].supported) {
-      report.usable.push_back(kernels_[i]);
+    if (!kernels_[i].supported) continue;
+    Report::Row row{kernels_[i], verdicts_[i] == Verdict::kFailed, {}};
+    for (const Tuner::Cell& cell : tuner_.cells()) {
+      if (isMeasured() && cell.batch.kernel == i) row.seconds[cell.batch.size - 1] = cell.seconds();
     }
+    report.rows.push_back(row);
   }
   return report;
 }

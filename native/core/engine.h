@@ -1,30 +1,35 @@
-// An engine advances the jobs of one algorithm, through the best kernel that it can trust.
+// An engine advances the jobs of one algorithm, through the best kernel that it can trust. It
+// starts with a guess, and then times its kernels between slices of real work.
 #pragma once
 
 #include <array>
 #include <atomic>
 #include <cstddef>
 #include <memory>
-#include <mutex>
-#include <string>
+#include <string_view>
 #include <vector>
 
 #include "core/job.h"
+#include "core/system.h"
+#include "core/tuner.h"
 
 namespace saltern {
 
-constexpr size_t kMaxLanes = 8;
+// Works for a fraction of a millisecond on 1 or more unfinished jobs. Every kernel of an engine
+// moves a job equally far.
+using Advance = void(Job* const* jobs, size_t count);
 
 struct Kernel {
   const char* name;
-  // Works for a fraction of a millisecond on 1 to `capacity` unfinished jobs.
-  void (*advance)(Job* const* jobs, size_t count);
+  Advance* advance;
   size_t capacity;
   bool supported;
-  // The batch sizes that it is worth using for on this processor; none if `most` is 0.
+  // The batch sizes to use it for until it has been measured; none if `most` is 0.
   size_t least;
   size_t most;
 };
+
+inline Kernel portableKernel(Advance* advance) { return {"portable", advance, 1, true, 1, 1}; }
 
 // A cheap job, and the start of its result in hex as another implementation gives it.
 struct KnownAnswer {
@@ -36,42 +41,65 @@ struct KnownAnswer {
 class Engine {
  public:
   struct Report {
-    std::string single;  // the kernel for a lone job
-    std::string batch;   // the kernel for full lanes
+    struct Row {
+      Kernel kernel;
+      bool failed;
+      // Seconds for a slice, by batch size less one; 0 if it has not been measured.
+      std::array<double, kMaxLanes> seconds;
+    };
+    const char* single;  // the kernel for a lone job
+    const char* batch;   // the kernel for full lanes
     size_t lanes;
-    std::vector<Kernel> usable;
-    std::vector<std::string> failed;
+    std::vector<Row> rows;  // of the kernels that this processor supports
   };
 
-  // `kernels` come in order of preference, the portable one last.
-  Engine(const char* name, std::vector<Kernel> kernels, KnownAnswer (*knownAnswer)(size_t lane));
+  // `kernels` come in order of preference, the portable one last. `workload` gives a job to time
+  // them on, which lasts more than two slices.
+  Engine(const char* name, std::vector<Kernel> kernels, KnownAnswer (*knownAnswer)(size_t lane),
+         std::unique_ptr<Job> (*workload)() = nullptr);
 
   const char* name() const { return name_; }
   // How many jobs one thread should hold; 0 if no kernel passes its self-test.
   size_t lanes();
-  // One slice of work on each job. Needs lanes() > 0.
-  void advance(Job* const* jobs, size_t count);
+  // One slice of work on each job. Gives the seconds that it took. Needs lanes() > 0.
+  double advance(Job* const* jobs, size_t count);
+  // Times every kernel now, and chooses by that.
+  void measure();
   // For tests and benchmarks: use only this kernel. An empty name restores the choice.
-  bool force(const std::string& kernel, size_t lanes);
+  bool force(std::string_view kernel, size_t lanes);
   Report report();
 
  private:
   enum class Verdict { kUntested, kPassed, kFailed };
 
+  // These need the mutex.
   bool trusts(size_t index);
   bool givesKnownAnswers(const Kernel& kernel, size_t count) const;
+  Plan guess();
+  bool isMeasured() const;
   void choose();
+  void follow(const Plan& plan);
+  bool probe();
+
+  void probeIfDue(double secondsWorked);
 
   const char* name_;
   const std::vector<Kernel> kernels_;
   KnownAnswer (*knownAnswer_)(size_t lane);
+  std::unique_ptr<Job> (*workload_)();
 
-  std::mutex mutex_;  // held to test kernels and to write the plan
+  Mutex mutex_;
   std::vector<Verdict> verdicts_;
+  Tuner tuner_;
+  bool forced_ = false;
   std::atomic<bool> chosen_{false};
   std::atomic<size_t> lanes_{0};
-  // The kernel for each batch size. Null means that the jobs take turns on the one-lane kernel.
-  std::array<std::atomic<const Kernel*>, kMaxLanes + 1> plan_{};
+  // Plan::first, each as 256 * kernel + size.
+  std::array<std::atomic<unsigned>, kMaxLanes + 1> plan_{};
+
+  std::atomic<bool> hasFinishedJob_{false};
+  // The real work that is to be done before the next probe.
+  std::atomic<int32_t> microsecondsToProbe_{20000};
 };
 
 }  // namespace saltern

@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <string>
 #include <vector>
 
 namespace saltern {
@@ -35,6 +36,10 @@ struct WipingAllocator {
 
 // Bytes that are wiped when freed, including the old copy when the vector grows.
 using SecretBytes = std::vector<uint8_t, WipingAllocator<uint8_t>>;
+
+inline SecretBytes bytesOfText(const char* text) {
+  return {text, text + std::char_traits<char>::length(text)};
+}
 
 // A plain struct or array that is wiped when it goes out of scope.
 template <class T>

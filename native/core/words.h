@@ -41,4 +41,11 @@ SALTERN_INLINE Word rotateLeft(Word word, unsigned bits) {
   return (word << (bits & kMask)) | (word >> ((0U - bits) & kMask));
 }
 
+// The greatest power of two that is not above `number`, as its exponent. 0 for 0.
+inline unsigned floorLog2(uint64_t number) {
+  unsigned exponent = 0;
+  while ((number >>= 1) != 0) ++exponent;
+  return exponent;
+}
+
 }  // namespace saltern

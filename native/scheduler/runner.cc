@@ -4,6 +4,7 @@
 #include <iterator>
 #include <new>
 
+#include "core/lanes.h"
 #include "scheduler/scheduler.h"
 
 namespace saltern {
@@ -20,7 +21,7 @@ bool Scheduler::mustRetire(const Client& owner, Clock::duration age) const {
   // A runner keeps its owner's event loop alive, so it must not outstay the owner's own jobs.
   if (owner.entries_ == 0 || owner.paused_) return true;
   if (limits_.takeTurns && age >= kTurn) return true;
-  return runners_ + leases_.size() > limits_.threads || leaseComesFirst(runners_ - 1);
+  return runners_ > limits_.threads;
 }
 
 void Scheduler::fill(Runner& runner, size_t queue) {
@@ -33,7 +34,7 @@ void Scheduler::fill(Runner& runner, size_t queue) {
       if (other->load >= runner.load || other->held(queue) >= lanes) continue;
       owedToOthers += std::min(runner.load - other->load, lanes - other->held(queue));
     }
-    if (waiting.size() <= owedToOthers) return;
+    if (waiting.size() <= owedToOthers || !grantMemory(waiting.front())) return;
     waiting.front().state = Entry::State::kRunning;
     held.splice(held.end(), waiting, waiting.begin());
     ++runner.load;
@@ -49,6 +50,8 @@ void Scheduler::requeue(Runner& runner, size_t queue) {
   --runner.load;
   --runningJobs_;
   if (entry->client == nullptr) {
+    returnMemory(*entry);
+    evictGuests(*entry);
     held.erase(entry);
     return;
   }
@@ -67,38 +70,67 @@ void Scheduler::shed(Runner& runner, size_t queue) {
   if (wanted) requeue(runner, queue);
 }
 
+void Scheduler::report(Entries& from, Entries::iterator entry) {
+  returnMemory(*entry);
+  entry->state = Entry::State::kEnded;
+  entry->client->ended_.splice(entry->client->ended_.end(), from, entry);
+  wake(*entry->client);
+}
+
+// Reports the jobs and guests that have ended, and moves the cancelled ones to `dropped`.
+void Scheduler::settle(Runner& runner, Entries& held, Entries& dropped) {
+  for (auto next = held.begin(); next != held.end();) {
+    const auto entry = next++;
+    entry->progress = static_cast<float>(entry->job->progress());
+    for (Entries& guests = entry->guests; !guests.empty();) {
+      if (guests.front().client == nullptr) {
+        dropped.splice(dropped.end(), guests, guests.begin());
+      } else if (guests.front().job->done()) {
+        report(guests, guests.begin());
+      } else {
+        break;
+      }
+    }
+    if (entry->client != nullptr && !entry->job->done()) continue;
+    --runner.load;
+    --runningJobs_;
+    evictGuests(*entry);
+    if (entry->client == nullptr) {
+      dropped.splice(dropped.end(), held, entry);
+    } else {
+      ++completed_;
+      report(held, entry);
+    }
+  }
+}
+
 void Scheduler::work(Runner& runner, size_t queue, std::unique_lock<std::mutex>& lock) {
   Entries& held = runner.lanes[queue];
   if (held.empty()) return;
-  Engine& engine = *queues_[queue].engine;
-  Job* jobs[kMaxLanes] = {};
+  Lane lanes[kMaxLanes] = {};
   size_t count = 0;
-  for (const Entry& entry : held) jobs[count++] = entry.job.get();
+  for (Entry& entry : held) {
+    const bool hosts = !entry.guests.empty() && grantMemory(entry.guests.front());
+    lanes[count++] = {entry.job.get(), hosts ? entry.guests.front().job.get() : nullptr};
+  }
 
-  bool failed = false;
   lock.unlock();
   try {
-    engine.advance(jobs, count);
+    advanceLanes(lanes, count);
   } catch (const std::bad_alloc&) {
-    failed = true;
+    for (size_t i = 0; i < count; ++i)
+      (lanes[i].guest != nullptr ? lanes[i].guest : lanes[i].job)->fail();
   }
   lock.lock();
 
-  for (auto next = held.begin(); next != held.end();) {
-    const auto entry = next++;
-    entry->progress = entry->job->progress();
-    if (entry->client != nullptr && !entry->job->done() && !failed) continue;
-    --runner.load;
-    --runningJobs_;
-    if (entry->client == nullptr) {
-      held.erase(entry);
-      continue;
-    }
-    ++completed_;
-    entry->state = Entry::State::kEnded;
-    entry->client->ended_.splice(entry->client->ended_.end(), held, entry);
-    wake(*entry->client);
-  }
+  Entries dropped;
+  settle(runner, held, dropped);
+  if (dropped.empty()) return;
+  // Wiping an arena takes too long for the lock.
+  lock.unlock();
+  for (Entry& entry : dropped) entry.job->fail();
+  lock.lock();
+  for (Entry& entry : dropped) returnMemory(entry);
 }
 
 void Scheduler::serve(Runner& runner, Client& owner, std::unique_lock<std::mutex>& lock) {
@@ -109,16 +141,17 @@ void Scheduler::serve(Runner& runner, Client& owner, std::unique_lock<std::mutex
       wake(owner);
       lastBeat = now;
     }
+    const uint64_t completedBefore = completed_;
     runner.lanes.resize(queues_.size());
     for (size_t queue = 0; queue < runner.lanes.size(); ++queue) {
       shed(runner, queue);
       fill(runner, queue);
       work(runner, queue, lock);
     }
-    if (runner.load > 0 || waitingJobs_ > 0) continue;
-    // Stay only if some runner has a job to hand over.
-    if (std::none_of(arrived_.begin(), arrived_.end(),
-                     [](const Runner* other) { return other->load > 1; }))
+    if (runner.load > 0 || completed_ != completedBefore) continue;
+    // Stay only if a job waits for memory, or some runner has one to hand over.
+    if (waitingJobs_ == 0 && std::none_of(arrived_.begin(), arrived_.end(),
+                                          [](const Runner* other) { return other->load > 1; }))
       return;
     jobsQueued_.wait_for(lock, std::chrono::milliseconds(1));
   }

@@ -9,48 +9,69 @@ using Lock = std::lock_guard<std::mutex>;
 
 void Scheduler::configure(const Limits& limits) {
   const Lock lock(mutex_);
-  leases_.reserve(limits.threads);
   limits_ = limits;
   dispatch();
 }
 
 Scheduler::Stats Scheduler::stats() {
   const Lock lock(mutex_);
-  return {waitingJobs_ + waitingLeases_.size(), runningJobs_ + leases_.size(),
-          runners_ + leases_.size(), completed_, limits_};
+  return {waitingJobs_, runningJobs_, runners_, completed_, memoryInUse_, limits_};
 }
 
-Entries& Scheduler::queueOf(const Job* job) {
-  if (job == nullptr) return waitingLeases_;
+Entries& Scheduler::queueOf(const Job& job) {
+  const unsigned weight = job.weight();
   for (Queue& queue : queues_) {
-    if (queue.engine == &job->engine()) return queue.waiting;
+    if (queue.engine == &job.engine() && queue.weight == weight) return queue.waiting;
   }
-  queues_.push_back({&job->engine(), {}});
+  queues_.push_back({&job.engine(), weight, {}});
   return queues_.back().waiting;
 }
 
-JobId Scheduler::submit(Client& client, std::unique_ptr<Job> job) {
+JobId Scheduler::submit(Client& client, std::unique_ptr<Job> job, JobId host) {
   const Lock lock(mutex_);
-  if (waitingJobs_ + waitingLeases_.size() >= limits_.queue) return 0;
+  const auto found = index_.find(host);
+  Entry* const seat = found == index_.end() ? nullptr : &*found->second;
+  const bool isGuest =
+      seat != nullptr && seat->client == &client &&
+      (seat->state == Entry::State::kWaiting || seat->state == Entry::State::kRunning);
+  if (!isGuest && waitingJobs_ >= limits_.queue) return 0;
 
-  // Whatever can run out of memory comes before any count changes.
-  const bool isLease = job == nullptr;
-  Entries& queue = queueOf(job.get());
+  // Whatever can run out of memory comes before any count changes. A guest may need its queue
+  // later.
+  Entries& queue = queueOf(*job);
   Entries entry;
   entry.push_back({++lastId_, &client, std::move(job)});
   clients_.reserve(clients_.size() + 1);
   index_.emplace(lastId_, entry.begin());
 
-  queue.splice(queue.end(), entry);
   if (client.entries_++ == 0) clients_.push_back(&client);
-  if (isLease) {
-    grantLeases();
+  if (isGuest) {
+    entry.front().state = Entry::State::kGuest;
+    seat->guests.splice(seat->guests.end(), entry);
   } else {
+    queue.splice(queue.end(), entry);
     ++waitingJobs_;
     jobsQueued_.notify_one();
   }
   if (client.paused_) wake(client);
   return lastId_;
+}
+
+// They go on as jobs of their own. No runner may be at work on them.
+void Scheduler::evictGuests(Entry& host) {
+  while (!host.guests.empty()) {
+    const auto guest = host.guests.begin();
+    if (guest->client == nullptr) {
+      returnMemory(*guest);
+      host.guests.erase(guest);
+      continue;
+    }
+    // One that holds memory must not wait behind one that waits for it.
+    Entries& queue = queueOf(*guest->job);
+    guest->state = Entry::State::kWaiting;
+    queue.splice(guest->holdsMemory ? queue.begin() : queue.end(), host.guests, guest);
+    ++waitingJobs_;
+  }
 }
 
 void Scheduler::forget(Entries::iterator entry) {
@@ -69,19 +90,12 @@ void Scheduler::releaseEntry(Entries::iterator entry) {
   if (entry->state == Entry::State::kEnded) {
     client.ended_.erase(entry);
   } else if (entry->state == Entry::State::kWaiting) {
-    if (entry->job != nullptr) --waitingJobs_;
-    queueOf(entry->job.get()).erase(entry);
-  } else if (entry->job == nullptr) {
-    const auto lease = std::find_if(leases_.begin(), leases_.end(),
-                                    [&](const Lease& held) { return held.entry == entry; });
-    // Runners get as long as this lease took, before the next one may take their thread.
-    const auto now = Clock::now();
-    nextLeaseDue_ = now + std::min<Clock::duration>(now - lease->since, std::chrono::seconds(1));
-    leases_.erase(lease);
-    heldLeases_.erase(entry);
-    ++completed_;
+    --waitingJobs_;
+    returnMemory(*entry);
+    evictGuests(*entry);
+    queueOf(*entry->job).erase(entry);
   }
-  // A running job belongs to its runner, which drops it after this slice.
+  // A running job or a guest belongs to a runner, which drops it after a slice.
 }
 
 void Scheduler::release(Client& client, JobId id) {
@@ -110,22 +124,17 @@ void Scheduler::pause(Client& client) {
 double Scheduler::progress(JobId id) {
   const Lock lock(mutex_);
   const auto found = index_.find(id);
-  return found == index_.end() ? 1 : found->second->progress;
+  return found == index_.end() ? 1.0F : found->second->progress;
 }
 
-Scheduler::Collected Scheduler::collect(Client& client) {
+Entries Scheduler::collect(Client& client) {
   const Lock lock(mutex_);
   client.woken_ = false;
   client.paused_ = false;
-  Collected collected;
-  for (Lease& lease : leases_) {
-    if (lease.entry->client != &client || lease.announced) continue;
-    collected.grantedLeases.push_back(lease.entry->id);
-    lease.announced = true;
-  }
-  collected.ended.swap(client.ended_);
-  for (auto entry = collected.ended.begin(); entry != collected.ended.end(); ++entry) forget(entry);
-  return collected;
+  Entries ended;
+  ended.swap(client.ended_);
+  for (auto entry = ended.begin(); entry != ended.end(); ++entry) forget(entry);
+  return ended;
 }
 
 void Scheduler::wake(Client& client) {
@@ -133,35 +142,15 @@ void Scheduler::wake(Client& client) {
   client.woken_ = true;
 }
 
-// Leases and runners split the threads evenly when both want them, and alternate on an odd one.
-bool Scheduler::leaseComesFirst(size_t runners) const {
-  if (waitingLeases_.empty()) return false;
-  if (waitingJobs_ + runningJobs_ <= runners || runners > leases_.size()) return true;
-  return runners == leases_.size() && Clock::now() >= nextLeaseDue_;
-}
-
-void Scheduler::grantLeases() {
-  while (threadIsFree() && leaseComesFirst(runners_)) {
-    const auto entry = waitingLeases_.begin();
-    leases_.push_back({entry, Clock::now(), false});
-    heldLeases_.splice(heldLeases_.end(), waitingLeases_, entry);
-    entry->state = Entry::State::kRunning;
-    wake(*entry->client);
-  }
-}
-
 // Only a client's own thread can start a runner, and it may be blocked, so all of them are asked.
 void Scheduler::dispatch() {
-  grantLeases();
-  if (!threadIsFree() || waitingJobs_ + runningJobs_ <= runners_) return;
+  if (!needsRunner()) return;
   for (Client* client : clients_) wake(*client);
 }
 
 bool Scheduler::claimRunner(Client& client) {
   const Lock lock(mutex_);
-  grantLeases();
-  if (client.entries_ == 0 || client.paused_ || !threadIsFree()) return false;
-  if (waitingJobs_ + runningJobs_ <= runners_) return false;
+  if (client.entries_ == 0 || client.paused_ || !needsRunner()) return false;
   arrived_.reserve(runners_ + 1);
   ++runners_;
   return true;

@@ -9,6 +9,7 @@
 #include <list>
 #include <memory>
 #include <mutex>
+#include <set>
 #include <unordered_map>
 #include <vector>
 
@@ -19,16 +20,21 @@ namespace saltern {
 using JobId = uint64_t;
 class Client;
 
+struct Entry;
+using Entries = std::list<Entry>;
+
 struct Entry {
-  enum class State { kWaiting, kRunning, kEnded };
+  enum class State : uint8_t { kWaiting, kRunning, kGuest, kEnded };
 
   JobId id;
-  Client* client;            // null once cancelled
-  std::unique_ptr<Job> job;  // null for a lease
+  Client* client;  // null once cancelled
+  std::unique_ptr<Job> job;
+  // They run in this entry's lane, one after another: see core/lanes.h.
+  Entries guests = {};
+  float progress = 0;
   State state = State::kWaiting;
-  double progress = 0;
+  bool holdsMemory = false;
 };
-using Entries = std::list<Entry>;
 
 // A thread that submits jobs and collects their results. Call Scheduler::close() before it dies.
 class Client {
@@ -58,29 +64,29 @@ class Scheduler {
     size_t queue = 1000000;
     // For a pool with no thread to spare: runners hand theirs back at short intervals.
     bool takeTurns = false;
+    // The bytes that running jobs may hold together. A job that needs more runs alone.
+    uint64_t memory = UINT64_MAX;
   };
   struct Stats {
     size_t queued;
     size_t running;
     size_t busyThreads;
     uint64_t completed;
+    uint64_t memoryInUse;
     Limits limits;
-  };
-  struct Collected {
-    Entries ended;  // a job that is not done() ran out of memory
-    std::vector<JobId> grantedLeases;
   };
 
   void configure(const Limits& limits);
   Stats stats();
 
-  // Returns 0 if the queue is full. The job's engine must have lanes. A null job asks for a lease:
-  // the right to keep one thread busy with other work, until release().
-  JobId submit(Client& client, std::unique_ptr<Job> job);
-  // Cancels a job or ends a lease. Nothing more is reported of it.
+  // Returns 0 if the queue is full. The job's engine must have lanes. If `host` is a job of this
+  // client that has not ended, the new one is its guest, and does not queue.
+  JobId submit(Client& client, std::unique_ptr<Job> job, JobId host = 0);
+  // Cancels a job. Nothing more is reported of it.
   void release(Client& client, JobId id);
   double progress(JobId id);
-  Collected collect(Client& client);
+  // The jobs that have ended.
+  Entries collect(Client& client);
 
   // If true, the client must have some thread call run(), or else call dropClaim().
   bool claimRunner(Client& client);
@@ -97,6 +103,7 @@ class Scheduler {
   using Clock = std::chrono::steady_clock;
   struct Queue {
     Engine* engine;
+    unsigned weight;
     Entries waiting;
   };
   // What a runner holds, by the index of the queue that it came from.
@@ -105,26 +112,27 @@ class Scheduler {
     size_t load = 0;
     size_t held(size_t queue) const { return queue < lanes.size() ? lanes[queue].size() : 0; }
   };
-  struct Lease {
-    Entries::iterator entry;
-    Clock::time_point since;
-    bool announced;
-  };
 
   // All of these need the lock.
-  Entries& queueOf(const Job* job);
+  Entries& queueOf(const Job& job);
   void wake(Client& client);
   void forget(Entries::iterator entry);
   void releaseEntry(Entries::iterator entry);
-  bool leaseComesFirst(size_t runners) const;
-  bool threadIsFree() const { return runners_ + leases_.size() < limits_.threads; }
-  void grantLeases();
+  void evictGuests(Entry& host);
+  bool needsRunner() const {
+    return runners_ < limits_.threads && waitingJobs_ + runningJobs_ > runners_;
+  }
   void dispatch();
+
+  bool grantMemory(Entry& entry);
+  void returnMemory(Entry& entry);
 
   bool mustRetire(const Client& owner, Clock::duration age) const;
   void fill(Runner& runner, size_t queue);
   void shed(Runner& runner, size_t queue);
   void requeue(Runner& runner, size_t queue);
+  void report(Entries& from, Entries::iterator entry);
+  void settle(Runner& runner, Entries& held, Entries& dropped);
   void work(Runner& runner, size_t queue, std::unique_lock<std::mutex>& lock);
   void serve(Runner& runner, Client& owner, std::unique_lock<std::mutex>& lock);
 
@@ -142,10 +150,8 @@ class Scheduler {
   size_t runners_ = 0;  // claimed, whether or not they have a thread yet
   std::vector<Runner*> arrived_;
 
-  Entries waitingLeases_;
-  Entries heldLeases_;
-  std::vector<Lease> leases_;
-  Clock::time_point nextLeaseDue_;
+  uint64_t memoryInUse_ = 0;
+  std::set<JobId> memoryHolders_;
 };
 
 }  // namespace saltern

@@ -5,6 +5,7 @@ import { execute, succeed } from '../support/process';
 it.each([
   ['address', 'scheduler_test'],
   ['address', 'self_test'],
+  ['address', 'tuner_test'],
   ['thread', 'scheduler_test'],
   ['gcc-lto', 'wipe_test'],
   ['clang-lto', 'wipe_test'],
@@ -13,27 +14,31 @@ it.each([
   expect(succeed('setarch', ['-R', await buildProgram(flavour, name)])).toMatch(/^ok/);
 });
 
-it.each(['bcrypt', 'sha512'])('the %s kernels agree under libFuzzer', async (engine) => {
-  const { status, stderr } = execute(
-    'setarch',
-    [
-      '-R',
-      await buildProgram('address', 'kernel_fuzz'),
-      '-seed=1',
-      '-runs=600',
-      '-len_control=0',
-      '-artifact_prefix=.cache/',
-    ],
-    { env: { FUZZ_ENGINE: engine } },
-  );
-  expect([status, stderr]).toEqual([0, expect.stringContaining('Done 600 runs')]);
+it('has kernels that agree under libFuzzer', async () => {
+  const flags = ['-seed=1', '-runs=4000', '-len_control=0', '-artifact_prefix=.cache/'];
+  const { status, stderr } = execute('setarch', [
+    '-R',
+    await buildProgram('address', 'kernel_fuzz'),
+    ...flags,
+  ]);
+  expect([status, stderr]).toEqual([0, expect.stringContaining('Done 4000 runs')]);
 });
 
 it.each(['gcc-lto', 'clang-lto'])(
-  '%s: the comparison takes no branch on its bytes',
+  '%s: comparison, PBKDF2, AES and Argon2i take no branch or address from a secret',
   async (flavour) => {
     const command = ['-q', '--error-exitcode=9', await buildProgram(flavour, 'constant_time')];
     expect(succeed('valgrind', command)).toBe('ok\n');
-    expect(execute('valgrind', [...command, 'control']).status).toBe(9);
+    for (const control of ['comparison', 'argon2d'])
+      expect(execute('valgrind', [...command, control]).status).toBe(9);
   },
 );
+
+it('has arm64 kernels that agree with the portable ones, under QEMU', async () => {
+  const output = succeed('qemu-aarch64', [
+    '-cpu',
+    'neoverse-n1',
+    await buildProgram('arm64', 'kernel_replay'),
+  ]);
+  for (const kernel of ['arm64', 'sha-arm', 'simd']) expect(output).toContain(`["${kernel}",0,`);
+});

@@ -1,5 +1,5 @@
-// The cores and the scheduler without Node: clients on their own threads submit, cancel, take
-// leases and leave while the limits change. Each result must equal the portable kernel's.
+// The cores and the scheduler without Node: clients on their own threads submit, cancel, send
+// guests and leave while the limits change. Each result must equal the portable kernel's.
 #include "scheduler/scheduler.h"
 
 #include <atomic>
@@ -22,14 +22,21 @@ std::atomic<int> verified{0};
 std::unique_ptr<Job> jobNumber(unsigned n) {
   const SecretBytes text(n + 1, static_cast<uint8_t>(n));
   const SecretBytes salt(8, static_cast<uint8_t>(n));
-  switch (n % 6) {
+  switch (n % 9) {
     case 0:
       return crypt::makeShaCrypt("sha512", text, salt, 40 * n);
     case 1:
       return crypt::makeStretch(n % 4 == 1 ? "sha384" : "sha3-256", text, text, 10 * n);
     case 2:
-      return n % 4 == 0 ? crypt::makeDesCrypt(text, n)
+      return n % 4 == 0 ? crypt::makeDesCrypt(text, n, 25)
                         : crypt::makeMd5Crypt(text, salt, {'$', '1', '$'});
+    case 3:
+      return pbkdf2::makeJob(n % 2 == 0 ? "sha256" : "sha512", {text, salt, 30 * n, 40, false});
+    case 4:
+      return n % 2 == 0 ? scrypt::makeJob({text, salt, 2 + n % 8, 1 + n % 3, 2, 16})
+                        : scrypt::makeYescrypt({text, salt, 6, 2, 2, 32}, 1);
+    case 5:
+      return argon2::makeJob({text, salt, {}, {}, argon2::Type::kId, 19, 24 * n, 1, 2, 16});
     default:
       return blowfish::makeJob(
           {text, SecretBytes(16, 1), n % 20, blowfish::Output::kBcrypt, false});
@@ -62,6 +69,12 @@ class TestClient final : public Client {
     check(scheduler_.stats().busyThreads <= kMostThreads, "the thread limit holds");
   }
 
+  JobId newHost() {
+    if (open_.empty()) return 0;
+    hosts_.insert(open_.rbegin()->first);
+    return open_.rbegin()->first;
+  }
+
   void act() {
     const unsigned choice = random_() % 100;
     const unsigned kind = random_() % kKinds;
@@ -69,11 +82,12 @@ class TestClient final : public Client {
       scheduler_.release(*this, open_.begin()->first);
       open_.erase(open_.begin());
     } else if (choice < 15) {
-      scheduler_.configure(
-          {1 + random_() % kMostThreads, 20 + random_() % 100, random_() % 2 == 0});
+      scheduler_.configure({1 + random_() % kMostThreads, 20 + random_() % 100, random_() % 2 == 0,
+                            1 + random_() % (4 << 20)});
     } else if (choice < 16) {
       scheduler_.pause(*this);
-    } else if (const JobId id = scheduler_.submit(*this, choice < 22 ? nullptr : jobNumber(kind))) {
+    } else if (const JobId id =
+                   scheduler_.submit(*this, jobNumber(kind), choice < 35 ? newHost() : 0)) {
       open_[id] = kind;
       startRunners();
     }
@@ -88,23 +102,22 @@ class TestClient final : public Client {
             "no wake-up is lost");
       rung_ = false;
     }
-    const Scheduler::Collected collected = scheduler_.collect(*this);
+    const Entries ended = scheduler_.collect(*this);
     startRunners();
-    for (const Entry& entry : collected.ended) {
+    for (const Entry& entry : ended) {
       check(open_.count(entry.id) == 1, "a job ends once, and not after its release");
-      check(entry.job->result() == expected[open_[entry.id]], "each result is its own job's");
+      const bool wasCutShort = hosts_.count(entry.id) == 1 && entry.job->result().size() == 1;
+      check(wasCutShort || entry.job->result() == expected[open_[entry.id]],
+            "each result is its own job's");
       open_.erase(entry.id);
       ++verified;
-    }
-    for (const JobId id : collected.grantedLeases) {
-      check(open_.erase(id) == 1, "a lease is granted once");
-      scheduler_.release(*this, id);
     }
   }
 
   Scheduler& scheduler_;
   std::mt19937 random_;
   std::map<JobId, unsigned> open_;
+  std::set<JobId> hosts_;
   std::vector<std::thread> runners_;
   std::mutex mutex_;
   std::condition_variable bell_;
@@ -115,7 +128,8 @@ class TestClient final : public Client {
 
 int main() {
   for (Engine* engine : allEngines()) {
-    check(engine->report().failed.empty(), "every kernel passes its self-test");
+    for (const Engine::Report::Row& row : engine->report().rows)
+      check(engine->force(row.kernel.name, 1), "every kernel passes its self-test");
     check(engine->force("portable", 1), "every engine has a portable kernel");
   }
   for (unsigned n = 0; n < kKinds; ++n) {
@@ -136,7 +150,8 @@ int main() {
   for (std::thread& thread : threads) thread.join();
 
   const Scheduler::Stats stats = scheduler.stats();
-  check(stats.queued + stats.running + stats.busyThreads == 0, "nothing is left behind");
+  check(stats.queued + stats.running + stats.busyThreads + stats.memoryInUse == 0,
+        "nothing is left behind");
   check(verified > 300, "enough jobs ran");
   std::printf("ok: %d results\n", verified.load());
 }

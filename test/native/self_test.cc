@@ -34,9 +34,10 @@ Engine& engine() {
 
 int main() {
   const Engine::Report report = engine().report();
-  check(report.single == "right" && report.batch == "right" && report.lanes == 2,
+  check(std::string(report.single) + report.batch == "rightright" && report.lanes == 2,
         "the right kernel is used");
-  check(report.failed == std::vector<std::string>{"stuck", "wrong"}, "the others are reported");
+  check(report.rows[0].failed && report.rows[1].failed && !report.rows[2].failed,
+        "the others are reported");
   check(!engine().force("wrong", 1), "a failed kernel cannot be forced");
   std::puts("ok");
 }

@@ -35,7 +35,14 @@ void* runJobs(void* /*unused*/) {
       crypt::makeShaCrypt("sha512", secret(), salt, 100),
       crypt::makeShaCrypt("sha256", secret(), salt, 100),
       crypt::makeMd5Crypt(secret(), salt, {}),
-      crypt::makeDesCrypt(secret(), 1),
+      crypt::makeDesCrypt(secret(), 1, 25),
+      pbkdf2::makeJob("sha256", {secret(), secret(), 9, 40, false}),
+      pbkdf2::makeJob("sha512", {secret(), secret(), 9, 40, true}),
+      scrypt::makeJob({secret(), secret(), 4, 2, 2, 32}),
+      scrypt::makeYescrypt({secret(), secret(), 4, 2, 2, 32}, 0),
+      argon2::makeJob(
+          {secret(), secret(), secret(), secret(), argon2::Type::kId, 19, 64, 1, 2, 32}),
+      aes::makeCtr(SecretBytes(aes::kKeyBytes, kSecretByte), salt),
       crypt::makeStretch("sha3-256", secret(), secret(), 9),
       crypt::makeStretch("sha1", secret(), secret(), 0),
   };
@@ -55,6 +62,30 @@ void* leaveCopies(void* /*unused*/) {
   check(holdsSecret(copy.data(), copy.size()) && holdsSecret(local, sizeof local),
         "the control holds the secret");
   return nullptr;
+}
+
+// A large arena is kept, so the next one of its size shows what the job left in it.
+bool leavesArenaClean(std::unique_ptr<Job> job, bool isCancelled) {
+  const uint64_t size = job->memoryBytes();
+  Job* const only = job.get();
+  for (int slice = 0; !job->done() && !(isCancelled && slice == 2); ++slice)
+    job->engine().advance(&only, 1);
+  job.reset();
+  check(Arena::keptBytes() == size, "the arena is kept");
+  Arena next;
+  check(next.acquire(size) && Arena::keptBytes() == 0, "and used again");
+  const uint8_t* const bytes = next.as<uint8_t>();
+  return std::all_of(bytes, bytes + size, [](uint8_t byte) { return byte == 0; });
+}
+
+void checkArenas(bool isCancelled) {
+  const SecretBytes salt(8, 1);
+  std::unique_ptr<Job> jobs[] = {
+      scrypt::makeJob({secret(), salt, 11, 8, 2, 32}),
+      scrypt::makeYescrypt({secret(), salt, 12, 32, 1, 32}, 0),
+      argon2::makeJob({secret(), salt, {}, {}, argon2::Type::kId, 19, 8192, 2, 3, 32}),
+  };
+  for (auto& job : jobs) check(leavesArenaClean(std::move(job), isCancelled), "an arena is wiped");
 }
 
 bool leavesSecretOnStack(void* (*body)(void*)) {
@@ -80,6 +111,8 @@ void operator delete(void* memory, size_t /*size*/) noexcept { operator delete(m
 int main() {
   for (Engine* engine : allEngines()) engine->lanes();
   check(!leavesSecretOnStack(runJobs), "the stack is wiped");
+  checkArenas(false);
+  checkArenas(true);
   check(freedWithSecret == 0, "freed memory is wiped");
   check(leavesSecretOnStack(leaveCopies) && freedWithSecret == 1, "the control is found");
   std::puts("ok");

@@ -1,7 +1,6 @@
 #include "core/blowfish/eksblowfish.h"
 
 #include <algorithm>
-#include <stdexcept>
 
 #include "core/blowfish/kernels.h"
 #include "core/compiler.h"
@@ -75,9 +74,9 @@ class EksJob final : public Job {
 // From Crypt::Eksblowfish 0.009, at cost 0. One hash overwrites some initial subkeys before it
 // reads them, so the key begins with a checksum of them all.
 KnownAnswer knownAnswer(size_t lane) {
-  static constexpr const char* kAnswers[kLaneCapacity] = {"e307ec2b06e3da98", "b8d8d4f230a5f8d8",
-                                                          "c74d4bc7871f7b53", "b6d544e576e679a6",
-                                                          "f8a5b23f7024344b", "1876d082d7af4a1d"};
+  static constexpr const char* kAnswers[kLaneCapacity] = {
+      "e307ec2b06e3da98", "b8d8d4f230a5f8d8", "c74d4bc7871f7b53", "b6d544e576e679a6",
+      "f8a5b23f7024344b", "1876d082d7af4a1d", "9d04fee5b0bbe8fe", "945374f599bffa28"};
   uint32_t checksum = 0;
   for (const uint32_t word : kInitialState) checksum = checksum * 31 + word;
   const auto byte = static_cast<uint8_t>(lane);
@@ -87,7 +86,14 @@ KnownAnswer knownAnswer(size_t lane) {
           kAnswers[lane]};
 }
 
+std::unique_ptr<Job> workload() {
+  return makeJob({SecretBytes(8, 1), SecretBytes(kSaltBytes), UINT32_MAX, Output::kBcrypt, false});
+}
+
 std::vector<Kernel> kernels() {
+#if SALTERN_WASM
+  return {{"portable", EksJob::advance<roundsWasm>, kWasmLanes, true, 1, kWasmLanes}};
+#else
   // Four lanes fit a 32 KB data cache that two hyperthreads share. Zen 5 has 48 KB and the issue
   // width for six.
   const size_t lanes = cpu().amdFamily >= kZen5 ? 6 : 4;
@@ -99,23 +105,22 @@ std::vector<Kernel> kernels() {
       {"wide", EksJob::advance<roundsWide>, 1, cpu().bmi, 1, 1},
       {"x64", EksJob::advance<roundsX64>, kLaneCapacity, true, 1, lanes},
   };
+#elif SALTERN_ARM64_ASM
+  kernels = {{"arm64", EksJob::advance<roundsArm64>, kArm64Lanes, true, 1, kArm64Lanes}};
 #endif
   kernels.push_back({"portable", EksJob::advance<roundsPortable>, kLaneCapacity, true, 1, lanes});
   return kernels;
+#endif
 }
 
 }  // namespace
 
 Engine& engine() {
-  static Engine& instance = *new Engine("bcrypt", kernels(), knownAnswer);
+  static Engine& instance = *new Engine("bcrypt", kernels(), knownAnswer, workload);
   return instance;
 }
 
 std::unique_ptr<Job> makeJob(Parameters parameters) {
-  if (parameters.key.empty() || parameters.key.size() > kMaxKeyBytes) {
-    throw std::invalid_argument("key must be 1 to 72 bytes");
-  }
-  if (parameters.salt.size() != kSaltBytes) throw std::invalid_argument("salt must be 16 bytes");
   return std::make_unique<EksJob>(std::move(parameters));
 }
 

@@ -3,6 +3,7 @@
 
 #include <memory>
 
+#include "core/blowfish/blowfish.h"
 #include "core/engine.h"
 
 namespace saltern::blowfish {
@@ -25,7 +26,6 @@ struct Parameters {
 };
 
 Engine& engine();
-// Throws std::invalid_argument for a wrong length.
 std::unique_ptr<Job> makeJob(Parameters parameters);
 
 }  // namespace saltern::blowfish

@@ -6,8 +6,9 @@
 //   using Word;                       how a subkey is held
 //   static Word widen(uint32_t);      from a subkey; the low 32 bits are the subkey
 //   static Word tidy(Word);           applied before a word is stored
+//   static Tables tablesAt(const Word* base, size_t s);   how the S-boxes at base[s] are reached
 //   template <size_t S, size_t P>     to ^= base[P] ^ F(from), with the S-boxes at base[S]
-//   static void apply(const Word* base, Word from, Word& to);
+//   static void apply(Tables tables, Word from, Word& to);
 #pragma once
 
 #include <utility>
@@ -17,7 +18,15 @@
 
 namespace saltern::blowfish {
 
-struct PlainWords {
+// For a round that reaches every lane's tables from the one base, by constant offsets.
+struct SharedBase {
+  template <class Word>
+  static SALTERN_INLINE const Word* tablesAt(const Word* base, size_t /*s*/) {
+    return base;
+  }
+};
+
+struct PlainWords : SharedBase {
   using Word = uint32_t;
   static SALTERN_INLINE Word widen(uint32_t word) { return word; }
   static SALTERN_INLINE Word tidy(Word word) { return word; }
@@ -33,15 +42,15 @@ struct Interleaved<Round, std::index_sequence<Lane...>> {
   // The lanes' states lie end to end, so that one register and constant offsets reach them all.
   static constexpr size_t kStride = kStateWords;
 
-  template <size_t N>
-  static SALTERN_INLINE void roundsFrom(const Word* base, Word* left, Word* right) {
-    (Round::template apply<Lane * kStride + kPWords, Lane * kStride + N>(base, left[Lane],
+  template <size_t N, class Tables>
+  static SALTERN_INLINE void roundsFrom(const Tables* tables, Word* left, Word* right) {
+    (Round::template apply<Lane * kStride + kPWords, Lane * kStride + N>(tables[Lane], left[Lane],
                                                                          right[Lane]),
      ...);
-    (Round::template apply<Lane * kStride + kPWords, Lane * kStride + N + 1>(base, right[Lane],
-                                                                             left[Lane]),
+    (Round::template apply<Lane * kStride + kPWords, Lane * kStride + N + 1>(
+         tables[Lane], right[Lane], left[Lane]),
      ...);
-    if constexpr (N < 15) roundsFrom<N + 2>(base, left, right);
+    if constexpr (N < 15) roundsFrom<N + 2>(tables, left, right);
   }
 
   static SALTERN_INLINE void emit(const Word* p, Word* out, Word& left, Word& right) {
@@ -53,11 +62,13 @@ struct Interleaved<Round, std::index_sequence<Lane...>> {
   }
 
   static SALTERN_NOINLINE void reencrypt(Word* base) {
+    const decltype(Round::tablesAt(base, 0)) tables[] = {
+        Round::tablesAt(base, Lane * kStride + kPWords)...};
     Word left[kCount] = {};
     Word right[kCount] = {};
     for (Word* out = base; out != base + kStateWords; out += 2) {
       ((left[Lane] ^= base[Lane * kStride]), ...);
-      roundsFrom<1>(base, left, right);
+      roundsFrom<1>(tables, left, right);
       (emit(base + Lane * kStride, out + Lane * kStride, left[Lane], right[Lane]), ...);
     }
   }
@@ -72,8 +83,7 @@ struct Interleaved<Round, std::index_sequence<Lane...>> {
 
   // Copying the states in and out costs about a thousandth of a slice, and lets jobs change lane,
   // kernel or thread between any two slices.
-  static SALTERN_NOINLINE void run(Schedule* const* schedules, size_t rounds) {
-    alignas(64) Word base[kCount * kStride];
+  static SALTERN_NOINLINE void run(Schedule* const* schedules, size_t rounds, Word* base) {
     for (size_t lane = 0; lane < kCount; ++lane) {
       const State& state = schedules[lane]->state;
       for (size_t i = 0; i < kStateWords; ++i) base[lane * kStride + i] = Round::widen(state[i]);
@@ -87,17 +97,25 @@ struct Interleaved<Round, std::index_sequence<Lane...>> {
       for (size_t i = 0; i < kStateWords; ++i)
         state[i] = static_cast<uint32_t>(base[lane * kStride + i]);
     }
-    wipe(base, sizeof base);
+    wipe(base, kCount * kStride * sizeof(Word));
   }
 };
 
+// `base` has room for the states of `Capacity` lanes.
+template <class Round, size_t Capacity>
+void interleave(Schedule* const* schedules, size_t count, size_t rounds,
+                typename Round::Word* base) {
+  if (count == Capacity) {
+    Interleaved<Round, std::make_index_sequence<Capacity>>::run(schedules, rounds, base);
+  } else if constexpr (Capacity > 1) {
+    interleave<Round, Capacity - 1>(schedules, count, rounds, base);
+  }
+}
+
 template <class Round, size_t Capacity>
 void interleave(Schedule* const* schedules, size_t count, size_t rounds) {
-  if (count == Capacity) {
-    Interleaved<Round, std::make_index_sequence<Capacity>>::run(schedules, rounds);
-  } else if constexpr (Capacity > 1) {
-    interleave<Round, Capacity - 1>(schedules, count, rounds);
-  }
+  alignas(64) typename Round::Word base[Capacity * kStateWords];
+  interleave<Round, Capacity>(schedules, count, rounds, base);
 }
 
 }  // namespace saltern::blowfish

@@ -7,7 +7,7 @@
 namespace saltern::blowfish {
 namespace {
 
-struct Round {
+struct Round : SharedBase {
   using Word = uint64_t;
   static SALTERN_INLINE Word widen(uint32_t word) { return Word{word} << 40 | word; }
   static SALTERN_INLINE Word tidy(Word word) { return word & ~(Word{0xff} << 32); }

@@ -14,12 +14,20 @@ struct Schedule {
 // Runs `rounds` times { expand by the key; expand by the salt } on `count` schedules at once.
 using RoundsKernel = void(Schedule* const* schedules, size_t count, size_t rounds);
 
-// Six lanes keep both halves of every block in x86-64's registers.
-constexpr size_t kLaneCapacity = 6;
+// From six lanes on, some halves spill from x86-64's registers, which a wide core can hide.
+constexpr size_t kLaneCapacity = 8;
 
 RoundsKernel roundsPortable;
 RoundsKernel roundsX64;
 RoundsKernel roundsBmi;
 RoundsKernel roundsWide;  // one lane only
+
+// Each lane takes six of arm64's registers: two halves, and the address of each S-box.
+constexpr size_t kArm64Lanes = 4;
+RoundsKernel roundsArm64;
+
+// With V8 on x86-64, the fourth lane gains little.
+constexpr size_t kWasmLanes = 4;
+RoundsKernel roundsWasm;
 
 }  // namespace saltern::blowfish

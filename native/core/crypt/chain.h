@@ -26,26 +26,22 @@ class Chain : public Job {
   double progress() const override { return left_ == 0 ? 1 : 1 - double(left_) / rounds_; }
 
   // Every lane moves by one block a step, so lanes need not agree on where their messages end.
-  template <size_t Lanes, void (*Compress)(const Step*)>
+  template <digest::BlocksKernel<State>* Compress>
   static void advance(Job* const* jobs, size_t count) {
-    Chain* chains[Lanes] = {};
+    Chain* chains[kMaxLanes] = {};
     size_t ready = 0;
     for (size_t i = 0; i < count; ++i) {
       auto* chain = static_cast<Chain*>(jobs[i]);
       if (chain->message_ == nullptr) chain->prepare();
       if (chain->message_ != nullptr) chains[ready++] = chain;
     }
+    if (ready == 0) return;
 
-    const uint8_t idleBlock[200] = {};
-    State idleState{};
-    digest::Bytes idleOutput{};
-    Step steps[Lanes];
-    for (Step& step : steps) step = {&idleState, idleBlock, &idleState, idleOutput.data()};
-
-    bool finished = ready == 0;
+    digest::Steps<State> steps;
+    bool finished = false;
     for (size_t block = 0; block < kBlocksPerSlice && !finished; ++block) {
-      for (size_t i = 0; i < ready; ++i) steps[i] = chains[i]->beginStep();
-      Compress(steps);
+      for (size_t i = 0; i < ready; ++i) steps.list[i] = chains[i]->beginStep();
+      Compress(steps.list, ready);
       for (size_t i = 0; i < ready; ++i) finished |= chains[i]->endStep();
     }
   }
@@ -66,7 +62,7 @@ class Chain : public Job {
     bytes.assign(beforeDigest.begin(), beforeDigest.end());
     bytes.resize(bytes.size() + algorithm_.digestBytes);
     bytes.insert(bytes.end(), afterDigest.begin(), afterDigest.end());
-    Family::pad(bytes, bytes.size(), algorithm_.blockBytes);
+    algorithm_.pad(bytes, bytes.size());
     messages_.push_back({std::move(bytes), beforeDigest.size()});
   }
 
@@ -74,7 +70,7 @@ class Chain : public Job {
   void begin(const SecretBytes& firstDigest, const std::vector<size_t>& order) {
     if (left_ == 0) return complete(firstDigest);
     for (const size_t number : order) {
-      Message& message = messages_.at(number);
+      Message& message = messages_[number];
       uint8_t* const start = message.bytes.data();
       cycle_.push_back({start, start + message.bytes.size(), start + message.digestAt, nullptr});
     }

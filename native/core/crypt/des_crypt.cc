@@ -1,7 +1,8 @@
 // The traditional Unix crypt: a zero block encrypted 25 times by DES (FIPS 46-3) under the
-// password, with the salt swapping bits of the expansion. Tables number bits from 1, at the top.
+// password, with the salt swapping bits of the expansion. BSDi's extended form chooses the count,
+// has a longer salt, and reads the whole password. Tables number bits from 1, at the top.
+#include <algorithm>
 #include <array>
-#include <stdexcept>
 
 #include "core/crypt/crypt.h"
 #include "core/words.h"
@@ -46,12 +47,15 @@ uint64_t permute(uint64_t bits, unsigned width, const uint8_t (&table)[Size]) {
 
 using RoundKeys = std::array<uint64_t, 16>;
 
-void scheduleKey(const SecretBytes& password, RoundKeys& keys) {
-  // Only seven bits of each of the first eight bytes count.
+// Only seven bits of each byte count.
+uint64_t keyAt(const SecretBytes& password, size_t at) {
   uint64_t key = 0;
-  for (size_t i = 0; i < 8; ++i)
+  for (size_t i = at; i < at + 8; ++i)
     key = key << 8 | (i < password.size() ? (password[i] & 0x7fU) << 1 : 0);
+  return key;
+}
 
+void scheduleKey(uint64_t key, RoundKeys& keys) {
   constexpr uint64_t kHalf = (1U << 28) - 1;
   uint64_t halves = permute(key, 64, kKeyChoice1);
   for (size_t round = 0; round < keys.size(); ++round) {
@@ -78,57 +82,80 @@ uint32_t feistel(uint32_t half, uint64_t key, uint64_t swapMask) {
   return static_cast<uint32_t>(permute(substituted, 32, kRoundPermutation));
 }
 
+// Between the initial permutation and the final one, which undo each other from pass to pass.
+uint64_t encrypt(uint64_t block, const RoundKeys& keys, uint64_t swapMask) {
+  auto left = static_cast<uint32_t>(block >> 32);
+  auto right = static_cast<uint32_t>(block);
+  for (const uint64_t key : keys) {
+    left ^= feistel(right, key, swapMask);
+    std::swap(left, right);
+  }
+  return uint64_t{right} << 32 | left;
+}
+
+uint64_t permuteInitially(uint64_t bits) {
+  uint64_t result = 0;
+  for (size_t i = 0; i < 64; ++i) result |= ((bits >> (63 - i)) & 1) << (64 - kFinalPermutation[i]);
+  return result;
+}
+
 class DesJob final : public Job {
  public:
-  DesJob(SecretBytes password, uint32_t salt)
-      : Job(desEngine()), password_(std::move(password)), salt_(salt) {}
+  DesJob(SecretBytes password, uint32_t salt, uint32_t rounds)
+      : Job(desEngine()), password_(std::move(password)), salt_(salt), left_(rounds) {
+    words_[kKey] = keyAt(password_, 0);
+  }
 
-  // The whole hash is shorter than a slice.
-  static void advance(Job* const* jobs, size_t /*count*/) { static_cast<DesJob*>(jobs[0])->run(); }
+  static void advance(Job* const* jobs, size_t /*count*/) { static_cast<DesJob*>(jobs[0])->step(); }
 
  private:
-  void run() {
+  static constexpr uint32_t kPassesPerSlice = 256;
+  enum { kKey, kBlock };
+
+  void step() {
     Wiped<RoundKeys> keys{};
-    scheduleKey(password_, keys);
+    uint64_t& key = words_[kKey];
+    scheduleKey(key, keys);
+    // Each further eight bytes are folded into the key, once it has encrypted itself.
+    for (uint32_t passes = 0; read_ < password_.size(); read_ += 8) {
+      if (++passes > kPassesPerSlice / 2) return;
+      key = permute(encrypt(permuteInitially(key), keys, 0), 64, kFinalPermutation) ^
+            keyAt(password_, read_);
+      scheduleKey(key, keys);
+    }
+
     // Bit i of the salt swaps bits i and i + 24 of the expansion, counted from its top.
     uint64_t swapMask = 0;
-    for (unsigned i = 0; i < 12; ++i) swapMask |= uint64_t{(salt_ >> i) & 1} << (23 - i);
-
-    // The initial permutation leaves zero as it is, and undoes the final one between passes.
-    uint32_t left = 0;
-    uint32_t right = 0;
-    for (int pass = 0; pass < 25; ++pass) {
-      for (const uint64_t key : keys) {
-        left ^= feistel(right, key, swapMask);
-        std::swap(left, right);
-      }
-      std::swap(left, right);
-    }
+    for (unsigned i = 0; i < 24; ++i) swapMask |= uint64_t{(salt_ >> i) & 1} << (23 - i);
+    for (uint32_t passes = std::min(left_, kPassesPerSlice); passes > 0; --passes, --left_)
+      words_[kBlock] = encrypt(words_[kBlock], keys, swapMask);
+    if (left_ > 0) return;
     SecretBytes block(8);
-    store<Endian::kBig>(block.data(), permute(uint64_t{left} << 32 | right, 64, kFinalPermutation));
+    store<Endian::kBig>(block.data(), permute(words_[kBlock], 64, kFinalPermutation));
     complete(std::move(block));
   }
 
   SecretBytes password_;
   uint32_t salt_;
+  uint32_t left_;
+  size_t read_ = 8;
+  Wiped<std::array<uint64_t, 2>> words_{};
 };
 
 // From libxcrypt.
 KnownAnswer knownAnswer(size_t /*lane*/) {
-  return {makeDesCrypt({'k', 'e', 'y'}, 0xa5b), "ec0ec286116af3e4"};
+  return {makeDesCrypt({'k', 'e', 'y'}, 0xa5b, 25), "ec0ec286116af3e4"};
 }
 
 }  // namespace
 
 Engine& desEngine() {
-  static Engine& instance =
-      *new Engine("des", {{"portable", DesJob::advance, 1, true, 1, 1}}, knownAnswer);
+  static Engine& instance = *new Engine("des", {portableKernel(DesJob::advance)}, knownAnswer);
   return instance;
 }
 
-std::unique_ptr<Job> makeDesCrypt(SecretBytes password, uint32_t salt) {
-  if (salt > 0xfff) throw std::invalid_argument("salt must fit 12 bits");
-  return std::make_unique<DesJob>(std::move(password), salt);
+std::unique_ptr<Job> makeDesCrypt(SecretBytes password, uint32_t salt, uint32_t rounds) {
+  return std::make_unique<DesJob>(std::move(password), salt, rounds);
 }
 
 }  // namespace saltern::crypt

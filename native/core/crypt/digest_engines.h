@@ -7,6 +7,8 @@
 namespace saltern::crypt {
 
 template <>
+Engine& chainEngine<digest::Md4>();
+template <>
 Engine& chainEngine<digest::Md5>();
 template <>
 Engine& chainEngine<digest::Sha1>();

@@ -1,4 +1,4 @@
-// What the digests have in common. Each family (Md5, Sha1, Sha256, Sha512, Sha3) is a struct with:
+// What the digests have in common. Each family (Md5, Sha256, Sha3 and so on) is a struct with:
 //
 //   using State;
 //   static constexpr size_t kOutputBytes;                the most that compress() writes
@@ -28,19 +28,50 @@ struct Step {
   uint8_t* output;  // receives the new state, as the bytes of a digest
 };
 
+// Runs `count` steps. A vector kernel also runs those after them, up to its width.
+template <class State>
+using BlocksKernel = void(const Step<State>* steps, size_t count);
+
+// A kernel of fixed width, in that form.
+template <class State, void (*Compress)(const Step<State>*)>
+void atFullWidth(const Step<State>* steps, size_t /*count*/) {
+  Compress(steps);
+}
+
+// Steps for the widest kernel. Those that are not replaced are harmless.
+template <class State>
+struct Steps {
+  Steps() {
+    std::fill(std::begin(list), std::end(list), Step<State>{&state, block, &state, output.data()});
+  }
+  Steps(const Steps&) = delete;
+  Steps& operator=(const Steps&) = delete;
+
+  Step<State> list[8];
+  const uint8_t block[200] = {};
+  State state{};
+  Bytes output{};
+};
+
 // A member of a family, such as SHA-384.
 template <class Family>
 struct Algorithm {
   typename Family::State initial;
   size_t digestBytes;
   size_t blockBytes;
+  uint8_t endMark = 0x80;  // the byte that follows the message
+
+  // Completes the last block of `tail`, the end of a message of `totalBytes`.
+  void pad(SecretBytes& tail, uint64_t totalBytes) const {
+    tail.push_back(endMark);
+    Family::pad(tail, totalBytes, blockBytes);
+  }
 };
 
-// Completes the last block of `tail`, the end of a message of `totalBytes`, as MD5 and SHA-1/2 do.
+// What follows the end mark in MD4, MD5, SHA-1 and SHA-2.
 template <Endian Order>
 void padWithLength(SecretBytes& tail, uint64_t totalBytes, size_t blockBytes) {
   const size_t lengthField = blockBytes / 8;
-  tail.push_back(0x80);
   tail.resize((tail.size() + lengthField + blockBytes - 1) / blockBytes * blockBytes);
   store<Order>(&tail[tail.size() - 8], totalBytes * 8);
 }
@@ -71,8 +102,11 @@ class Hasher {
   }
   Hasher& add(const SecretBytes& bytes) { return add(bytes.data(), bytes.size()); }
 
+  // After a whole number of blocks.
+  const typename Family::State& state() const { return state_; }
+
   SecretBytes finish() {
-    Family::pad(pending_, totalBytes_, algorithm_.blockBytes);
+    algorithm_.pad(pending_, totalBytes_);
     compressWholeBlocks();
     return {output_.data(), output_.data() + algorithm_.digestBytes};
   }

@@ -50,16 +50,21 @@ SALTERN_INLINE void permute(uint64_t* a, std::index_sequence<I...> /*lanes*/) {
   }
 }
 
-constexpr Algorithm<Sha3> withDigestBytes(size_t bytes) {
-  return {{{}, 200 - 2 * bytes}, bytes, 200 - 2 * bytes};
+constexpr Algorithm<Sha3> member(size_t bytes, uint8_t endMark) {
+  return {{{}, 200 - 2 * bytes}, bytes, 200 - 2 * bytes, endMark};
 }
 
 }  // namespace
 
-const Algorithm<Sha3> kSha3_224 = withDigestBytes(28);
-const Algorithm<Sha3> kSha3_256 = withDigestBytes(32);
-const Algorithm<Sha3> kSha3_384 = withDigestBytes(48);
-const Algorithm<Sha3> kSha3_512 = withDigestBytes(64);
+const Algorithm<Sha3> kSha3_224 = member(28, 0x06);
+const Algorithm<Sha3> kSha3_256 = member(32, 0x06);
+const Algorithm<Sha3> kSha3_384 = member(48, 0x06);
+const Algorithm<Sha3> kSha3_512 = member(64, 0x06);
+// Keccak as it was submitted, before FIPS 202 put two bits after the message.
+const Algorithm<Sha3> kKeccak224 = member(28, 0x01);
+const Algorithm<Sha3> kKeccak256 = member(32, 0x01);
+const Algorithm<Sha3> kKeccak384 = member(48, 0x01);
+const Algorithm<Sha3> kKeccak512 = member(64, 0x01);
 
 void Sha3::compress(const Step<State>* step) {
   State state = *step->from;
@@ -73,7 +78,6 @@ void Sha3::compress(const Step<State>* step) {
 }
 
 void Sha3::pad(SecretBytes& tail, uint64_t /*totalBytes*/, size_t blockBytes) {
-  tail.push_back(0x06);
   tail.resize((tail.size() + blockBytes - 1) / blockBytes * blockBytes);
   tail.back() |= 0x80;
 }

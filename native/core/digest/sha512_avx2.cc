@@ -31,7 +31,8 @@ struct Avx2 {
     return xor2(g, _mm256_and_si256(e, xor2(f, g)));
   }
   static SALTERN_INLINE Value majority(Value a, Value b, Value c) {
-    return choose(xor2(b, c), a, b);
+    // This round's a ^ b is the next one's b ^ c.
+    return xor2(b, _mm256_and_si256(xor2(a, b), xor2(b, c)));
   }
   template <int Bits>
   static SALTERN_INLINE Value shiftRight(Value x) {
@@ -39,6 +40,10 @@ struct Avx2 {
   }
   template <int Bits>
   static SALTERN_INLINE Value rotateRight(Value x) {
+    if constexpr (Bits == 8) {
+      const __m128i order = _mm_set_epi64x(0x080f0e0d0c0b0a09, 0x0007060504030201);
+      return _mm256_shuffle_epi8(x, _mm256_broadcastsi128_si256(order));
+    }
     return xor2(shiftRight<Bits>(x), _mm256_slli_epi64(x, 64 - Bits));
   }
   static SALTERN_INLINE Value keep(Value x) {

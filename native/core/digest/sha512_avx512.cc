@@ -5,11 +5,7 @@
 #include "core/digest/sha2_constants.h"
 
 #if SALTERN_X64
-#if defined(__GNUC__) && !defined(__clang__)
-// GCC 12 warns about the deliberately undefined operands in its own header (GCC bug 105593).
-#pragma GCC diagnostic ignored "-Wuninitialized"
-#endif
-#include <immintrin.h>
+#include "core/intrinsics.h"
 
 SALTERN_TARGET_BEGIN("avx512f,avx512bw")
 #include "core/digest/sha512_vector.h"

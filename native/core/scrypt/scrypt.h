@@ -1,0 +1,26 @@
+// scrypt (RFC 7914), and yescrypt, which is built on it.
+#pragma once
+
+#include <memory>
+
+#include "core/engine.h"
+
+namespace saltern::scrypt {
+
+struct Parameters {
+  SecretBytes password;
+  SecretBytes salt;
+  uint32_t logN;         // 1 to 31
+  uint32_t blockSize;    // r
+  uint32_t parallelism;  // p; r * p is under 2^30
+  uint32_t length;
+};
+
+Engine& engine();
+std::unique_ptr<Job> makeJob(Parameters parameters);
+
+Engine& yescryptEngine();
+// The flavour `j`, without a ROM. N / p is at least 4, and the length is 32.
+std::unique_ptr<Job> makeYescrypt(Parameters parameters, uint32_t time);
+
+}  // namespace saltern::scrypt

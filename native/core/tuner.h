@@ -1,0 +1,54 @@
+// The measured time of each kernel at each batch size, and the plan that follows from it.
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace saltern {
+
+constexpr size_t kMaxLanes = 8;
+
+// A kernel, by its place in the engine's list, and how many jobs it takes at once.
+struct Batch {
+  uint8_t kernel = 0;
+  uint8_t size = 0;
+};
+
+struct Plan {
+  // For each count of jobs, the batch to run first. The rest go by the entry for their count.
+  std::array<Batch, kMaxLanes + 1> first{};
+  // The count at which a job costs least.
+  size_t lanes = 0;
+};
+
+class Tuner {
+ public:
+  // A neighbour only ever adds time, so the least of the recent samples counts: one quiet sample
+  // corrects a cell, and one that was too good is forgotten.
+  static constexpr size_t kSamples = 8;
+
+  struct Cell {
+    Batch batch;
+    std::array<double, kSamples> samples{};
+    double seconds() const;
+  };
+
+  void add(Batch batch) { cells_.push_back({batch}); }
+  const std::vector<Cell>& cells() const { return cells_; }
+  // How often every cell has been measured. These three need a cell.
+  size_t sweeps() const { return taken_ / cells_.size(); }
+  // The cells take turns, so that a slow spell falls on them all alike.
+  Batch next() const { return cells_[taken_ % cells_.size()].batch; }
+  void record(double seconds);
+
+  // Needs a sweep.
+  Plan plan() const;
+
+ private:
+  std::vector<Cell> cells_;
+  size_t taken_ = 0;
+};
+
+}  // namespace saltern

@@ -1,0 +1,66 @@
+// The choice of kernels, on made-up times; and the time that a job's guests take off its own.
+#include <cmath>
+
+#include "check.h"
+
+namespace {
+
+using namespace saltern;
+
+// Kernel 0 is a vector of four that costs `vector` however full it is; kernel 1 is scalar.
+void sweep(Tuner& tuner, double vector, double scalar) {
+  for (size_t i = 0; i < tuner.cells().size(); ++i)
+    tuner.record(tuner.next().kernel == 0 ? vector : scalar);
+}
+
+void checkKernels() {
+  Tuner tuner;
+  for (uint8_t size = 1; size <= 4; ++size) tuner.add({0, size});
+  tuner.add({1, 1});
+  sweep(tuner, 5, 1);
+  check(tuner.plan().lanes == 1 && tuner.plan().first[4].kernel == 1,
+        "a vector that loses is not used");
+  sweep(tuner, 2.5, 1);
+  const Plan plan = tuner.plan();
+  check(plan.lanes == 4 && plan.first[3].kernel == 0, "one quiet sample corrects a noisy one");
+  check(plan.first[1].kernel == 1 && plan.first[2].kernel == 1, "few jobs go one at a time");
+  sweep(tuner, 9, 1);
+  check(tuner.plan().lanes == 4, "one noisy sample changes nothing");
+  for (size_t i = 0; i < Tuner::kSamples; ++i) sweep(tuner, 9, 1);
+  check(tuner.plan().lanes == 1, "a lasting change is followed");
+}
+
+void checkLanes() {
+  const double slices[] = {13, 13.4, 14.5, 17.4, 19.35, 24};
+  Tuner tuner;
+  for (uint8_t size = 1; size <= 6; ++size) tuner.add({0, size});
+  for (const double seconds : slices) tuner.record(seconds);
+  check(tuner.plan().lanes == 5, "the cheapest count of lanes is chosen, and not the most");
+}
+
+struct Counted final : Job {
+  using Job::Job;
+  double progress() const override { return slices / 100.0; }
+  int slices = 0;
+};
+
+void checkGuests() {
+  Engine engine("none", {}, nullptr);
+  for (const int lent : {1, 30, 99, 500}) {
+    Counted job(engine);
+    for (int i = 0; i < lent; ++i) job.book(1, false);
+    check(!job.done(), "a job does not end under its guest");
+    for (; !job.done() && job.slices < 100; job.book(1, true)) ++job.slices;
+    check(std::abs(job.slices - std::max(1, 100 - lent)) <= 1,
+          "the two together take the job's time");
+  }
+}
+
+}  // namespace
+
+int main() {
+  checkKernels();
+  checkLanes();
+  checkGuests();
+  std::puts("ok");
+}
