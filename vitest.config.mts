@@ -1,19 +1,21 @@
 import { defineConfig } from 'vitest/config';
 
-const SLOW = ['interop', 'native', 'package', 'platforms', 'postgres', 'soak'];
+const SLOW = ['interop', 'native', 'package', 'platforms', 'databases', 'runtimes', 'soak'];
 
 export default defineConfig({
   test: {
     projects: [
-      {
+      // The same tests, on each back end.
+      ...Object.entries({ unit: 'native', wasm: 'wasm' }).map(([name, backend]) => ({
         test: {
-          name: 'unit',
+          name,
+          env: { SALTERN_BACKEND: backend },
           include: ['test/**/*.test.ts'],
-          exclude: SLOW.map((name) => `test/${name}/**`),
+          exclude: SLOW.map((folder) => `test/${folder}/**`),
           testTimeout: 120_000,
           hookTimeout: 120_000,
         },
-      },
+      })),
       ...SLOW.map((name) => ({
         test: {
           name,

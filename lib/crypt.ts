@@ -1,13 +1,13 @@
-// crypt(3): DES, `$1$`, `$apr1$`, `$5$`, `$6$` and `$2a$`, `$2b$`, `$2x$`, `$2y$`.
+// crypt(3): DES, `$1$`, `$apr1$`, `$5$`, `$6$` and `$2a$`, `$2b$`, `$2x$`, `$2y$`; and `$y$`, to verify.
 
 import { hashBcrypt } from './algorithms/bcrypt-calls';
 import { parseSetting } from './algorithms/bcrypt-setting';
-import { runAsync, runSync, type Task } from './backend/task';
+import { runAsync, runSync, type Task, withPassword } from './backend/task';
 import type { AsyncOptions } from './core/abort';
 import { textOf } from './core/arguments';
 import { unpad } from './core/encodings';
 import { invalidArgument, SalternError } from './core/errors';
-import { type Password, passwordBytes, withPassword } from './core/password';
+import { type Password, passwordBytes } from './core/password';
 import { bcrypt } from './formats/bcrypt';
 import { desCrypt } from './formats/des-crypt';
 import { apr1, md5Crypt } from './formats/md5-crypt';
@@ -18,11 +18,12 @@ import {
   sha512Crypt,
 } from './formats/sha-crypt';
 import { UNSUPPORTED } from './formats/table';
+import { yescrypt } from './formats/yescrypt';
 import { deriveFirst, matches, readWith, type Scheme } from './schemes/scheme';
 
 export { SalternError } from './core/errors';
 
-const SCHEMES = [bcrypt, sha512Crypt, sha256Crypt, md5Crypt, apr1, desCrypt];
+const SCHEMES = [bcrypt, sha512Crypt, sha256Crypt, md5Crypt, apr1, desCrypt, yescrypt];
 
 function invalidSetting(cause: string): SalternError {
   return new SalternError('ERR_SALTERN_INVALID_SALT', `setting ${cause}`);
@@ -38,6 +39,11 @@ function checkOrder(password: unknown): void {
 /** Throws the likeliest reason why `text` is not for crypt(3). */
 function refuse(text: string, password: unknown, otherwise: SalternError): never {
   checkOrder(password);
+  if (text.startsWith('$y$'))
+    throw new SalternError(
+      'ERR_SALTERN_UNKNOWN_SCHEME',
+      'yescrypt can be verified, but is not written',
+    );
   const known = UNSUPPORTED.find(([pattern]) => pattern.test(text))?.[1];
   throw known
     ? new SalternError('ERR_SALTERN_UNKNOWN_SCHEME', `${known} is not supported`)
@@ -128,7 +134,7 @@ export function cryptSync(password: Password, setting: string): string {
 }
 
 /**
- * Checks a password against any hash that crypt() can make, in constant time.
+ * Checks a password against any hash that crypt() can make, or yescrypt's, in constant time.
  * @example if (await verify(attempt, stored)) logIn();
  */
 export function verify(

@@ -2,7 +2,7 @@
 
 import { DIGEST_BYTES } from './algorithms/digests';
 import { randomBytes } from './backend/random';
-import { runAsync, runSync, type Task } from './backend/task';
+import { runAsync, runSync, type Task, withPassword } from './backend/task';
 import type { AsyncOptions } from './core/abort';
 import {
   bytesOf,
@@ -14,7 +14,7 @@ import {
 } from './core/arguments';
 import { unpad } from './core/encodings';
 import { invalidArgument } from './core/errors';
-import { type Password, withPassword } from './core/password';
+import type { Password } from './core/password';
 import {
   checkedLayout,
   checkedStretching,

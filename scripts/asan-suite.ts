@@ -16,7 +16,7 @@ void buildSanitizedAddon().then((folder) => {
   };
   const loaded = execFileSync(
     process.execPath,
-    ['-p', "require('./dist/backend/native/addon').binaryFile"],
+    ['-p', "require('./dist/internals').choice.binary"],
     {
       env,
       encoding: 'utf8',

@@ -1,32 +1,21 @@
-// Builds dist/, and this machine's binary if it is missing or stale.
-import { chmodSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+// Builds dist/, and this machine's addon if it is missing or stale. With --addon-if-possible, a
+// machine with no C++ compiler gets a package that runs on WebAssembly.
+import { chmodSync, copyFileSync, existsSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { libc } from '../lib/backend/native/loader';
-import { linkDropIn } from './support/link';
+import { libc } from '../lib/backend/machine';
+import { bundle } from './support/bundle';
 import { record, stateOf } from './support/manifest';
-import { filesUnder, ROOT, run, toolOf } from './support/project';
+import { ROOT, run, toolOf } from './support/project';
+import { buildWasm } from './support/wasm-build';
 
-/**
- * Makes tsc's output plain CommonJS, as the bcrypt package is. Without the __esModule mark, a
- * default import is the exports object under every loader; without getters, jest.spyOn works.
- */
-function plainCommonJs(code: string): string {
-  return code
-    .replace('Object.defineProperty(exports, "__esModule", { value: true });\n', '')
-    .replace(
-      /Object\.defineProperty\(exports, "(\w+)", \{ enumerable: true, get: function \(\) \{ return ([\w.]+); \} \}\);/g,
-      'exports.$1 = $2;',
-    );
-}
-
-function buildScripts(): void {
+async function buildDist(): Promise<void> {
+  const modules = { all: await buildWasm('all'), blowfish: await buildWasm('blowfish') };
   rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
   run(process.execPath, [toolOf('typescript', 'bin/tsc'), '--newLine', 'lf']);
-  for (const file of filesUnder('dist', /\.js$/).map((name) => join(ROOT, name))) {
-    writeFileSync(file, plainCommonJs(readFileSync(file, 'utf8')));
-  }
-  linkDropIn(join(ROOT, 'dist'));
-  chmodSync(join(ROOT, 'dist/cli/main.js'), 0o755);
+  await bundle(modules);
+  chmodSync(join(ROOT, 'dist/cli.js'), 0o755);
+  // Not at the package's root, where npm would take it as an order to compile at each install.
+  copyFileSync(join(ROOT, 'binding.gyp'), join(ROOT, 'dist/addon.gyp'));
 }
 
 function buildBinary(): void {
@@ -52,5 +41,12 @@ function buildBinary(): void {
   record(file, 'host');
 }
 
-buildScripts();
-buildBinary();
+void buildDist().then(() => {
+  try {
+    buildBinary();
+  } catch (error) {
+    if (!process.argv.includes('--addon-if-possible')) throw error;
+    rmSync(join(ROOT, 'build'), { recursive: true, force: true });
+    console.error('saltern: the addon could not be compiled, so WebAssembly will be used');
+  }
+});

@@ -17,6 +17,7 @@ void buildProgram('address', 'kernel_fuzz').then((fuzzer) => {
     process.execPath,
     toolOf('vitest', 'vitest.mjs'),
     'run',
+    '--project=unit',
     'formats/damage',
     'tables/files',
   ];
@@ -32,11 +33,17 @@ void buildProgram('address', 'kernel_fuzz').then((fuzzer) => {
     '-artifact_prefix=.cache/',
   ];
   return runAll([
-    ...['bcrypt', 'sha512'].map((engine): [string, ...string[]] => [
-      'env',
-      `FUZZ_ENGINE=${engine}`,
-      ...libFuzzer,
-    ]),
+    ...[
+      'bcrypt',
+      'sha512',
+      'sha256',
+      'pbkdf2-sha512',
+      'pbkdf2-sha256',
+      'pbkdf2-sha1',
+      'scrypt',
+      'yescrypt',
+      'argon2',
+    ].map((engine): [string, ...string[]] => ['env', `FUZZ_ENGINE=${engine}`, ...libFuzzer]),
     ...PROPERTIES.map((name): [string, ...string[]] => [
       'env',
       `FUZZ_SEED=${seed}`,

@@ -15,6 +15,10 @@ if (process.argv.includes('--write')) {
       file,
       '--',
       ...ADDON_FLAGS,
+      // The host's headers serve for the WebAssembly exports too, but for two attributes.
+      ...(file.startsWith('native/wasm')
+        ? ['-Wno-unknown-attributes', '-Wno-ignored-attributes', '-D__wasm__']
+        : []),
       '-Wall',
       '-Wextra',
       '-fno-caret-diagnostics',

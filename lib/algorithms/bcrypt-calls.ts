@@ -1,12 +1,12 @@
 // Hashing and comparing as the bcrypt packages do: any length of password, and false for a value
 // that is no bcrypt hash. The three drop-in entry points share these.
-import { addon } from '../backend/native/addon';
+import { backend } from '../backend';
 import type { Task } from '../backend/task';
 import { bytesOf } from '../core/arguments';
 import { unpad } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
 import { checkDemands } from '../core/limits';
-import { surrogateBytes, wipe } from '../core/password';
+import { byteLengthOf, surrogateBytes, wipe } from '../core/password';
 import {
   BCRYPT_KEY_BYTES,
   bcryptRequest,
@@ -44,7 +44,7 @@ function* comparing(requests: BcryptRequest[], minor: Minor, stored: string): Ta
     for (let i = 0; i < requests.length; i++) {
       const request = requests[i] as BcryptRequest;
       const digest = yield request;
-      if (addon.equal(Buffer.from(formatHash(request, minor, digest)), Buffer.from(stored)))
+      if (backend.equal(Buffer.from(formatHash(request, minor, digest)), Buffer.from(stored)))
         return true;
     }
     return false;
@@ -76,7 +76,7 @@ function readingsOf(password: unknown, setting: BcryptSetting): BcryptRequest[] 
   const other = surrogateBytes(password);
   if (other !== undefined) {
     const request = bcryptRequest(other, setting, 'plain');
-    if (requests.some(({ key }) => addon.equal(key, request.key))) wipe(request.key);
+    if (requests.some(({ key }) => backend.equal(key, request.key))) wipe(request.key);
     else requests.push(request);
   }
   wipe(bytes, other);
@@ -93,5 +93,5 @@ export function compareBcrypt(password: unknown, hash: string): Task<boolean> {
 }
 
 export function truncatesPassword(password: string | Uint8Array): boolean {
-  return Buffer.byteLength(password) > BCRYPT_KEY_BYTES;
+  return byteLengthOf(password) > BCRYPT_KEY_BYTES;
 }

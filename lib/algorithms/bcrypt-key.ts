@@ -1,6 +1,6 @@
 // How a password becomes bcrypt's key. Implementations differ at the edges, and each has left
 // hashes in somebody's database.
-import type { Request } from '../backend/native/addon';
+import type { Request } from '../backend/requests';
 
 export const BCRYPT_KEY_BYTES = 72;
 
@@ -74,6 +74,6 @@ export function bcryptRequest(
 ): Request & { kind: 'bcrypt' } {
   const key = repeated(password, keyLength(password, minor, dialect));
   if (minor === 'x') signExtend(key);
-  const flipSafetyBit = dialect === 'guarded' && needsGuard(password, minor);
+  const flipSafetyBit = dialect === 'guarded' && needsGuard(password, minor) ? 1 : 0;
   return { kind: 'bcrypt', key, salt, rounds: 2 ** cost, flipSafetyBit };
 }

@@ -1,9 +1,9 @@
 // One-shot digests.
-import { createHash, createHmac } from 'node:crypto';
 import { runSync, type Task, wiping } from '../backend/task';
 import { invalidArgument } from '../core/errors';
 
 export const DIGEST_BYTES = {
+  md4: 16,
   md5: 16,
   sha1: 20,
   sha224: 28,
@@ -16,6 +16,10 @@ export const DIGEST_BYTES = {
   'sha3-256': 32,
   'sha3-384': 48,
   'sha3-512': 64,
+  'keccak-224': 28,
+  'keccak-256': 32,
+  'keccak-384': 48,
+  'keccak-512': 64,
 } as const;
 
 export type DigestName = keyof typeof DIGEST_BYTES;
@@ -35,7 +39,7 @@ export function digestNameOf<T extends DigestName>(
   return name;
 }
 
-/** d = H(first), then `rounds` times d = H(d ‖ tail), in native code. */
+/** d = H(first), then `rounds` times d = H(d ‖ tail). */
 export function stretch(
   name: DigestName,
   first: Uint8Array[],
@@ -47,12 +51,28 @@ export function stretch(
 }
 
 export function digestOf(name: DigestName, ...parts: Uint8Array[]): Buffer {
-  if (name === 'sha512') return runSync(stretch(name, parts, [], 0));
-  return parts.reduce((hash, part) => hash.update(part), createHash(name)).digest();
+  return runSync(stretch(name, parts, [], 0));
+}
+
+/** The last of `rounds` HMACs under one key, each of the one before. */
+export function hmacChain(
+  digest: DigestName,
+  key: Uint8Array,
+  message: Uint8Array,
+  rounds: number,
+): Task<Buffer> {
+  return wiping({
+    kind: 'hmac-chain',
+    digest,
+    password: key,
+    salt: message,
+    rounds,
+    length: DIGEST_BYTES[digest],
+  });
 }
 
 export function hmacOf(name: DigestName, key: Uint8Array | string, message: Uint8Array): Buffer {
-  return createHmac(name, key).update(message).digest();
+  return runSync(hmacChain(name, typeof key === 'string' ? Buffer.from(key) : key, message, 1));
 }
 
 /** The characters of a digest, as the bytes that another hash takes for its password. */

@@ -1,16 +1,41 @@
-// How many cores and pool threads this process really has.
-import { readFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
+// What this process really has: cores, memory, pool threads. Any look may be forbidden to it.
+import { existsSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 
 type Read = (path: string) => string | undefined;
 
-function readText(path: string): string | undefined {
+const MUSL_ARCH: Record<string, string> = { x64: 'x86_64', arm64: 'aarch64', arm: 'armhf' };
+
+const os = (): typeof import('node:os') => require('node:os');
+
+export function orElse<T>(otherwise: T, find: () => T): T {
   try {
-    return readFileSync(path, 'latin1');
+    return find();
   } catch {
-    return undefined;
+    return otherwise;
   }
+}
+
+const readText: Read = (path) => orElse(undefined, () => readFileSync(path, 'latin1'));
+
+export function variable(name: string): string | undefined {
+  return orElse(undefined, () => process.env[name]);
+}
+
+/** The C library of this process. node-gyp-build takes only Alpine for musl. */
+export function libc(): 'glibc' | 'musl' | undefined {
+  if (process.platform !== 'linux') return undefined;
+  const loader = `/lib/ld-musl-${MUSL_ARCH[process.arch] ?? process.arch}.so.1`;
+  if (!orElse(false, () => existsSync(loader))) return 'glibc';
+  // musl may merely be installed beside glibc. Without /proc, its loader is the best evidence.
+  return /\/libc(\.so\.6|-2\.\d+\.so)/.test(readText('/proc/self/maps') ?? '') ? 'glibc' : 'musl';
+}
+
+/** The default budget for memory-hard jobs, and the most that they can have without being killed. */
+export function memory(): { budget: number; ceiling: number } {
+  const machine = orElse(2 ** 32, () => os().totalmem());
+  const total = Math.min(machine, orElse(0, () => process.constrainedMemory()) || machine);
+  return { budget: Math.floor(total / 4), ceiling: Math.floor(total * 0.9) };
 }
 
 /** The tightest CPU quota on this process's control group or its ancestors, in cores. */
@@ -39,7 +64,13 @@ export function quotaCores(read: Read = readText): number {
  * loop too.
  */
 export function cores(): number {
-  return Math.max(1, Math.min(availableParallelism(), Math.floor(quotaCores())));
+  return Math.max(
+    1,
+    Math.min(
+      orElse(1, () => os().availableParallelism()),
+      Math.floor(quotaCores()),
+    ),
+  );
 }
 
 /** libuv's reading of UV_THREADPOOL_SIZE: atoi() into an unsigned, then 1 to 1,024. */
@@ -54,7 +85,7 @@ export function parsePoolSize(value: string | undefined): number {
  * too late. `asked` is the size if it did not; `certain` is the size that holds either way.
  */
 export function poolSize(): { asked: number; certain: number } {
-  const asked = parsePoolSize(process.env.UV_THREADPOOL_SIZE);
+  const asked = parsePoolSize(variable('UV_THREADPOOL_SIZE'));
   const atLaunch = /(?:^|\0)UV_THREADPOOL_SIZE=([^\0]*)/.exec(readText('/proc/self/environ') ?? '');
   return { asked, certain: Math.min(asked, parsePoolSize(atLaunch?.[1])) };
 }

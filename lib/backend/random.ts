@@ -1,15 +1,21 @@
 // Random values, from the system's CSPRNG.
-
-// Required on first use: node:crypto takes longer to load than all of this package.
-const crypto = (): typeof import('node:crypto') => require('node:crypto');
+import { fillRandom } from '.';
 
 export function randomBytes(length: number): Buffer {
-  // From Buffer's pool: randomBytes() would give each salt an allocation of its own.
-  return crypto().randomFillSync(Buffer.allocUnsafe(length));
+  // From Buffer's pool, or each salt would have an allocation of its own.
+  const bytes = Buffer.allocUnsafe(length);
+  fillRandom(bytes);
+  return bytes;
 }
 
-/** randomInt() rejects and redraws, so every character is equally likely. */
+/** Bytes above the last whole multiple are drawn again, so every character is equally likely. */
 export function randomText(length: number, alphabet: string): string {
-  const { randomInt } = crypto();
-  return Array.from({ length }, () => alphabet[randomInt(alphabet.length)]).join('');
+  const limit = 256 - (256 % alphabet.length);
+  let text = '';
+  while (text.length < length) {
+    const bytes = randomBytes(length - text.length);
+    for (const byte of bytes) text += byte < limit ? alphabet[byte % alphabet.length] : '';
+    bytes.fill(0);
+  }
+  return text;
 }

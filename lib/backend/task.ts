@@ -1,16 +1,10 @@
 // An operation is written once, as a generator that yields its slow steps. runSync() and runAsync()
 // differ only in how they perform those.
 import { type AsyncOptions, abortError, onAbort, signalOf } from '../core/abort';
-import { SalternError } from '../core/errors';
-import { addon, natively, type Request } from './native/addon';
-import { openPool } from './native/pool';
-
-/** Work that another library does, on libuv's pool when it is async. */
-export interface Offload {
-  kind: 'offload';
-  sync(): Buffer;
-  async(): Promise<Buffer>;
-}
+import { outOfMemory, SalternError } from '../core/errors';
+import { passwordBytes, wipe } from '../core/password';
+import { backend } from '.';
+import type { Request } from './requests';
 
 /** Work that has started already, outside the scheduler. */
 export interface Wait {
@@ -18,29 +12,47 @@ export interface Wait {
   promise: Promise<Buffer>;
 }
 
-export type Step = Request | Offload | Wait;
+/**
+ * `hold` takes one place in the queue, for as long as its request would take. The task's later steps
+ * run in that place, and `outlast` waits for whatever is left of the time; `leave` gives it up.
+ */
+export type Seat = { kind: 'hold'; request: Request } | { kind: 'outlast' } | { kind: 'leave' };
+
+export type Step = Request | Wait | Seat;
 export type Task<T> = Generator<Step, T, Buffer>;
 
-export function asyncOnly(what: string): SalternError {
-  return new SalternError(
-    'ERR_SALTERN_ASYNC_ONLY',
-    `${what} has no synchronous form; use the async call`,
-  );
-}
-
-function performSync(step: Step): Buffer {
-  if (step.kind === 'offload') return step.sync();
-  if (step.kind !== 'wait') return natively(() => addon.runSync(step));
-  step.promise.then(undefined, () => {}); // nobody is left to hear its outcome
-  throw asyncOnly('a scheme that returns a promise');
-}
+const NOTHING = Buffer.alloc(0);
 
 export function runSync<T>(task: Task<T>): T {
+  let seat: { request: Request; since: number } | undefined;
+
+  function perform(step: Step): Buffer {
+    switch (step.kind) {
+      case 'hold':
+        seat = { request: step.request, since: performance.now() };
+        return NOTHING;
+      case 'leave':
+        return NOTHING;
+      case 'outlast':
+        return seat
+          ? backend.runSync(seat.request, (performance.now() - seat.since) / 1000)
+          : NOTHING;
+      case 'wait':
+        step.promise.then(undefined, () => {}); // nobody is left to hear its outcome
+        throw new SalternError(
+          'ERR_SALTERN_ASYNC_ONLY',
+          'a scheme that returns a promise has no synchronous form; use the async call',
+        );
+      default:
+        return backend.runSync(step);
+    }
+  }
+
   let state = task.next();
   while (!state.done) {
     let result: Buffer;
     try {
-      result = performSync(state.value);
+      result = perform(state.value);
     } catch (error) {
       state = task.throw(error);
       continue;
@@ -50,92 +62,84 @@ export function runSync<T>(task: Task<T>): T {
   return state.value;
 }
 
-function admitted(id: number): number {
-  if (id !== 0) return id;
+/** A step that has begun. A queued job holds little more than this: there may be a million. */
+interface Begun {
+  /** 0 for what is no job. */
+  id: number;
+  /** Null means that memory ran out. */
+  outcome: Promise<Buffer | null>;
+}
+
+function submit(request: Request, host?: Begun): Begun {
+  let done!: (result: Buffer | null) => void;
+  const outcome = new Promise<Buffer | null>((resolve) => {
+    done = resolve;
+  });
+  const id = backend.submit(request, done, host?.id);
+  if (id !== 0) return { id, outcome };
   throw new SalternError(
     'ERR_SALTERN_QUEUE_FULL',
-    `the hashing queue is full (maxQueue is ${addon.stats().maxQueue})`,
+    `the hashing queue is full (maxQueue is ${backend.stats().maxQueue})`,
   );
 }
 
-/** Null means that memory ran out. */
-type Outcome = Promise<Buffer | null>;
-/** Told how to stop the step that has just started, and a native job's id. */
-type Started = (cancel: () => void, id?: number) => void;
-
-// A queued job holds little more than this promise: there may be a million of them.
-function submit(request: Request, started?: Started): Outcome {
-  return new Promise((resolve) => {
-    const id = admitted(natively(() => addon.submit(request, resolve)));
-    started?.(() => addon.release(id), id);
-  });
+function begin(step: Exclude<Step, { kind: 'hold' | 'leave' }>, seat: Begun | undefined): Begun {
+  if (step.kind === 'wait') return { id: 0, outcome: step.promise };
+  if (step.kind === 'outlast') return seat ?? { id: 0, outcome: Promise.resolve(NOTHING) };
+  return submit(step, seat);
 }
 
-/** Once begun, the work cannot be stopped, and keeps its lease until it ends. */
-function offload(work: Offload, started?: Started): Outcome {
-  return new Promise((resolve) => {
-    let begun = false;
-    const begin = async (): Promise<Buffer> => {
-      begun = true;
-      try {
-        return await work.async();
-      } finally {
-        addon.release(id);
-      }
-    };
-    const id = admitted(natively(() => addon.lease(() => resolve(begin()))));
-    started?.(() => begun || addon.release(id));
-  });
-}
-
-function perform(step: Step, started?: Started): Outcome {
-  if (step.kind === 'wait') return step.promise;
-  return step.kind === 'offload' ? offload(step, started) : submit(step, started);
-}
-
-function performAbortably(step: Step, signal: AbortSignal): Outcome {
+function abortably({ id, outcome }: Begun, signal: AbortSignal): Begun['outcome'] {
   let stopWatching = (): void => {};
   return new Promise<Buffer | null>((resolve, reject) => {
-    let cancel = (): void => {};
     const abort = (): void => {
-      cancel();
+      backend.release(id);
       reject(abortError(signal));
     };
     stopWatching = onAbort(signal, abort);
-    perform(step, (how) => {
-      cancel = how;
-    }).then(resolve, reject);
+    outcome.then(resolve, reject);
     if (signal.aborted) abort();
   }).finally(() => stopWatching());
 }
 
 /**
- * The task's first step is queued before this returns. Each later one runs in the caller's async
- * context. `started` is heard only without a signal.
+ * The task's first job is queued before this returns. Each later step runs in the caller's async
+ * context. `started` hears each job's id.
  */
 export async function runAsync<T>(
   task: Task<T>,
   options?: AsyncOptions | null,
-  started?: Started,
+  started?: (id: number) => void,
 ): Promise<T> {
   const signal = signalOf(options);
   if (signal?.aborted) throw abortError(signal);
-  openPool();
-  let state = task.next();
-  while (!state.done) {
-    let result: Buffer | null;
-    try {
-      result = await (signal
-        ? performAbortably(state.value, signal)
-        : perform(state.value, started));
-      if (result === null) throw new SalternError('ERR_SALTERN_OUT_OF_MEMORY', 'out of memory');
-    } catch (error) {
-      state = task.throw(error);
-      continue;
+  let seat: Begun | undefined;
+  try {
+    let state = task.next();
+    while (!state.done) {
+      let result: Buffer | null = NOTHING;
+      try {
+        if (state.value.kind === 'hold') {
+          seat = submit(state.value.request);
+        } else if (state.value.kind === 'leave') {
+          backend.release(seat?.id ?? 0);
+          seat = undefined;
+        } else {
+          const begun = begin(state.value, seat);
+          started?.(begun.id);
+          result = await (signal ? abortably(begun, signal) : begun.outcome);
+        }
+        if (result === null) throw outOfMemory();
+      } catch (error) {
+        state = task.throw(error);
+        continue;
+      }
+      state = task.next(result);
     }
-    state = task.next(result);
+    return state.value;
+  } finally {
+    if (seat) backend.release(seat.id);
   }
-  return state.value;
 }
 
 /** Runs a step, then wipes the secrets that it was made from, whatever its outcome. */
@@ -143,6 +147,16 @@ export function* wiping(step: Step, ...secrets: Uint8Array[]): Task<Buffer> {
   try {
     return yield step;
   } finally {
-    for (const secret of secrets) secret.fill(0);
+    wipe(...secrets);
+  }
+}
+
+/** Gives `use` a private copy of the password, and wipes that afterwards. */
+export function* withPassword<T>(password: unknown, use: (bytes: Buffer) => Task<T>): Task<T> {
+  const bytes = passwordBytes(password);
+  try {
+    return yield* use(bytes);
+  } finally {
+    wipe(bytes);
   }
 }

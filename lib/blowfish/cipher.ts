@@ -1,4 +1,5 @@
-import { addon, type CipherHandle, natively } from '../backend/native/addon';
+import { backend } from '../backend';
+import type { CipherHandle } from '../backend/interface';
 import { sizedBytesOf } from '../core/arguments';
 import { wipe } from '../core/password';
 
@@ -6,7 +7,7 @@ export const P_WORDS = 18;
 export const BOX_WORDS = 256;
 
 /**
- * What every cipher can do. Its key schedule is native memory, wiped when it is disposed of or
+ * What every cipher can do. Its key schedule is wiped when it is disposed of or
  * collected.
  */
 export class BlowfishCipher {
@@ -19,18 +20,18 @@ export class BlowfishCipher {
 
   /** Wipes `subkeys`. Null stands for the digits of pi. */
   protected constructor(subkeys: Uint8Array | null) {
-    this.#handle = natively(() => addon.openCipher(subkeys));
+    this.#handle = backend.openCipher(subkeys);
     wipe(subkeys ?? undefined);
   }
 
   /** Exactly 8 bytes. */
   encrypt(block: Uint8Array | string): Buffer {
-    return this.#transform(addon.encryptBlock, block);
+    return this.#transform(backend.encryptBlock, block);
   }
 
   /** Exactly 8 bytes. */
   decrypt(block: Uint8Array | string): Buffer {
-    return this.#transform(addon.decryptBlock, block);
+    return this.#transform(backend.decryptBlock, block);
   }
 
   /** A copy of the 18 round keys. */
@@ -51,20 +52,20 @@ export class BlowfishCipher {
 
   /** Wipes the key schedule now. Any later use throws ERR_SALTERN_DISPOSED. */
   dispose(): void {
-    addon.closeCipher(this.#handle);
+    backend.closeCipher(this.#handle);
   }
 
-  #transform(transform: typeof addon.encryptBlock, block: unknown): Buffer {
+  #transform(transform: typeof backend.encryptBlock, block: unknown): Buffer {
     const bytes = sizedBytesOf(block, 'block', 8);
     try {
-      return natively(() => transform(this.#handle, bytes));
+      return transform(this.#handle, bytes);
     } finally {
       wipe(bytes);
     }
   }
 
   #words(): number[] {
-    const bytes = natively(() => addon.readSubkeys(this.#handle));
+    const bytes = backend.readSubkeys(this.#handle);
     const words = Array.from({ length: bytes.length / 4 }, (_, i) => bytes.readUInt32BE(4 * i));
     wipe(bytes);
     return words;

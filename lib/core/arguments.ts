@@ -1,6 +1,5 @@
 // Checks of callers' arguments. No message repeats a string: any of them may be a misplaced
 // password.
-import { types } from 'node:util';
 import { invalidArgument } from './errors';
 
 export function kindOf(value: unknown): string {
@@ -9,8 +8,14 @@ export function kindOf(value: unknown): string {
   return typeof value === 'object' ? 'an object' : `a ${typeof value}`;
 }
 
+// Unlike instanceof, this getter knows the arrays of other realms, and cannot be deceived.
+const typedArrayName = Object.getOwnPropertyDescriptor(
+  Object.getPrototypeOf(Uint8Array.prototype),
+  Symbol.toStringTag,
+)?.get;
+
 export function isBytes(value: unknown): value is Uint8Array {
-  return types.isUint8Array(value);
+  return typedArrayName?.call(value) === 'Uint8Array';
 }
 
 export function isTextOrBytes(value: unknown): value is string | Uint8Array {

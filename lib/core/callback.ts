@@ -8,7 +8,7 @@ export function toCallback<T, NoError>(
   noError: NoError,
 ): void {
   const rethrow = (error: unknown): void =>
-    process.nextTick(() => {
+    queueMicrotask(() => {
       throw error;
     });
   promise

@@ -66,3 +66,9 @@ export function unpad(stored: string): string {
   while (end > 0 && stored.charCodeAt(end - 1) === 0) end -= 1;
   return stored.slice(0, end).trim();
 }
+
+/** Undefined unless the bytes are valid UTF-8. */
+export function utf8TextOf(bytes: Buffer): string | undefined {
+  const text = bytes.toString();
+  return !text.includes('\ufffd') || Buffer.from(text).equals(bytes) ? text : undefined;
+}

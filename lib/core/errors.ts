@@ -3,6 +3,7 @@ export type ErrorCode =
   | 'ERR_SALTERN_ABORTED'
   | 'ERR_SALTERN_AMBIGUOUS_HASH'
   | 'ERR_SALTERN_ASYNC_ONLY'
+  | 'ERR_SALTERN_DATABASE'
   | 'ERR_SALTERN_DISPOSED'
   | 'ERR_SALTERN_FILE'
   | 'ERR_SALTERN_HASH_TOO_LONG'
@@ -12,6 +13,7 @@ export type ErrorCode =
   | 'ERR_SALTERN_MALFORMED_HASH'
   | 'ERR_SALTERN_MISSING_DEPENDENCY'
   | 'ERR_SALTERN_NO_BINARY'
+  | 'ERR_SALTERN_NO_PASSWORD_FIELD'
   | 'ERR_SALTERN_OUT_OF_MEMORY'
   | 'ERR_SALTERN_PASSWORD_TOO_LONG'
   | 'ERR_SALTERN_QUEUE_FULL'
@@ -52,4 +54,8 @@ export function invalidArgument(message: string): SalternError {
 
 export function malformed(format: string, cause: string): SalternError {
   return new SalternError('ERR_SALTERN_MALFORMED_HASH', `damaged ${format} hash: ${cause}`);
+}
+
+export function outOfMemory(): SalternError {
+  return new SalternError('ERR_SALTERN_OUT_OF_MEMORY', 'out of memory');
 }

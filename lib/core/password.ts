@@ -1,4 +1,3 @@
-import type { Task } from '../backend/task';
 import { bytesOf, isTextOrBytes } from './arguments';
 import { SalternError } from './errors';
 import { limits } from './limits';
@@ -8,24 +7,19 @@ export type Password = string | Uint8Array;
 
 const LONE_SURROGATE = /(\p{Surrogate})/u;
 
+export function byteLengthOf(password: Password): number {
+  return typeof password === 'string' ? Buffer.byteLength(password) : password.length;
+}
+
 /** A private copy of a password within the length limit. The caller wipes it. */
 export function passwordBytes(password: unknown): Buffer {
-  if (isTextOrBytes(password) && Buffer.byteLength(password) > limits.maxPasswordBytes) {
+  if (isTextOrBytes(password) && byteLengthOf(password) > limits.maxPasswordBytes) {
     throw new SalternError(
       'ERR_SALTERN_PASSWORD_TOO_LONG',
       `password is longer than maxPasswordBytes (${limits.maxPasswordBytes} bytes)`,
     );
   }
   return bytesOf(password, 'password');
-}
-
-export function* withPassword<T>(password: unknown, use: (bytes: Buffer) => Task<T>): Task<T> {
-  const bytes = passwordBytes(password);
-  try {
-    return yield* use(bytes);
-  } finally {
-    wipe(bytes);
-  }
 }
 
 /**

@@ -12,7 +12,7 @@ import {
   freshSetting,
   parseSetting,
 } from '../algorithms/bcrypt-setting';
-import { addon } from '../backend/native/addon';
+import { backend } from '../backend';
 import { runAsync, runSync, type Task } from '../backend/task';
 import { bytesOf, isTextOrBytes } from '../core/arguments';
 import { toCallback } from '../core/callback';
@@ -70,11 +70,11 @@ async function runWithProgress<T>(task: Task<T>, report: ProgressCallback): Prom
   let reached = 0;
   report(0);
   const timer = setInterval(() => {
-    reached = Math.max(reached, addon.progress(job));
+    reached = Math.max(reached, backend.progress(job));
     report(reached);
   }, 100);
   try {
-    const result = await runAsync(task, null, (_cancel, id = job) => {
+    const result = await runAsync(task, null, (id) => {
       job = id;
     });
     report(1);

@@ -2,7 +2,7 @@
 // data.
 
 import { digestOf } from '../algorithms/digests';
-import { addon } from '../backend/native/addon';
+import { backend } from '../backend';
 import { randomText } from '../backend/random';
 import { bytesOf, textOf } from '../core/arguments';
 import { CRYPT64, unpad } from '../core/encodings';
@@ -67,5 +67,5 @@ export function validateSaltedShaPass(
   }
   const digest = decodeDigest('salted SHA-256', unpad(textOf(stored, 'stored')), 'hex');
   checkDigestLength('salted SHA-256', digest.length, 32);
-  return addon.equal(digestWithSalt(password, userSalt), digest);
+  return backend.equal(digestWithSalt(password, userSalt), digest);
 }

@@ -1,10 +1,10 @@
 import { type DigestName, digestNameOf } from '../algorithms/digests';
 import { randomBytes } from '../backend/random';
-import { runSync } from '../backend/task';
+import { runSync, withPassword } from '../backend/task';
 import { bytesOf, checkObject, integerOf, textOf } from '../core/arguments';
 import { fromHex, unpad } from '../core/encodings';
 import { invalidArgument, SalternError } from '../core/errors';
-import { type Password, passwordBytes, wipe, withPassword } from '../core/password';
+import { type Password, passwordBytes, wipe } from '../core/password';
 import { formatSalted, LDAP_DIGESTS, ldap } from '../formats/ldap';
 import { matches, readWith } from '../schemes/scheme';
 
@@ -64,6 +64,11 @@ export class SaltedHash {
     return (
       isRight && (saltLength === undefined || saltLength === reading.recipe.parameters?.saltLength)
     );
+  }
+
+  /** As the static method, which Perl also lets an instance call. Its own salt plays no part. */
+  validate(stored: string, password: Password, saltLength?: number): boolean {
+    return SaltedHash.validate(stored, password, saltLength);
   }
 
   get saltBytes(): Buffer {

@@ -9,6 +9,7 @@ const FLAVOURS = {
   thread: ['clang++', ...SANITIZE, '-fsanitize=thread'],
   // GCC's runtime, which can be preloaded into a Node that was built without it.
   addon: ['g++', '-O1', '-g1', '-fPIC', '-fsanitize=address'],
+  arm64: ['clang++', '--target=aarch64-linux-gnu', '-O2', '-static', '-Qunused-arguments'],
   'gcc-lto': ['g++', '-O3', '-flto=auto'],
   'clang-lto': ['clang++', '-O3', '-flto'],
 } satisfies Record<string, [string, ...string[]]>;

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { cpSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import rs from '@node-rs/bcrypt';
 import peer from 'bcrypt';
@@ -8,7 +8,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import * as saltern from '../../lib';
 import { DIGEST_NAMES, stretch } from '../../lib/algorithms/digests';
-import { binaryFile } from '../../lib/backend/native/addon';
+import { choice as loaded } from '../../lib/backend/node';
 import { runAsync, runSync } from '../../lib/backend/task';
 import { SubkeyedBlowfish } from '../../lib/blowfish';
 import { crypt } from '../../lib/crypt';
@@ -80,29 +80,37 @@ describe('digests', () => {
     });
   const task = (name, { message, rounds }) => stretch(name, [message], [message], rounds);
 
-  it.each(DIGEST_NAMES)('%s agrees with node:crypto across every padding boundary', (name) => {
-    expect(cases.map((each) => runSync(task(name, each)).toString('hex'))).toEqual(expected(name));
-  });
+  it.each(DIGEST_NAMES.filter((name) => !/keccak|md4/.test(name)))(
+    '%s agrees with node:crypto across every padding boundary',
+    (name) => {
+      expect(cases.map((each) => runSync(task(name, each)).toString('hex'))).toEqual(
+        expected(name),
+      );
+    },
+  );
 
-  const family = ['sha512', 'sha384', 'sha512-224', 'sha512-256'];
-  const familyDigests = cases.flatMap((_, i) => family.map((name) => ({ name, i })));
-  const familyExpected = Object.fromEntries(family.map((name) => [name, expected(name)]));
-  const rows = vectors('hashes').filter(({ hash }) => hash.startsWith('$6$'));
+  describe.each([
+    ['sha512', ['sha512', 'sha384', 'sha512-224', 'sha512-256'], '$6$'],
+    ['sha256', ['sha256', 'sha224'], '$5$'],
+    ['sha1', ['sha1'], 'none'],
+  ])('the family of %s', (engine, family, prefix) => {
+    const mixed = cases.flatMap((_, i) => family.map((name) => ({ name, i })));
+    const digests = Object.fromEntries(family.map((name) => [name, expected(name)]));
+    const rows = vectors('hashes').filter(({ hash }) => hash.startsWith(prefix));
 
-  it.each(kernelsOf('sha512'))(
-    'mixes the SHA-512 family and $6$ on $kernel with $lanes lanes',
-    (choice) =>
-      withKernel('sha512', choice, async () => {
+    it.each(kernelsOf(engine))('shares the $lanes lanes of $kernel', (choice) =>
+      withKernel(engine, choice, async () => {
         const crypts = Promise.all(rows.map(({ password, hash }) => crypt(password, hash)));
-        const digests = await Promise.all(
-          familyDigests.map(({ name, i }) => runAsync(task(name, cases[i]))),
+        const results = await Promise.all(
+          mixed.map(({ name, i }) => runAsync(task(name, cases[i]))),
         );
-        expect(digests.map((digest) => digest.toString('hex'))).toEqual(
-          familyDigests.map(({ name, i }) => familyExpected[name][i]),
+        expect(results.map((digest) => digest.toString('hex'))).toEqual(
+          mixed.map(({ name, i }) => digests[name][i]),
         );
         expect(await crypts).toEqual(rows.map(({ hash }) => hash));
       }),
-  );
+    );
+  });
 });
 
 describe('the self-test', () => {
@@ -113,14 +121,33 @@ describe('the self-test', () => {
     'keeps a binary with one wrong bit from writing a hash',
     () => {
       cpSync(join(ROOT, 'dist'), join(folder, 'dist'), { recursive: true });
-      symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'), 'junction');
-      const copy = join(folder, 'prebuilds', `${process.platform}-${process.arch}`, 'saltern.node');
-      cpSync(binaryFile, copy);
-      const binary = readFileSync(copy);
-      const firstSBoxWords = Buffer.from(Uint32Array.of(0xd1310ba6, 0x98dfb5ac).buffer);
-      expect(binary.includes(firstSBoxWords)).toBe(true);
-      binary[binary.indexOf(firstSBoxWords)] ^= 1;
-      writeFileSync(copy, binary);
+      cpSync(join(ROOT, 'package.json'), join(folder, 'package.json'));
+      const damaged = (bytes) => {
+        const firstSBoxWords = Buffer.from(Uint32Array.of(0xd1310ba6, 0x98dfb5ac).buffer);
+        expect(bytes.includes(firstSBoxWords)).toBe(true);
+        bytes[bytes.indexOf(firstSBoxWords)] ^= 1;
+        return bytes;
+      };
+      if (loaded.binary) {
+        const copy = join(
+          folder,
+          'prebuilds',
+          `${process.platform}-${process.arch}`,
+          'saltern.node',
+        );
+        cpSync(loaded.binary, copy);
+        writeFileSync(copy, damaged(readFileSync(copy)));
+      } else {
+        const file = join(folder, 'dist', 'embedded.js');
+        const { wasm } = require(file);
+        writeFileSync(
+          file,
+          readFileSync(file, 'utf8').replace(
+            wasm,
+            damaged(Buffer.from(wasm, 'base64')).toString('base64'),
+          ),
+        );
+      }
 
       const code = `require('./dist').hash('x', 4).catch(({ code }) =>
       console.log(JSON.stringify({ code, ...require('./dist/runtime').stats().kernels })))`;

@@ -2,15 +2,12 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { npm, pack, project, writeFiles } from '../support/consumer';
+import { node, npm, PHP_HASH, pack, project, writeFiles } from '../support/consumer';
 import { execute, ROOT, scratchFolder, succeed } from '../support/process';
 
 const root = scratchFolder();
-const HASH = '$2y$04$Ko3Fq9vZKo3Fq9vZKo3Fqu';
 const TOOLS = {
   pnpm: '10',
-  esbuild: '0.25',
-  webpack: '5',
   '@vercel/nft': '0.30',
   publint: '0.3',
   '@arethetypeswrong/cli': '0.18',
@@ -18,10 +15,8 @@ const TOOLS = {
 const ENTRIES = Object.keys(require('../../package.json').exports)
   .filter((path) => path !== './package.json')
   .map((path) => `saltern${path.slice(1)}`);
-// The bcrypt package cannot verify $2y$, so "true" also shows whose code ran.
-const PHP_HASH = require('bcryptjs').hashSync('pw', HASH);
+const BACKEND = "require('saltern/runtime').stats().backend";
 const login = (name) => `require('${name}').compare('pw', '${PHP_HASH}').then(console.log)`;
-const node = (cwd, ...args) => succeed(process.execPath, args, { cwd }).trim();
 const tool = (name, args, cwd) =>
   succeed(join(root, 'tools/node_modules/.bin', name), args, { cwd });
 
@@ -41,7 +36,6 @@ it('is small, and holds only what users need', () => {
       'LICENSE',
       'README.md',
       'SECURITY.md',
-      'binding.gyp',
       'dist',
       'docs',
       'native',
@@ -65,9 +59,35 @@ it('works, with its command, when npm blocks scripts', () => {
   );
 });
 
-it('compiles nothing when scripts are allowed', () => {
+it('runs no script and compiles nothing, from a lockfile either', () => {
+  const { scripts } = JSON.parse(
+    readFileSync(join(app, 'node_modules/saltern/package.json'), 'utf8'),
+  );
+  expect(Object.keys(scripts).filter((name) => /install/.test(name))).toEqual([]);
+  expect(readFileSync(join(app, 'package-lock.json'), 'utf8')).not.toContain('hasInstallScript');
+  expect(npm(['ci', '--foreground-scripts', '--prefer-offline'], app)).not.toContain('gyp');
   npm(['rebuild', 'saltern'], app);
-  expect(existsSync(join(app, 'node_modules/saltern/build'))).toBe(false);
+  expect([existsSync(join(app, 'node_modules/saltern/build')), node(app, '-p', BACKEND)]).toEqual([
+    false,
+    'native',
+  ]);
+});
+
+it('stands in for bcryptjs, through its companion', () => {
+  const companion = pack(root, join(ROOT, 'packages/bcryptjs'));
+  const folder = project(
+    join(root, 'companion'),
+    { bcryptjs: `file:${companion.path}`, '@types/node': '20' },
+    { overrides: { saltern: `file:${tarball.path}` } },
+  );
+  const uses = "console.log(bcrypt.getRounds(hashSync('pw')), 'SalternError' in bcrypt);";
+  for (const extension of ['cts', 'mts']) {
+    writeFiles(folder, {
+      [`main.${extension}`]: `import bcrypt, { hashSync } from 'bcryptjs'; ${uses}`,
+    });
+    tsc(folder, [`main.${extension}`], 'node16', 'node16');
+    expect(node(folder, `main.${extension.replace('t', 'j')}`)).toBe('10 true');
+  }
 });
 
 it('works when pnpm blocks scripts', () => {
@@ -174,31 +194,8 @@ it('works under Jest, in several files, with spies and fake timers, and leaves n
   expect(result).toMatchObject({ numPassedTests: 2, openHandles: [] });
 });
 
-describe('bundlers', () => {
+describe('file tracers', () => {
   const tools = (name) => JSON.stringify(join(root, 'tools/node_modules', name));
-
-  it('esbuild works with the package external, and otherwise the error says so', () => {
-    tool(
-      'esbuild',
-      ['main.js', '--bundle', '--platform=node', '--external:saltern', '--outfile=out/external.js'],
-      app,
-    );
-    expect(node(app, 'out/external.js')).toBe('true');
-    tool('esbuild', ['main.js', '--bundle', '--platform=node', '--outfile=out/inlined.js'], app);
-    expect(execute(process.execPath, ['out/inlined.js'], { cwd: app }).stderr).toContain(
-      'mark this package as external',
-    );
-  });
-
-  it('webpack works with the package external', () => {
-    const config = `{ mode: 'production', target: 'node', entry: './main.js', externals: [/^saltern(\\/|$)/], externalsType: 'commonjs' }`;
-    node(
-      app,
-      '-e',
-      `require(${tools('webpack')})(${config}, (error, stats) => { if (error || stats.hasErrors()) throw error ?? stats.toString(); })`,
-    );
-    expect(node(app, 'dist/main.js')).toBe('true');
-  });
 
   it('@vercel/nft traces every binary, and all else that is needed', () => {
     const traced = JSON.parse(
@@ -213,7 +210,12 @@ describe('bundlers', () => {
       .map(({ path }) => `node_modules/saltern/${path}`);
     expect(traced).toEqual(expect.arrayContaining(binaries));
     for (const file of traced) cpSync(join(app, file), join(root, 'deployed', file));
-    expect(node(join(root, 'deployed'), 'main.js')).toBe('true');
+    expect(
+      succeed(process.execPath, ['main.js'], {
+        cwd: join(root, 'deployed'),
+        env: { SALTERN_BACKEND: 'native' },
+      }),
+    ).toBe('true\n');
   });
 });
 
@@ -229,30 +231,43 @@ describe('when the expected binary does not load', () => {
     const [glibc, musl] = ['glibc', 'musl'].map((libc) => join(binaries, `saltern.${libc}.node`));
     writeFileSync(musl, readFileSync(glibc));
     writeFileSync(glibc, 'junk');
-    expect(node(folder, '-e', login('saltern'))).toBe('true');
+    expect(node(folder, '-p', BACKEND)).toBe('native');
   });
 
-  it('names the platform, what it tried and the fix; and the fix works', () => {
+  it('falls back; or names the platform, what it tried and the fix; and the fix works', () => {
     project(folder, { saltern: tarball.path });
     for (const file of readdirSync(binaries)) writeFileSync(join(binaries, file), 'junk');
-    const { stderr } = execute(process.execPath, ['-e', login('saltern')], { cwd: folder });
+    expect([node(folder, '-e', login('saltern')), node(folder, '-p', BACKEND)]).toEqual([
+      'true',
+      'wasm',
+    ]);
+    const { stderr } = execute(process.execPath, ['-e', login('saltern')], {
+      cwd: folder,
+      env: { SALTERN_BACKEND: 'native' },
+    });
     for (const part of [
       'ERR_SALTERN_NO_BINARY',
       `${process.platform}-${process.arch} (libc: `,
       binaries,
-      'npm rebuild saltern',
+      'npx saltern build',
     ])
       expect(stderr).toContain(part);
-    npm(['rebuild', 'saltern'], folder);
-    expect(node(folder, '-e', login('saltern'))).toBe('true');
+    npm(['exec', 'saltern', 'build'], folder);
+    expect([node(folder, '-e', login('saltern')), node(folder, '-p', BACKEND)]).toEqual([
+      'true',
+      'native',
+    ]);
   });
 });
 
-it('installs from a git URL', () => {
+it('installs from a git URL, on a machine with no C++ compiler', () => {
   const folder = join(root, 'git');
   writeFiles(folder, { 'package.json': { dependencies: { saltern: `git+file://${ROOT}` } } });
-  npm(['install', '--prefer-offline'], folder);
-  expect(node(folder, '-e', login('saltern'))).toBe('true');
+  npm(['install', '--prefer-offline'], folder, { CXX: 'false' });
+  expect([node(folder, '-e', login('saltern')), node(folder, '-p', BACKEND)]).toEqual([
+    'true',
+    'wasm',
+  ]);
 });
 
 it('refuses to publish binaries that are missing or stale', () => {

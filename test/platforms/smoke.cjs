@@ -27,15 +27,8 @@ async function main() {
       policy.verify(passwordOf(row), row.hash).catch((error) => error.code ?? error),
     ),
   );
-  const skipped = outcomes.filter(
-    (outcome, i) => outcome === 'ERR_SALTERN_MISSING_DEPENDENCY' && rows[i].hash.includes('argon2'),
-  ).length;
   const verified = outcomes.filter((outcome) => outcome === true).length;
-  assert.equal(
-    verified + skipped,
-    rows.length,
-    `${outcomes.filter((outcome) => outcome !== true)}`,
-  );
+  assert.equal(verified, rows.length, `${outcomes.filter((outcome) => outcome !== true)}`);
 
   for (const row of rowsOf('stretched')) assert.equal(await stretched.crypt(row), row.crypt);
   const [row] = rowsOf('ciphers');
@@ -53,9 +46,10 @@ async function main() {
   );
   console.log(
     JSON.stringify({
-      binary: basename(Object.keys(require.cache).find((file) => file.endsWith('.node')) ?? ''),
+      binary: basename(
+        require(join(require.resolve('saltern'), '..', 'internals.js')).choice.binary ?? '',
+      ),
       verified,
-      skipped,
       bcrypt: kernels.bcrypt.batch,
       sha512: kernels.sha512.batch,
     }),

@@ -3,7 +3,7 @@
 const { once } = require('node:events');
 const { isMainThread, parentPort, Worker, workerData } = require('node:worker_threads');
 
-const request = { kind: 'des-crypt', password: Buffer.alloc(2), salt: 1 };
+const request = { kind: 'des-crypt', password: Buffer.alloc(2), salt: 1, rounds: 25 };
 const CALLS = [
   (addon) => addon.runSync({ kind: 'unknown' }),
   (addon) => addon.release(addon.submit(request, () => {})),
@@ -26,7 +26,8 @@ async function main(total) {
 if (isMainThread) {
   main(Number(process.argv[2]));
 } else {
-  const { addon, binaryFile } = require('../../dist/backend/native/addon');
+  const binaryFile = require('../../dist/internals').choice.binary;
+  const addon = require(binaryFile);
   for (let i = 0; ; i++) {
     if (i === 20) parentPort.postMessage('busy');
     try {

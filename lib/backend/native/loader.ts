@@ -1,62 +1,87 @@
-// Finds and loads the native binary.
+// Finds and loads the addon: in this package's folder, or, from a bundle, in the installed package.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { messageOf, SalternError } from '../../core/errors';
+import { dirname, join } from 'node:path';
+import { messageOf } from '../../core/errors';
+import { version } from '../../core/version';
+import { libc, orElse } from '../machine';
+import { type Addon, PROTOCOL } from './addon';
 
-// File tracers such as @vercel/nft follow this expression to the binaries.
-const PREBUILDS = join(__dirname, '..', '..', '..', 'prebuilds');
-const MUSL_ARCH: Record<string, string> = { x64: 'x86_64', arm64: 'aarch64', arm: 'armhf' };
+/** The names under which this package is installed: its own, and as a stand-in. */
+const NAMES = ['saltern', 'bcrypt'];
 
-function orNothing<T>(find: () => T[]): T[] {
-  try {
-    return find();
-  } catch {
-    return [];
-  }
+function isThisPackage(folder: string): boolean {
+  const manifest = join(folder, 'package.json');
+  return orElse(false, () => {
+    const found = existsSync(manifest) && JSON.parse(readFileSync(manifest, 'utf8'));
+    return found.name === 'saltern' && found.version === version;
+  });
 }
 
-/** The C library of this process. node-gyp-build takes only Alpine for musl. */
-export function libc(): 'glibc' | 'musl' | undefined {
-  if (process.platform !== 'linux') return undefined;
-  if (!existsSync(`/lib/ld-musl-${MUSL_ARCH[process.arch] ?? process.arch}.so.1`)) return 'glibc';
-  // musl may merely be installed beside glibc. Without /proc, its loader is the best evidence.
-  const [maps = 'musl'] = orNothing(() => [readFileSync('/proc/self/maps', 'latin1')]);
-  return /\/libc(\.so\.6|-2\.\d+\.so)/.test(maps) ? 'glibc' : 'musl';
+function* ancestors(folder: string): Generator<string> {
+  yield folder;
+  if (dirname(folder) !== folder) yield* ancestors(dirname(folder));
+}
+
+/**
+ * A bundler may remove __dirname or falsify it, so the search also starts from the program's main
+ * file. It never starts from the working directory, whose files may be anybody's.
+ */
+export function packageFolder(): string | undefined {
+  // File tracers such as @vercel/nft follow this expression to the binaries.
+  const prebuilds = typeof __dirname === 'string' ? `${__dirname}/../prebuilds` : undefined;
+  const main = process.argv[1];
+  const starts = [
+    prebuilds && join(prebuilds, '..'),
+    main && /^(?:\w:)?[\\/]/.test(main) && dirname(main),
+  ];
+  for (const start of starts) {
+    for (const folder of start ? ancestors(start) : []) {
+      const found = [folder, ...NAMES.map((name) => join(folder, 'node_modules', name))].find(
+        isThisPackage,
+      );
+      if (found !== undefined) return found;
+    }
+  }
+  return undefined;
 }
 
 /** node-gyp-build's choice, then the platform's other files; those for another libc come last. */
-function* candidates(): Generator<string> {
+function* candidates(root: string): Generator<string> {
   const foreign = libc() === 'musl' ? '.glibc.node' : '.musl.node';
-  const nodeGypBuild = require('node-gyp-build') as { path(root: string): string };
-  const chosen = orNothing(() => [nodeGypBuild.path(join(PREBUILDS, '..'))]);
-  const first = chosen.filter((file) => !file.endsWith(foreign));
-  yield* first;
+  const local = join(root, 'build', 'Release', 'saltern.node');
+  // It cannot run in an ES module bundle, which has no require().
+  const chosen = orElse(local, () =>
+    (require('node-gyp-build') as { path(root: string): string }).path(root),
+  );
+  if (!chosen.endsWith(foreign) && orElse(false, () => existsSync(chosen))) yield chosen;
 
-  const folder = join(PREBUILDS, `${process.platform}-${process.arch}`);
-  yield* orNothing(() => readdirSync(folder))
+  const folder = join(root, 'prebuilds', `${process.platform}-${process.arch}`);
+  yield* orElse([], () => readdirSync(folder))
     .map((name) => join(folder, name))
-    .filter((file) => file.endsWith('.node') && !first.includes(file))
+    .filter((file) => file.endsWith('.node') && (file !== chosen || file.endsWith(foreign)))
     .sort((a, b) => Number(a.endsWith(foreign)) - Number(b.endsWith(foreign)));
 }
 
-export function loadBinary(): { file: string; exports: unknown } {
+export function loadAddon(): { addon: Addon; file: string } | { failures: string[] } {
+  const root = packageFolder();
+  if (root === undefined)
+    return {
+      failures: [`saltern ${version} is not installed beside this code, or may not be read`],
+    };
   const failures: string[] = [];
-  for (const file of candidates()) {
+  for (const file of candidates(root)) {
     try {
-      return { file, exports: require(file) };
+      // Not require(), which a bundler would take for its own.
+      const module = { exports: {} as Addon };
+      process.dlopen(module, file);
+      if (module.exports.protocol === PROTOCOL) return { addon: module.exports, file };
+      failures.push(`${file}: it is from another version of saltern`);
     } catch (error) {
       failures.push(`${file}: ${messageOf(error).split('\n')[0]}`);
     }
   }
-  const platform = `${process.platform}-${process.arch}`;
-  if (failures.length === 0) failures.push(`${join(PREBUILDS, platform)}: no binary there`);
-  throw new SalternError(
-    'ERR_SALTERN_NO_BINARY',
-    [
-      `saltern could not load a native binary for ${platform} (libc: ${libc() ?? 'system'}). Tried:`,
-      ...failures.map((failure) => `  ${failure}`),
-      'If your code is bundled, mark this package as external and deploy its whole folder.',
-      'Otherwise install Python and a C++17 compiler, and run: npm rebuild saltern',
-    ].join('\n'),
-  );
+  const platform = `${process.platform}-${process.arch} (libc: ${libc() ?? 'system'})`;
+  return {
+    failures: [`no binary in ${join(root, 'prebuilds')} loads on ${platform}`, ...failures],
+  };
 }

@@ -1,0 +1,68 @@
+// A job whose only purpose is its duration.
+import type { Request } from '../backend/requests';
+import { argon2Request } from './argon2';
+
+/** A slow algorithm and its parameters: what a hash's strength is judged by, and what a policy writes. */
+export type Algorithm =
+  | { scheme: 'bcrypt'; cost: number }
+  | { scheme: 'sha512-crypt'; rounds: number }
+  | { scheme: 'pbkdf2'; digest: 'sha1' | 'sha256' | 'sha512'; iterations: number }
+  | { scheme: 'scrypt'; logN: number; blockSize: number; parallelism: number }
+  | { scheme: 'argon2'; memoryCost: number; timeCost: number; parallelism: number };
+
+/** What a pepper or a wrapped hash makes of any password. */
+const ENVELOPED_BYTES = 44;
+
+/** The work of `hashes` hashes of a password of this length, in the memory of one. */
+export function busywork(algorithm: Algorithm, hashes: number, passwordBytes: number): Request {
+  const times = (work: number): number => Math.min(work * hashes, 2 ** 32 - 1);
+  const salt = new Uint8Array(16);
+  const password = salt;
+  switch (algorithm.scheme) {
+    case 'bcrypt':
+      return {
+        kind: 'bcrypt',
+        key: password,
+        salt,
+        rounds: times(2 ** algorithm.cost),
+        flipSafetyBit: 0,
+      };
+    case 'sha512-crypt': {
+      const asLong = new Uint8Array(Math.max(passwordBytes, ENVELOPED_BYTES));
+      return {
+        kind: 'sha-crypt',
+        digest: 'sha512',
+        password: asLong,
+        salt,
+        rounds: times(algorithm.rounds),
+      };
+    }
+    case 'pbkdf2':
+      return {
+        kind: 'pbkdf2',
+        digest: algorithm.digest,
+        password,
+        salt,
+        rounds: times(algorithm.iterations),
+        length: 16,
+      };
+    case 'scrypt':
+      return {
+        ...algorithm,
+        kind: 'scrypt',
+        password,
+        salt,
+        parallelism: times(algorithm.parallelism),
+        length: 32,
+      };
+    case 'argon2':
+      return argon2Request(password, {
+        ...algorithm,
+        type: 'argon2id',
+        version: 19,
+        salt,
+        timeCost: times(algorithm.timeCost),
+        length: 32,
+      });
+  }
+}

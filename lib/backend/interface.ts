@@ -1,0 +1,74 @@
+// What the addon and the WebAssembly module both offer. Every error is a SalternError.
+import type { EngineName, Kernels } from './kernels';
+import type { Request } from './requests';
+
+export interface PoolSettings {
+  /** The most threads to hash on. Never more than the cores, or than libuv's pool can spare. */
+  maxThreads?: number;
+  /** The most jobs that may wait for a lane. Default 1,000,000. */
+  maxQueue?: number;
+  /**
+   * The bytes that running scrypt, yescrypt and Argon2 jobs may hold together; others wait their
+   * turn. Default: a quarter of the memory of the container or machine.
+   */
+  memoryBudget?: number;
+}
+
+/** The scheduler's counts: of the process with the addon, and of this thread with WebAssembly. */
+export interface Counts extends Required<PoolSettings> {
+  /** Jobs that wait for a lane. */
+  queued: number;
+  running: number;
+  /** Async jobs that have ended. */
+  completed: number;
+  busyThreads: number;
+  /** The part of `memoryBudget` that jobs hold. */
+  memoryInUse: number;
+  /** Wiped memory that is kept for the next job, and given back when there is none. */
+  memoryKept: number;
+}
+
+export type CipherHandle = { readonly opaque: unique symbol };
+/** Gets null if memory ran out. */
+export type Done = (result: Buffer | null) => void;
+
+export interface Backend {
+  readonly name: 'native' | 'wasm';
+
+  /** With `lentSeconds`, the job ends that much sooner, and its result means nothing. */
+  runSync(request: Request, lentSeconds?: number): Buffer;
+  /**
+   * Gives the job's id, or 0 if the queue is full. A job with a `host` does not queue: it runs in
+   * the host's lane, and the host ends that much sooner. See native/core/lanes.h.
+   */
+  submit(request: Request, done: Done, host?: number): number;
+  /** Cancels a job, unless it has ended. */
+  release(id: number): void;
+  progress(id: number): number;
+
+  configure(settings: PoolSettings): void;
+  stats(): Counts;
+  kernels(): Kernels;
+  /** Times every kernel now, where this back end chooses by measuring. */
+  measureKernels(): void;
+  /** For tests and benchmarks. The kernel '' restores the choice. */
+  forceKernel(engine: EngineName, kernel: string, lanes: number): void;
+
+  /** Null gives the initial subkeys, the digits of pi. */
+  openCipher(subkeys: Uint8Array | null): CipherHandle;
+  encryptBlock(cipher: CipherHandle, block: Uint8Array): Buffer;
+  decryptBlock(cipher: CipherHandle, block: Uint8Array): Buffer;
+  readSubkeys(cipher: CipherHandle): Buffer;
+  closeCipher(cipher: CipherHandle): void;
+
+  /** In constant time, for equal lengths. */
+  equal(a: Uint8Array, b: Uint8Array): boolean;
+}
+
+/** All that differs between Node and the runtimes that have only web APIs. */
+export interface Platform {
+  backend: Backend;
+  /** From the system's CSPRNG. */
+  fillRandom(bytes: Uint8Array): void;
+  warn(message: string, code: string): void;
+}

@@ -1,0 +1,91 @@
+// The addon as a back end. Its scheduler and its limits hold for every thread of the process.
+import { type ErrorCode, messageOf, SalternError } from '../../core/errors';
+import { idleTimer } from '../idle';
+import type { Backend, PoolSettings } from '../interface';
+import { parseKernels } from '../kernels';
+import { cores, memory, poolSize } from '../machine';
+import { isMemoryHard } from '../requests';
+import type { Addon } from './addon';
+
+function classed<Arguments extends unknown[], Result>(
+  call: (...values: Arguments) => Result,
+): (...values: Arguments) => Result {
+  return (...values) => {
+    try {
+      return call(...values);
+    } catch (error) {
+      const { code } = error as { code?: string };
+      throw code?.startsWith('ERR_SALTERN_')
+        ? new SalternError(code as ErrorCode, messageOf(error))
+        : error;
+    }
+  };
+}
+
+export function nativeBackend(addon: Addon): Backend {
+  function configure({ maxThreads, maxQueue, memoryBudget }: PoolSettings): void {
+    const now = addon.stats();
+    const pool = poolSize();
+    const wanted = maxThreads ?? (now.configured ? now.maxThreads : Number.POSITIVE_INFINITY);
+    const threads = Math.max(1, Math.min(wanted, cores(), pool.asked - 1));
+    const budget = memoryBudget ?? (now.configured ? now.memoryBudget : memory().budget);
+    addon.configure(threads, maxQueue ?? now.maxQueue, threads >= pool.certain, budget);
+    if (!now.configured) addon.limitMemory(memory().ceiling);
+  }
+
+  let opened = false;
+  function open(): void {
+    if (opened) return;
+    opened = true;
+    if (!addon.stats().configured) configure({});
+    // process.exit() joins the pool's threads, and would wait for a running hash.
+    if (!process.listeners('exit').includes(addon.pause)) process.on('exit', addon.pause);
+  }
+
+  const trimLater = idleTimer(addon.trimMemory);
+
+  return {
+    name: 'native',
+    runSync: classed((request, lentSeconds) => {
+      if (!isMemoryHard(request)) return addon.runSync(request, lentSeconds);
+      open();
+      try {
+        return addon.runSync(request, lentSeconds);
+      } finally {
+        trimLater();
+      }
+    }),
+    submit: classed((request, done, host) => {
+      open();
+      if (!isMemoryHard(request)) return addon.submit(request, done, host);
+      return addon.submit(
+        request,
+        (result) => {
+          trimLater();
+          done(result);
+        },
+        host,
+      );
+    }),
+    release(id) {
+      addon.release(id);
+      trimLater();
+    },
+    progress: addon.progress,
+    configure,
+    stats() {
+      open();
+      const { configured: _configured, ...counts } = addon.stats();
+      return counts;
+    },
+    kernels: () => parseKernels(addon.kernels()),
+    measureKernels: classed(addon.measureKernels),
+    forceKernel: classed(addon.forceKernel),
+    openCipher: classed(addon.openCipher),
+    encryptBlock: classed(addon.encryptBlock),
+    decryptBlock: classed(addon.decryptBlock),
+    readSubkeys: classed(addon.readSubkeys),
+    closeCipher: classed(addon.closeCipher),
+    equal: classed(addon.equal),
+  };
+}

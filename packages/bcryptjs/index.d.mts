@@ -1,0 +1,2 @@
+export * from 'saltern/bcryptjs';
+export { default } from 'saltern/bcryptjs';

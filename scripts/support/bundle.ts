@@ -1,0 +1,145 @@
+// Bundles lib/ with Rolldown: once as CommonJS for Node, and as ES modules for each web runtime.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { build, type OutputChunk, type Plugin } from 'rolldown';
+import { ROOT } from './project';
+
+type Modules = Record<'all' | 'blowfish', Uint8Array>;
+type Conditions = Record<string, unknown> & { types: string; default: string };
+
+const DIST = join(ROOT, 'dist');
+const lib = (path: string): string => join(ROOT, 'lib', path);
+const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
+const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString('base64');
+
+/** On the web, these need only the small module. */
+const BLOWFISH_ENTRIES = ['index', 'promises', 'bcryptjs', 'node-rs', 'blowfish'];
+
+/** From each name in dist/ to its source, for the entry points that have this condition. */
+function entriesWith(condition: string): Record<string, string> {
+  const entries = Object.values<string | Conditions>(manifest.exports).flatMap((conditions) =>
+    typeof conditions === 'string' || !(condition in conditions)
+      ? []
+      : [
+          [
+            conditions.default.slice('./dist/'.length, -'.js'.length),
+            lib(`${conditions.types.slice('./dist/types/'.length, -'.d.ts'.length)}.ts`),
+          ],
+        ],
+  );
+  return Object.fromEntries(entries);
+}
+
+/** Supplies the modules whose names begin with `prefix`. */
+function virtual(prefix: string, codeOf: (name: string) => string): Plugin {
+  return {
+    name: prefix,
+    resolveId: (id, importer) =>
+      id.startsWith(prefix) && importer !== `\0${id}` ? `\0${id}` : null,
+    load: (id) => (id.startsWith(`\0${prefix}`) ? codeOf(id.slice(prefix.length + 1)) : null),
+  };
+}
+
+async function bundleForNode(modules: Modules): Promise<void> {
+  const common = { platform: 'node', transform: { target: 'node20' } } as const;
+  const worker = await build({
+    ...common,
+    input: lib('backend/wasm/worker.ts'),
+    write: false,
+    output: { format: 'cjs', minify: true },
+  });
+  const embedded = { wasm: base64(modules.all), worker: (worker.output[0] as OutputChunk).code };
+  writeFileSync(join(DIST, 'embedded.js'), `module.exports = ${JSON.stringify(embedded)};\n`);
+
+  await build({
+    ...common,
+    // The tests and the benchmark reach the back end through `internals`.
+    input: {
+      ...entriesWith('default'),
+      cli: lib('cli/main.ts'),
+      internals: lib('backend/node.ts'),
+    },
+    external: ['node-gyp-build', 'papaparse'],
+    plugins: [
+      {
+        name: 'embedded',
+        resolveId: (id) => (id === '#embedded' ? { id: './embedded.js', external: true } : null),
+      },
+      // A user's bundler may put this code in an ES module, where require() does not work.
+      virtual(
+        'node:',
+        (name) =>
+          `module.exports = process.getBuiltinModule?.('node:${name}') ?? require('node:${name}');`,
+      ),
+    ],
+    output: {
+      dir: DIST,
+      format: 'cjs',
+      strict: true,
+      // Plain exports, as the bcrypt package has: a default import is the exports object under
+      // every loader, and jest.spyOn can replace them.
+      esModule: false,
+      externalLiveBindings: false,
+      generatedCode: { symbols: false },
+      chunkFileNames: 'shared-[name].js',
+      comments: { legal: true, jsdoc: false, annotation: false },
+      // Each file costs load time, so all that the drop-in needs is one.
+      codeSplitting: {
+        groups: [
+          {
+            name: 'core',
+            test: /lib[\\/](backend[\\/](task|node)|algorithms[\\/]bcrypt-\w+|core[\\/]callback)\.ts$/,
+          },
+        ],
+      },
+    },
+  });
+}
+
+/** How each runtime gets a module. workerd and Next's edge runtime refuse to compile bytes. */
+const WEB_LOADERS: Record<string, (name: string, bytes: Uint8Array) => string> = {
+  workerd: (name) => `import module from '../${name}.wasm'; export default () => module;`,
+  'edge-light': (name) =>
+    `import module from '../${name}.wasm?module'; export default () => module;`,
+  browser: (_name, bytes) =>
+    `let module; export default () => (module ??= new WebAssembly.Module(Buffer.from('${base64(bytes)}', 'base64')));`,
+};
+
+async function bundleForWeb(condition: string, modules: Modules): Promise<void> {
+  const entries = entriesWith(condition);
+  const entryCode = (name: string): string => {
+    const source = JSON.stringify(entries[name]);
+    const whole = BLOWFISH_ENTRIES.includes(name)
+      ? ''
+      : `import ${JSON.stringify(lib('backend/web-whole.ts'))};`;
+    return `${whole} import * as names from ${source}; export * from ${source}; export default { ...names };`;
+  };
+  await build({
+    input: Object.fromEntries(Object.keys(entries).map((name) => [name, `entry:${name}`])),
+    platform: 'browser',
+    external: /\.wasm(\?module)?$/,
+    makeAbsoluteExternalsRelative: false,
+    transform: { target: 'es2022', inject: { Buffer: [lib('backend/web-buffer.ts'), 'Buffer'] } },
+    plugins: [
+      { name: 'web', resolveId: (id) => (id === './node' ? lib('backend/web.ts') : null) },
+      virtual('entry:', entryCode),
+      virtual(
+        'saltern:',
+        (name) => WEB_LOADERS[condition]?.(name, modules[name as keyof Modules]) ?? '',
+      ),
+    ],
+    output: {
+      dir: join(DIST, condition),
+      entryFileNames: '[name].mjs',
+      chunkFileNames: 'shared-[name].mjs',
+      comments: { legal: true, jsdoc: false, annotation: true },
+    },
+  });
+}
+
+export async function bundle(modules: Modules): Promise<void> {
+  await bundleForNode(modules);
+  for (const [name, bytes] of Object.entries(modules))
+    writeFileSync(join(DIST, `${name}.wasm`), bytes);
+  for (const condition of Object.keys(WEB_LOADERS)) await bundleForWeb(condition, modules);
+}
