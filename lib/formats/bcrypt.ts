@@ -55,6 +55,7 @@ export function bcryptRecipe(
     algorithm: { scheme: 'bcrypt', cost },
     // Both let different passwords collide.
     obsolete: minor === '' || minor === 'x',
+    attempts: (password) => distinctDialects(prehash(password), minor as Minor).length,
     derive(password) {
       const key = prehash(password);
       return distinctDialects(key, minor as Minor).map((dialect) =>

@@ -1,8 +1,8 @@
 // Better Auth: `<salt>:<digest>` in hex; scrypt of the NFKC password, with the salt as text.
-import { isUtf8 } from 'node:buffer';
+
+import { scryptRecipe } from '../schemes/derivations';
 import { checkDigestLength } from '../schemes/fields';
 import type { Scheme } from '../schemes/scheme';
-import { scryptRecipe } from './scrypt';
 
 const name = 'better-auth';
 
@@ -20,10 +20,6 @@ export const betterAuth: Scheme = {
       Buffer.from(setting),
       digestLength,
     );
-    return {
-      ...recipe,
-      derive: (password) =>
-        isUtf8(password) ? recipe.derive(Buffer.from(password.toString().normalize('NFKC'))) : [],
-    };
+    return { ...recipe, origin: 'nfkc' };
   },
 };

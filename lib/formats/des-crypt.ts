@@ -8,8 +8,8 @@ import type { Scheme } from '../schemes/scheme';
 
 const name = 'des-crypt';
 
-function* derive(password: Buffer, salt: number): Task<Buffer> {
-  return Buffer.from(toAlphabet(yield { kind: 'des-crypt', password, salt }, CRYPT64));
+export function* desDigest(password: Buffer, salt: number, rounds: number): Task<Buffer> {
+  return Buffer.from(toAlphabet(yield { kind: 'des-crypt', password, salt, rounds }, CRYPT64));
 }
 
 export const desCrypt: Scheme = {
@@ -24,7 +24,8 @@ export const desCrypt: Scheme = {
     checkDigestLength(name, digestLength, 11);
     // DES cannot tell a NUL from the end of the password.
     return {
-      derive: (password) => (password.includes(0) ? [] : derive(password, crypt64Number(salt))),
+      derive: (password) =>
+        password.includes(0) ? [] : desDigest(password.subarray(0, 8), crypt64Number(salt), 25),
     };
   },
 };

@@ -1,6 +1,9 @@
 // Django's hashers, each `<algorithm>$…`. Its salts are used as text.
+
 import { DIGEST_BYTES, digestOf, spelled } from '../algorithms/digests';
+import { fromBase64 } from '../core/encodings';
 import { malformed } from '../core/errors';
+import { pbkdf2Recipe, scryptRecipe } from '../schemes/derivations';
 import {
   checkDigestLength,
   countOf,
@@ -12,8 +15,6 @@ import type { Parts, Recipe, Scheme } from '../schemes/scheme';
 import { argon2 } from './argon2';
 import { bcryptRecipe, splitBcrypt } from './bcrypt';
 import { desCrypt } from './des-crypt';
-import { pbkdf2Recipe } from './pbkdf2';
-import { scryptRecipe } from './scrypt';
 
 const name = 'django';
 
@@ -30,13 +31,20 @@ function pbkdf2Hasher(digest: 'sha1' | 'sha256'): Hasher {
     split: splitBase64,
     read(rest, digestLength) {
       const [count, salt = ''] = fieldsOf(name, /^([^$]*)\$([^$]*)\$$/, rest);
-      checkDigestLength(name, digestLength, DIGEST_BYTES[digest]);
-      return pbkdf2Recipe(
-        digest,
-        countOf(name, 'iteration count', count),
-        Buffer.from(salt),
-        digestLength,
+      const iterations = countOf(name, 'iteration count', count);
+      // Clerk has the same layout, but decodes the salt. Django's salts are letters and digits.
+      const decoded = digest === 'sha256' && salt !== '' ? fromBase64(salt) : null;
+      const isLikelyClerk = decoded !== null && /[+/=]/.test(salt);
+      const isLonger = decoded !== null && digestLength > DIGEST_BYTES[digest];
+      checkDigestLength(name, digestLength, isLonger ? undefined : DIGEST_BYTES[digest]);
+      const salts = [...(isLonger ? [] : [Buffer.from(salt)]), ...(decoded ? [decoded] : [])];
+      const recipes = (isLikelyClerk ? salts.reverse() : salts).map((bytes) =>
+        pbkdf2Recipe(digest, iterations, bytes, digestLength),
       );
+      return {
+        ...recipes[0],
+        derive: (password) => recipes.flatMap((recipe) => recipe.derive(password)),
+      };
     },
   };
 }

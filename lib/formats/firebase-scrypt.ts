@@ -1,10 +1,11 @@
-import { createCipheriv } from 'node:crypto';
+import type { ScryptCosts } from '../backend/requests';
+import { runSync, wiping } from '../backend/task';
 import { checkObject, integerOf, textOf } from '../core/arguments';
 import { invalidArgument, malformed } from '../core/errors';
+import { scryptRecipe } from '../schemes/derivations';
 import { checkDigestLength, MIN_DIGEST_BYTES } from '../schemes/fields';
 import { fromEitherBase64, splitAtSalt } from '../schemes/salt-column';
-import type { Scheme } from '../schemes/scheme';
-import { scryptRecipe } from './scrypt';
+import type { Recipe, Scheme } from '../schemes/scheme';
 
 /** The project's "password hash parameters", as the Firebase console shows them. */
 export interface FirebaseScryptOptions {
@@ -18,6 +19,18 @@ export interface FirebaseScryptOptions {
   name?: string;
 }
 
+/** Obsolete, so that the signer key and the salt column can one day go. */
+export function firebaseRecipe(
+  format: string,
+  costs: ScryptCosts,
+  salt: Buffer,
+  signerKey: Buffer,
+): Recipe {
+  const encrypt = (key: Buffer): Buffer =>
+    runSync(wiping({ kind: 'aes-ctr', key, data: signerKey }, key));
+  return { ...scryptRecipe(format, costs, salt, 32, encrypt), obsolete: true };
+}
+
 function base64Of(value: unknown, name: string, leastBytes: number): Buffer {
   const bytes = fromEitherBase64(textOf(value, name));
   if (bytes === null || bytes.length < leastBytes)
@@ -25,11 +38,11 @@ function base64Of(value: unknown, name: string, leastBytes: number): Buffer {
   return bytes;
 }
 
-/**
- * Firebase Authentication: the project's signer key, encrypted under scrypt of the password.
- * @example firebaseScrypt({ signerKey, saltSeparator: 'Bw==', rounds: 8, memCost: 14 });
- */
-export function firebaseScrypt(options: FirebaseScryptOptions): Scheme {
+export function firebaseParameters(options: FirebaseScryptOptions): {
+  signerKey: Buffer;
+  separator: Buffer;
+  costs: ScryptCosts;
+} {
   checkObject(options, 'firebaseScrypt()', [
     'signerKey',
     'saltSeparator',
@@ -44,9 +57,16 @@ export function firebaseScrypt(options: FirebaseScryptOptions): Scheme {
     blockSize: integerOf(options.rounds, 'rounds', 1, 1024),
     parallelism: 1,
   };
+  return { signerKey, separator, costs };
+}
+
+/**
+ * Firebase Authentication: the project's signer key, encrypted under scrypt of the password.
+ * @example firebaseScrypt({ signerKey, saltSeparator: 'Bw==', rounds: 8, memCost: 14 });
+ */
+export function firebaseScrypt(options: FirebaseScryptOptions): Scheme {
+  const { signerKey, separator, costs } = firebaseParameters(options);
   const name = options.name ?? 'firebase-scrypt';
-  const encrypt = (key: Buffer): Buffer =>
-    createCipheriv('aes-256-ctr', key, Buffer.alloc(16)).update(signerKey);
   return {
     name,
     split: (stored) => (stored.includes(':') ? splitAtSalt(stored, signerKey.length) : null),
@@ -54,11 +74,7 @@ export function firebaseScrypt(options: FirebaseScryptOptions): Scheme {
       checkDigestLength(name, digestLength, signerKey.length);
       const salt = fromEitherBase64(setting);
       if (salt === null) throw malformed(name, 'its salt is not base64');
-      // Obsolete, so that the signer key and the salt column can one day go.
-      return {
-        ...scryptRecipe(name, costs, Buffer.concat([salt, separator]), 32, encrypt),
-        obsolete: true,
-      };
+      return firebaseRecipe(name, costs, Buffer.concat([salt, separator]), signerKey);
     },
   };
 }

@@ -8,7 +8,7 @@ import type { Scheme } from '../schemes/scheme';
 export const LDAP_DIGESTS = ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'] as const;
 
 const name = 'ldap';
-const TAGGED = /^(\{(S?)(MD5|SHA(?:1|224|256|384|512)?)\})(.*)$/is;
+const TAGGED = /^(\{(S?)(MD[45]|SHA(?:1|224|256|384|512)?)\})(?!\{)(.*)$/is;
 
 function digestFor(tag = ''): DigestName {
   return tag.toLowerCase().replace(/^sha$/, 'sha1') as DigestName;

@@ -1,9 +1,9 @@
 import { DIGEST_NAMES, digestNameOf } from '../algorithms/digests';
 import { checkObject, integerOf } from '../core/arguments';
+import { pbkdf2Recipe } from '../schemes/derivations';
 import { checkDigestLength, MIN_DIGEST_BYTES } from '../schemes/fields';
 import { splitAtSalt } from '../schemes/salt-column';
 import type { Scheme } from '../schemes/scheme';
-import { pbkdf2Recipe } from './pbkdf2';
 
 /** The plugin's options of the same names. */
 export interface PassportLocalMongooseOptions {

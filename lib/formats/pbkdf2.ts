@@ -1,9 +1,7 @@
 // `$pbkdf2-sha256$<iterations>$<salt>$<digest>` (passlib, with `.` for `+`), and the PHC layout
 // `$pbkdf2-sha256$i=<iterations>,l=<bytes>$<salt>$<digest>`.
-import { pbkdf2 as pbkdf2Async, pbkdf2Sync } from 'node:crypto';
-import { promisify } from 'node:util';
 import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
-import type { Task } from '../backend/task';
+import { pbkdf2Recipe } from '../schemes/derivations';
 import {
   base64Field,
   checkDigestLength,
@@ -12,38 +10,9 @@ import {
   namedValues,
   splitEncoded,
 } from '../schemes/fields';
-import type { Recipe, Scheme } from '../schemes/scheme';
+import type { Scheme } from '../schemes/scheme';
 
 const name = 'pbkdf2';
-
-/** For every format that is PBKDF2-HMAC underneath. */
-export function pbkdf2Recipe(
-  digest: DigestName,
-  iterations: number,
-  salt: Buffer,
-  length: number,
-): Recipe {
-  function* derive(password: Buffer): Task<Buffer> {
-    return yield {
-      kind: 'offload',
-      sync: () => pbkdf2Sync(password, salt, iterations, length, digest),
-      async: () => promisify(pbkdf2Async)(password, salt, iterations, length, digest),
-    };
-  }
-  const judgedAs =
-    digest === 'sha1' || digest === 'md5'
-      ? 'sha1'
-      : DIGEST_BYTES[digest] > 32
-        ? 'sha512'
-        : 'sha256';
-  return {
-    parameters: { digest, iterations },
-    // Each block of output repeats all the iterations.
-    demands: { maxRounds: iterations * Math.ceil(length / DIGEST_BYTES[digest]) },
-    algorithm: { scheme: 'pbkdf2', digest: judgedAs, iterations },
-    derive,
-  };
-}
 
 export const pbkdf2: Scheme = {
   name,
@@ -52,7 +21,7 @@ export const pbkdf2: Scheme = {
   read(setting, digestLength) {
     const [hash = 'sha1', list = '', salt] = fieldsOf(
       name,
-      /^\$pbkdf2(?:-(sha1|sha224|sha256|sha384|sha512))?\$([^$]+)\$([^$]*)\$$/,
+      /^\$pbkdf2(?:-(md4|md5|sha1|sha224|sha256|sha384|sha512))?\$([^$]+)\$([^$]*)\$$/,
       setting,
     );
     const digest = hash as DigestName;

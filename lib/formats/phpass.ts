@@ -37,7 +37,8 @@ function read(name: string, setting: string, digestLength: number): Recipe {
     );
     return Buffer.from(toCrypt64(raw).slice(0, digestLength));
   }
-  return { parameters: { rounds }, demands: { maxRounds: rounds }, derive };
+  const origin = name === 'drupal7' ? 'drupal' : id === 'H' ? 'phpbb' : 'wordpress';
+  return { parameters: { rounds }, demands: { maxRounds: rounds }, origin, derive };
 }
 
 function portable(name: string, prefix: RegExp): Scheme {

@@ -14,7 +14,7 @@ import { checkDigestLength, cutShort, decodeDigest } from '../schemes/fields';
 import { splitAtSalt } from '../schemes/salt-column';
 import type { Recipe, Scheme } from '../schemes/scheme';
 
-export type StretchedDigest = Exclude<DigestName, 'md5'>;
+export type StretchedDigest = Exclude<DigestName, 'md4' | 'md5'>;
 export type Format = 'hex' | 'base64';
 
 export interface Stretching {
@@ -32,7 +32,7 @@ export interface HashInfo extends Stretching {
 }
 
 const format = 'stretched';
-const DIGESTS = DIGEST_NAMES.filter((name) => name !== 'md5');
+const DIGESTS = DIGEST_NAMES.filter((name) => !name.startsWith('md'));
 
 export function checkedStretching({ hash, stretchCount }: Stretching): {
   digest: DigestName;

@@ -6,19 +6,31 @@ import { aspnetIdentity } from './aspnet-identity';
 import { bcrypt } from './bcrypt';
 import { bcryptSha256 } from './bcrypt-sha256';
 import { betterAuth } from './better-auth';
+import { bsdiCrypt } from './bsdi-crypt';
 import { desCrypt } from './des-crypt';
 import { django } from './django';
+import { dovecot } from './dovecot';
+import { drupalBcrypt } from './drupal-bcrypt';
+import { firescrypt } from './firescrypt';
 import { hexMd5, hexSha1, hexSha256, hexSha512 } from './hex';
+import { imported } from './imported';
+import { kratos } from './kratos';
 import { ldap } from './ldap';
 import { apr1, md5Crypt } from './md5-crypt';
+import { md5Salted } from './md5-salted';
+import { mysql41 } from './mysql41';
+import { nt } from './nt';
 import { pbkdf2 } from './pbkdf2';
 import { drupal7, phpass } from './phpass';
 import { scrypt } from './scrypt';
 import { sha256Crypt, sha512Crypt } from './sha-crypt';
+import { sha1Crypt } from './sha1-crypt';
+import { spring } from './spring';
 import { werkzeug } from './werkzeug';
 import { wordpress } from './wordpress';
+import { yescrypt } from './yescrypt';
 
-/** Always read. No two claim the same value. */
+/** Always read. No two claim the same value, but for Django's and Werkzeug's oldest. */
 export const SELF_NAMING: readonly Scheme[] = [
   bcrypt,
   bcryptSha256,
@@ -26,6 +38,7 @@ export const SELF_NAMING: readonly Scheme[] = [
   sha256Crypt,
   md5Crypt,
   apr1,
+  spring,
   ldap,
   phpass,
   drupal7,
@@ -35,6 +48,16 @@ export const SELF_NAMING: readonly Scheme[] = [
   argon2,
   django,
   werkzeug,
+  yescrypt,
+  dovecot,
+  kratos,
+  firescrypt,
+  drupalBcrypt,
+  md5Salted,
+  sha1Crypt,
+  bsdiCrypt,
+  nt,
+  imported,
 ];
 
 /** Read only when a policy lists them: nothing in these values says what they are. */
@@ -46,17 +69,50 @@ export const OPT_IN: readonly Scheme[] = [
   hexSha512,
   aspnetIdentity,
   betterAuth,
+  mysql41,
+];
+
+export const BUILT_IN = [...SELF_NAMING, ...OPT_IN];
+
+/**
+ * No scheme of an application's may have these names. The list cannot grow, as an application may
+ * have any other in use: its scheme then hides the built-in one, as it does wherever both claim a value.
+ */
+export const RESERVED_NAMES = [
+  ...[
+    bcrypt,
+    bcryptSha256,
+    sha512Crypt,
+    sha256Crypt,
+    md5Crypt,
+    apr1,
+    ldap,
+    phpass,
+    drupal7,
+    wordpress,
+    pbkdf2,
+    scrypt,
+    argon2,
+    django,
+    werkzeug,
+    desCrypt,
+    hexMd5,
+    hexSha1,
+    hexSha256,
+    hexSha512,
+    aspnetIdentity,
+    betterAuth,
+  ].map(({ name }) => name),
+  'wrapped',
+  'peppered',
 ];
 
 /** Formats that are recognised but not computed, so that an error can name them. */
 export const UNSUPPORTED: readonly [RegExp, string][] = [
-  [/^\$y\$/, 'yescrypt'],
   [/^\$gy\$/, 'gost-yescrypt'],
-  [/^\$sha1\$/, 'sha1-crypt'],
-  [/^\$md5[$,]/, 'SunMD5'],
-  [/^\$3\$/, 'NT hash'],
-  [/^_[./0-9A-Za-z]{19}$/, 'BSDi extended DES'],
-  [/^\*[0-9A-F]{40}$/, 'MySQL 4.1'],
-  [/^\{(?:pbkdf2|scrypt)(?:@[^}]*)?\}/, "Spring Security's PBKDF2 or scrypt"],
-  [/^\$saltern\$v=(?!1\$)\d+\$/, 'a later version of the Saltern format'],
+  [/^\$md5(?:,rounds=\d+)?\$[./\w]*\$/, 'SunMD5'],
+  [/^\{DIGEST-MD5[.}]/i, "Dovecot's DIGEST-MD5, a digest of the user's name as well"],
+  [/^\{(?:PLAIN(?:-TRUNC)?|CLEAR(?:TEXT)?|noop)[.}]/i, 'no hash but plain text'],
+  [/^\{(?:pbkdf2|scrypt)@[^}]*\}/, 'from a Spring Security encoder with parameters of its own'],
+  [/^\$saltern\$v=(?![12]\$)\d+\$/, 'a later version of the Saltern format'],
 ];

@@ -1,21 +1,23 @@
-// Werkzeug (Flask): `<method>$<salt>$<hex digest>`. Its salts are used as text. The methods `md5`
-// and `sha1` of old versions are not here: they look exactly like Django's, which are read instead.
-import { DIGEST_BYTES, type DigestName, hmacOf } from '../algorithms/digests';
+// Werkzeug (Flask): `<method>$<salt>$<hex digest>`. Its salts are used as text.
+import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf, hmacOf } from '../algorithms/digests';
+import { pbkdf2Recipe, scryptRecipe } from '../schemes/derivations';
 import { checkDigestLength, countOf, fieldsOf, splitEncoded } from '../schemes/fields';
 import type { Recipe, Scheme } from '../schemes/scheme';
-import { pbkdf2Recipe } from './pbkdf2';
-import { scryptRecipe } from './scrypt';
 
 const name = 'werkzeug';
-const LAYOUT =
-  /^(pbkdf2:(?:md5|sha1|sha224|sha256|sha384|sha512):\d+|scrypt:\d+:\d+:\d+|sha(?:224|256|384|512))\$([^$]+)\$$/;
+// Any spelling that Python's hashlib takes: sha256, SHA256, sha3_256, sha512_224.
+const DIGEST = '(?:md[45]|sha-?(?:1|(?:2-|3[-_])?(?:224|256|384|512)|512[-_]2(?:24|56)))';
+const LAYOUT = new RegExp(
+  `^(pbkdf2:${DIGEST}:\\d+|scrypt:\\d+:\\d+:\\d+|${DIGEST})\\$([^$]*)\\$$`,
+  'i',
+);
 
 function recipeFor(
   [method = '', first, second, third]: string[],
   salt: Buffer,
   digestLength: number,
 ): Recipe {
-  if (method === 'scrypt') {
+  if (method.toLowerCase() === 'scrypt') {
     checkDigestLength(name, digestLength, 64);
     const costs = {
       logN: Math.log2(countOf(name, 'N', first)),
@@ -24,17 +26,29 @@ function recipeFor(
     };
     return scryptRecipe(name, costs, salt, digestLength);
   }
-  const digest = (first ?? method) as DigestName;
+  const digest = digestNameOf(
+    (first ?? method).replace(/^sha-?2-/i, 'sha'),
+    'digest',
+    DIGEST_NAMES,
+  );
   checkDigestLength(name, digestLength, DIGEST_BYTES[digest]);
-  if (method === 'pbkdf2')
+  if (method.toLowerCase() === 'pbkdf2')
     return pbkdf2Recipe(digest, countOf(name, 'iteration count', second), salt, digestLength);
-  return { derive: (password) => hmacOf(digest, salt, password) };
+  return {
+    derive: (password) =>
+      salt.length > 0 ? hmacOf(digest, salt, password) : digestOf(digest, password),
+  };
+}
+
+/** Old Werkzeug's HMACs have the very layout of Django's salted digests. */
+export function looksLikeDjango(stored: string): boolean {
+  return /^(?:md5|sha1)\$[^$]/.test(stored);
 }
 
 export const werkzeug: Scheme = {
   name,
   split: (stored) =>
-    /^(?:pbkdf2:|scrypt:|sha(?:224|256|384|512)\$)/.test(stored)
+    /^(?:pbkdf2:|scrypt:|sha(?:3_)?(?:224|256|384|512)\$)/.test(stored) || looksLikeDjango(stored)
       ? splitEncoded(name, stored, 'hex')
       : null,
   read(setting, digestLength) {

@@ -10,8 +10,11 @@ export const wordpress: Scheme = {
   name,
   split: (stored) =>
     stored.startsWith(`${PREFIX}$`) ? splitBcrypt(name, stored, PREFIX.length) : null,
-  read: (setting, digestLength) =>
-    bcryptRecipe(name, setting.slice(PREFIX.length), digestLength, (password) =>
+  read: (setting, digestLength) => ({
+    ...bcryptRecipe(name, setting.slice(PREFIX.length), digestLength, (password) =>
       spelled(hmacOf('sha384', 'wp-sha384', password), 'base64'),
     ),
+    origin: 'wordpress',
+    attempts: undefined,
+  }),
 };

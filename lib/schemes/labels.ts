@@ -3,7 +3,8 @@
 const LABEL =
   /^\{(?:(?:BLF-|SHA512-|SHA256-|MD5-|DES-)?CRYPT|BCRYPT|ARGON2(?:ID|I|D)?(?:@[\w.]+)?)\}/i;
 // These are also tags of formats of their own, so they count only before a `$`.
-const LABEL_OR_TAG = /^\{(?:MD5|SCRYPT|PBKDF2)\}(?=\$(?:1|7|scrypt|pbkdf2[-\w]*)\$)/i;
+const LABEL_OR_TAG =
+  /^\{(?:MD5|SCRYPT|PBKDF2(?!\}\$1\$[^$]*\$\d+\$))\}(?=\$(?:1|7|scrypt|pbkdf2[-\w]*)\$)/i;
 // OpenLDAP's pw-pbkdf2 module: passlib's layout, with the name in braces.
 const LDAP_PBKDF2 = /^\{(PBKDF2(?:-SHA(?:1|256|512))?)\}(?=\d+\$)/i;
 

@@ -1,21 +1,14 @@
 // The interface behind which every stored format lives.
-import { addon } from '../backend/native/addon';
+import type { Algorithm } from '../algorithms/busywork';
+import { backend } from '../backend';
 import type { Task } from '../backend/task';
 import { isBytes } from '../core/arguments';
 import { asBuffer } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
 import { checkDemands, type Demands } from '../core/limits';
+import { hashedForms, type Origin } from './origins';
 
-/**
- * A slow algorithm and its parameters: what a hash's strength is judged by, and what a policy
- * writes.
- */
-export type Algorithm =
-  | { scheme: 'bcrypt'; cost: number }
-  | { scheme: 'sha512-crypt'; rounds: number }
-  | { scheme: 'pbkdf2'; digest: 'sha1' | 'sha256' | 'sha512'; iterations: number }
-  | { scheme: 'scrypt'; logN: number; blockSize: number; parallelism: number }
-  | { scheme: 'argon2'; memoryCost: number; timeCost: number; parallelism: number };
+export type { Algorithm };
 
 /** A digest, now or later. The built-in schemes give tasks, which go through the scheduler. */
 export type Derivation = Uint8Array | PromiseLike<Uint8Array> | Task<Uint8Array>;
@@ -35,6 +28,12 @@ export interface Recipe {
   algorithm?: Algorithm | undefined;
   /** Replace it at the next login, however strong it is. */
   obsolete?: boolean;
+  /** An older variant of its algorithm: replace it where the target is that algorithm. */
+  superseded?: boolean;
+  /** The system whose changes to a password come before derive(). */
+  origin?: Origin | undefined;
+  /** How many slow hashes derive() gives for this password, where that may be more than one. */
+  attempts?: ((password: Buffer) => number) | undefined;
 }
 
 export interface Parts {
@@ -59,6 +58,11 @@ export interface Scheme {
   split(stored: string): Parts | null;
   /** The setting may come from a wrapped hash, so this checks it too. */
   read(setting: string, digestLength: number): Recipe;
+  /**
+   * The text for split(), given a salt column; undefined to leave the column out. Default:
+   * `<hash>:<salt>`.
+   */
+  joinSalt?(hash: string, salt: Buffer): string | undefined;
 }
 
 /** A stored value as one scheme understands it. */
@@ -101,12 +105,24 @@ export function* deriveFirst(recipe: Recipe, password: Buffer): Task<Buffer> {
   return yield* settle(first);
 }
 
-export function* matches(
+/** Gives the form of the password that is right, if any is. `onMiss` hears of each wrong digest. */
+export function* matchingForm(
   { recipe, digest }: Pick<Reading, 'recipe' | 'digest'>,
   password: Buffer,
-): Task<boolean> {
-  for (const derivation of derivations(recipe, password)) {
-    if (addon.equal(yield* settle(derivation), digest)) return true;
+  onMiss?: () => void,
+): Task<Buffer | undefined> {
+  for (const form of hashedForms(recipe.origin, password)) {
+    for (const derivation of derivations(recipe, form)) {
+      if (backend.equal(yield* settle(derivation), digest)) return form;
+      onMiss?.();
+    }
   }
-  return false;
+  return undefined;
+}
+
+export function* matches(
+  reading: Pick<Reading, 'recipe' | 'digest'>,
+  password: Buffer,
+): Task<boolean> {
+  return (yield* matchingForm(reading, password)) !== undefined;
 }

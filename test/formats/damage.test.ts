@@ -44,10 +44,15 @@ it.each([
   ],
   [`$saltern$v=1$w=wrapped$n=31$s=${BCRYPT}`, 'UNKNOWN_SCHEME', 'wraps the scheme'],
   [`$saltern$v=1$k=k9${BCRYPT}`, 'UNKNOWN_PEPPER', 'k9'],
-  [`$saltern$v=2$k=k1${BCRYPT}`, 'UNKNOWN_SCHEME', 'later version'],
-  [`$y$j9T$${SALT}$${DIGEST}`, 'UNKNOWN_SCHEME', 'yescrypt'],
+  [`$saltern$v=3$k=k1${BCRYPT}`, 'UNKNOWN_SCHEME', 'later version'],
+  [`$saltern$v=1$o=trim${BCRYPT}`, 'MALFORMED_HASH', 'header'],
+  [`$saltern$v=2$o=wordpress${BCRYPT}`, 'MALFORMED_HASH', 'header'],
+  [`$gy$j9T$${SALT}$${DIGEST}`, 'UNKNOWN_SCHEME', 'gost-yescrypt'],
+  [`$y$i9T$${SALT}$${DIGEST}`, 'UNKNOWN_SCHEME', 'flavour'],
+  [`$y$jST$${SALT}$${DIGEST}`, 'LIMIT_EXCEEDED', 'maxMemory '],
+  [`$y$j9T/zzzzzz$${SALT}$${DIGEST}`, 'LIMIT_EXCEEDED', 'maxMemoryWork'],
   ['my password', 'UNKNOWN_SCHEME', 'no format'],
-  ['{PLAIN}my password', 'UNKNOWN_SCHEME', 'no format'],
+  ['{PLAIN}my password', 'UNKNOWN_SCHEME', 'plain text'],
   [42, 'INVALID_ARGUMENT', 'a number'],
 ])('names the fault in case %#', async (stored, code, message) => {
   await expect(policy.verify('my password', stored)).rejects.toThrow(coded(code, message));

@@ -1,9 +1,11 @@
 // Debian's Perl modules and libxcrypt check what Saltern writes, and Saltern checks what they
 // write.
+
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Blowfish, bcryptHash, Eksblowfish, UklBlowfish } from '../../lib/blowfish';
-import { crypt } from '../../lib/crypt';
+import { CRYPT64 } from '../../lib/core/encodings';
+import { crypt, verify } from '../../lib/crypt';
 import { AutoMigration, PasswordPolicy } from '../../lib/migrate';
 import { generateSaltedSha, SaltedHash } from '../../lib/salted-sha';
 import { cryptSync as stretch } from '../../lib/stretched';
@@ -150,5 +152,29 @@ it('stretching agrees with a loop over Digest::SHA', () => {
       `do { my $d = ''; $d = sha512256($d, @_) for 1 .. 100; $d }`,
       rows,
     ),
+  );
+});
+
+it("verifies libxcrypt's yescrypt over random parameters", async () => {
+  const digit = (min, max) => fc.integer({ min, max }).map((n) => CRYPT64[n]);
+  const optional = fc.oneof(
+    fc.constant(''),
+    digit(0, 2).map((p) => `.${p}`),
+    digit(0, 3).map((t) => `/${t}`),
+    fc.tuple(digit(0, 2), digit(0, 3)).map(([p, t]) => `0${p}${t}`),
+  );
+  const settings = sample(fc.tuple(digit(3, 9), digit(0, 33), optional), 150).map(
+    (parts, i) => `$y$j${parts.join('')}$${salts[i].slice(0, 4 * (i % 6))}`,
+  );
+  // These are large enough for the first, smaller pass.
+  const rows = [...settings, '$y$j9T$', '$y$jAT0./$', '$y$jC5$'].map((setting, i) => [
+    passwords[i],
+    setting,
+  ]);
+  const hashes = perl([], 'crypt($_[0], $_[1])', rows).map((text) =>
+    Buffer.from(text, 'hex').toString(),
+  );
+  expect(await Promise.all(rows.map(([password], i) => verify(password, hashes[i])))).toEqual(
+    rows.map(() => true),
   );
 });

@@ -9,18 +9,18 @@ const cleanEnv = Object.fromEntries(
     .map((name) => [name, undefined]),
 );
 
-export function npm(args, cwd) {
+export function npm(args, cwd, env) {
   return succeed('npm', args, {
     ...(cwd && { cwd }),
-    env: cleanEnv,
+    env: { ...cleanEnv, ...env },
     shell: process.platform === 'win32',
   });
 }
 
 /** Packs what is built already. */
-export function pack(folder) {
+export function pack(folder, from) {
   const [packed] = Object.values(
-    JSON.parse(npm(['pack', '--ignore-scripts', '--json', '--pack-destination', folder])),
+    JSON.parse(npm(['pack', '--ignore-scripts', '--json', '--pack-destination', folder], from)),
   );
   return { ...packed, path: join(folder, packed.filename) };
 }
@@ -43,3 +43,8 @@ export function project(folder, dependencies, extra = {}) {
   npm(['install', '--ignore-scripts', '--prefer-offline'], folder);
   return folder;
 }
+
+export const node = (cwd, ...args) => succeed(process.execPath, args, { cwd }).trim();
+
+/** Of 'pw'. The bcrypt package cannot verify $2y$, so "true" also shows whose code ran. */
+export const PHP_HASH = require('bcryptjs').hashSync('pw', '$2y$04$Ko3Fq9vZKo3Fq9vZKo3Fqu');

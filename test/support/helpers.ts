@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { expect } from 'vitest';
-import { addon } from '../../lib/backend/native/addon';
+import { backend } from '../../lib/backend';
 
 export const SEED = Number(process.env.FUZZ_SEED ?? 20_261_220);
+
+export const isNative = backend.name === 'native';
 
 export const sample = (arbitrary, count) => fc.sample(arbitrary, { seed: SEED, numRuns: count });
 
@@ -11,18 +13,18 @@ export const coded = (code, message = '') =>
 
 /** Every kernel that this processor runs, at each of its lane counts. */
 export function kernelsOf(engine) {
-  return Object.entries(addon.kernels()[engine].usable).flatMap(([kernel, most]) =>
+  return Object.entries(backend.kernels()[engine].usable).flatMap(([kernel, most]) =>
     Array.from({ length: most }, (_, i) => ({ kernel, lanes: i + 1 })),
   );
 }
 
 export async function withKernel(engine, { kernel, lanes }, body) {
-  addon.forceKernel(engine, kernel, lanes);
+  backend.forceKernel(engine, kernel, lanes);
   try {
-    expect(addon.kernels()[engine]).toMatchObject({ batch: kernel, lanes });
+    expect(backend.kernels()[engine]).toMatchObject({ batch: kernel, lanes });
     await body();
   } finally {
-    addon.forceKernel(engine, '', 1);
+    backend.forceKernel(engine, '', 1);
   }
 }
 

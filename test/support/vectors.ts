@@ -8,19 +8,20 @@ import {
   stretchedHash,
 } from '../../lib/migrate';
 
-export function vectors(name) {
+export function rowsOf(name) {
   const text = readFileSync(join(__dirname, '..', 'vectors', `${name}.jsonl`), 'utf8');
   return text
     .trim()
     .split('\n')
-    .map((line) => {
-      const row = JSON.parse(line);
-      return {
-        ...row,
-        password: row.password ?? Buffer.from(row.passwordHex ?? '', 'hex'),
-        stored: row.salt === undefined ? row.hash : { hash: row.hash, salt: row.salt },
-      };
-    });
+    .map((line) => JSON.parse(line));
+}
+
+export function vectors(name) {
+  return rowsOf(name).map((row) => ({
+    ...row,
+    password: row.password ?? Buffer.from(row.passwordHex ?? '', 'hex'),
+    stored: row.salt === undefined ? row.hash : { hash: row.hash, salt: row.salt },
+  }));
 }
 
 /** Differs in its first word, which every format reads; `$2x$` ignores some single bytes. */
@@ -36,16 +37,19 @@ export const OPT_IN = [
   'hex-sha512',
   'aspnet-identity',
   'better-auth',
+  'mysql41',
 ];
+
+export const FIREBASE = {
+  signerKey: Buffer.from(Array.from({ length: 64 }, (_, i) => i)).toString('base64'),
+  saltSeparator: 'Bw==',
+  rounds: 8,
+  memCost: 8,
+};
 
 export const PARAMETERISED = [
   saltedDigest({ algorithm: 'sha256', salt: 'before' }),
-  firebaseScrypt({
-    signerKey: Buffer.from(Array.from({ length: 64 }, (_, i) => i)).toString('base64'),
-    saltSeparator: 'Bw==',
-    rounds: 8,
-    memCost: 8,
-  }),
+  firebaseScrypt(FIREBASE),
   passportLocalMongoose({ iterations: 300 }),
   pepperedBcrypt({ pepper: 'devise pepper', version: '2y' }),
   stretchedHash({

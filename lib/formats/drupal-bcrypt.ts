@@ -1,0 +1,18 @@
+// `U$2y$…`: an account from Drupal 6, whose stored MD5 a migration hashed in place of the password.
+import { digestOf, spelled } from '../algorithms/digests';
+import type { Scheme } from '../schemes/scheme';
+import { bcryptRecipe, splitBcrypt } from './bcrypt';
+
+const name = 'drupal-bcrypt';
+
+export const drupalBcrypt: Scheme = {
+  name,
+  split: (stored) => (/^U\$2[aby]\$/.test(stored) ? splitBcrypt(name, stored, 1) : null),
+  read: (setting, digestLength) => ({
+    ...bcryptRecipe(name, setting.slice(1), digestLength, (password) =>
+      spelled(digestOf('md5', password), 'hex'),
+    ),
+    origin: 'drupal',
+    obsolete: true,
+  }),
+};

@@ -1,0 +1,80 @@
+// Magento: `<hex digest>:<salt>`, and from version 2 a list of the steps taken, such as `:1` or
+// `:0:1:3_32_2_67108864`. Each step hashes the hex of the one before.
+import { argon2Demands, argon2Request } from '../algorithms/argon2';
+import { digestOf, spelled } from '../algorithms/digests';
+import { type Task, wiping } from '../backend/task';
+import { malformed } from '../core/errors';
+import { checkDigestLength, countOf } from '../schemes/fields';
+import { sumOfDemands } from '../schemes/recipes/work';
+import type { Recipe, Scheme } from '../schemes/scheme';
+
+const name = 'magento';
+const LAYOUT = /^((?:[0-9a-f]{2}){16,64}):([^:]*(?::(?:[012]|3_\d+_\d+_\d+)){0,8})$/i;
+/** libsodium's "interactive" costs. */
+const FIXED_ARGON2 = '3_32_2_67108864';
+
+type Step = Pick<Recipe, 'demands' | 'algorithm'> & {
+  length: number;
+  apply(text: Buffer): Task<Buffer> | Buffer;
+};
+
+function stepFor(version: string, salt: Buffer): Step {
+  if (version === '0' || version === '1') {
+    const digest = version === '0' ? 'md5' : 'sha256';
+    return { length: version === '0' ? 16 : 32, apply: (text) => digestOf(digest, salt, text) };
+  }
+  const [, bytes, passes, memory] = (version === '2' ? FIXED_ARGON2 : version).split('_');
+  if (salt.length === 0) throw malformed(name, 'its salt is empty');
+  const length = countOf(name, 'length', bytes, 16, 64);
+  const costs = {
+    memoryCost: Math.floor(countOf(name, 'memory', memory, 8192, 2 ** 41) / 1024),
+    timeCost: countOf(name, 'pass count', passes, 1, 2 ** 32 - 1),
+    parallelism: 1,
+  };
+  // The salt is cut, or repeated, to libsodium's 16 bytes.
+  const input = {
+    ...costs,
+    type: 'argon2id',
+    version: 19,
+    salt: Buffer.alloc(16, salt),
+    length,
+  } as const;
+  return {
+    length,
+    demands: argon2Demands(costs),
+    algorithm: { scheme: 'argon2', ...costs },
+    apply: (text) => wiping(argon2Request(text, input)),
+  };
+}
+
+export const magento: Scheme = {
+  name,
+  split(stored) {
+    const [, hex = '', setting] = LAYOUT.exec(stored) ?? [];
+    const isOurs = setting?.includes(':') || hex.length === 32 || hex.length === 64;
+    return setting !== undefined && isOurs ? { setting, digest: Buffer.from(hex, 'hex') } : null;
+  },
+  read(setting, digestLength) {
+    const [salt = '', ...listed] = setting.split(':', 9);
+    // Version 1 names no step: its Enterprise Edition used SHA-256, and the other MD5.
+    const versions = listed.length > 0 ? listed : [digestLength === 16 ? '0' : '1'];
+    const steps = versions.map((version) => stepFor(version, Buffer.from(salt)));
+    checkDigestLength(name, digestLength, steps.at(-1)?.length);
+
+    function* derive(password: Buffer): Task<Buffer> {
+      let digest: Buffer | undefined;
+      for (const step of steps) {
+        const result = step.apply(digest ? spelled(digest, 'hex') : password);
+        digest = 'next' in result ? yield* result : result;
+      }
+      return digest as Buffer;
+    }
+    return {
+      parameters: { steps: versions.join(':') },
+      demands: sumOfDemands(steps.map(({ demands }) => demands)),
+      algorithm: steps.at(-1)?.algorithm,
+      obsolete: true,
+      derive,
+    };
+  },
+};

@@ -1,0 +1,21 @@
+// Zitadel's `$md5salted-suffix$<salt>$<digest>` and `$md5salted-prefix$…`. The salt is used as text.
+import { digestOf } from '../algorithms/digests';
+import { checkDigestLength, fieldsOf, splitEncoded } from '../schemes/fields';
+import type { Scheme } from '../schemes/scheme';
+
+const name = 'md5-salted';
+
+export const md5Salted: Scheme = {
+  name,
+  split: (stored) =>
+    stored.startsWith('$md5salted-') ? splitEncoded(name, stored, 'base64') : null,
+  read(setting, digestLength) {
+    const [place, text = ''] = fieldsOf(name, /^\$md5salted-(prefix|suffix)\$(.*)\$$/s, setting);
+    checkDigestLength(name, digestLength, 16);
+    const salt = Buffer.from(text);
+    return {
+      derive: (password) =>
+        digestOf('md5', ...(place === 'prefix' ? [salt, password] : [password, salt])),
+    };
+  },
+};

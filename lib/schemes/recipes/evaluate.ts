@@ -1,0 +1,158 @@
+// Computes a formula.
+import { hmacChain, stretch } from '../../algorithms/digests';
+import {
+  type Frame,
+  framesRequest,
+  MAX_FRAME_PART,
+  packFrames,
+  type Spelling,
+} from '../../algorithms/frames';
+import { runSync, type Task } from '../../backend/task';
+import { wipe } from '../../core/password';
+import { CHANGES } from './changes';
+import { type Count, type Formula, uses } from './formula';
+
+export interface Inputs {
+  pass: Buffer;
+  salt: Buffer;
+  secret: Buffer;
+  rounds: number;
+}
+
+/** Thrown by a step that cannot take its input. */
+class Unspellable extends Error {}
+
+function spellingOfPrev(formula: Formula): Spelling | undefined {
+  const [inner] = formula.of;
+  if (inner === undefined) return undefined;
+  if (formula.kind === 'upper') return spellingOfPrev(inner) === 'hex' ? 'upper' : undefined;
+  const isSpelling = ['raw', 'hex', 'base64'].includes(formula.kind);
+  return isSpelling && inner.kind === 'prev' ? (formula.kind as Spelling) : undefined;
+}
+
+class Evaluation {
+  readonly #inputs: Inputs;
+  /** Whatever was made from the password, to be wiped. */
+  readonly made: Buffer[] = [];
+  #prev: Buffer = Buffer.alloc(0);
+
+  constructor(inputs: Inputs) {
+    this.#inputs = inputs;
+  }
+
+  /** Always a buffer of its own. */
+  *value(formula: Formula): Task<Buffer> {
+    const bytes = yield* this.#compute(formula);
+    this.made.push(bytes);
+    return bytes;
+  }
+
+  #count(count: Count): number {
+    return count === 'rounds' ? this.#inputs.rounds : count;
+  }
+
+  *#compute(formula: Formula): Task<Buffer> {
+    if (formula.kind === 'repeat')
+      return yield* this.#repeat(this.#count(formula.count), ...formula.of);
+    const parts: Buffer[] = [];
+    for (const part of formula.of) parts.push(yield* this.value(part));
+    const [first, second] = parts as [Buffer, Buffer];
+    switch (formula.kind) {
+      case 'text':
+        return Buffer.from(formula.bytes);
+      case 'prev':
+        return Buffer.from(this.#prev);
+      case 'pass':
+      case 'salt':
+      case 'secret':
+        return Buffer.from(this.#inputs[formula.kind]);
+      case 'join':
+        return Buffer.concat(parts);
+      case 'substr':
+        return first.subarray(formula.start, formula.start + formula.length);
+      case 'if_longer':
+        return first.length > formula.length ? second : first;
+      case 'digest':
+        return runSync(stretch(formula.digest, [first], [], 0));
+      case 'hmac':
+        return runSync(hmacChain(formula.digest, first, second, 1));
+      case 'pbkdf2': {
+        const { kind, digest, length } = formula;
+        const rounds = this.#count(formula.count);
+        return yield { kind, digest, password: first, salt: second, rounds, length };
+      }
+      case 'scrypt':
+        return yield {
+          kind: 'scrypt',
+          password: first,
+          salt: second,
+          ...formula.costs,
+          length: formula.length,
+        };
+      case 'bcrypt':
+      case 'argon2':
+        return first;
+      default: {
+        const changed = CHANGES[formula.kind](first);
+        if (changed === null) throw new Unspellable();
+        return changed;
+      }
+    }
+  }
+
+  /** Where a step is the last digest set into fixed text, all the rounds are one job. */
+  *#frameOf(step: Formula): Task<{ frame: Frame; spelling: Spelling } | undefined> {
+    const [framed, twice] = step.of.filter((part) => uses(part, 'prev'));
+    if ((step.kind !== 'digest' && step.kind !== 'hmac') || !framed || twice) return undefined;
+    const parts = framed.kind === 'join' ? framed.of : [framed];
+    const at = parts.findIndex((part) => uses(part, 'prev'));
+    const spelling = spellingOfPrev(parts[at] as Formula);
+    if (!spelling || parts.findLastIndex((part) => uses(part, 'prev')) !== at) return undefined;
+    const pieces = {
+      head: yield* this.value({ kind: 'join', of: parts.slice(0, at) }),
+      tail: yield* this.value({ kind: 'join', of: parts.slice(at + 1) }),
+      other: yield* this.value({ kind: 'join', of: step.of.filter((part) => part !== framed) }),
+    };
+    if (Object.values(pieces).some(({ length }) => length > MAX_FRAME_PART)) return undefined;
+    const mode = step.kind === 'digest' ? 'digest' : framed === step.of[0] ? 'key' : 'message';
+    return { frame: { mode, ...pieces }, spelling };
+  }
+
+  *#repeat(count: number, first: Formula, step: Formula): Task<Buffer> {
+    let digest = yield* this.value(first);
+    const framing = yield* this.#frameOf(step);
+    if (framing && count > 1 && 'digest' in step) {
+      const frames = packFrames([framing.frame]);
+      this.made.push(frames);
+      return yield framesRequest(step.digest, {
+        ...framing,
+        values: digest,
+        frames,
+        rounds: count - 1,
+      });
+    }
+    const kept = this.made.length;
+    for (let round = 1; round < count; round++) {
+      this.#prev = digest;
+      const next = Buffer.from(yield* this.value(step));
+      wipe(digest, ...this.made.splice(kept));
+      digest = next;
+      // Any job lets the event loop turn.
+      if (round % 64 === 0) yield* stretch('md5', [], [], 0);
+    }
+    return digest;
+  }
+}
+
+/** Null if a step cannot take its input. For bcrypt() and argon2(), it gives their password. */
+export function* evaluate(formula: Formula, inputs: Inputs): Task<Buffer | null> {
+  const evaluation = new Evaluation(inputs);
+  try {
+    return Buffer.from(yield* evaluation.value(formula));
+  } catch (error) {
+    if (error instanceof Unspellable) return null;
+    throw error;
+  } finally {
+    for (const bytes of evaluation.made) wipe(bytes);
+  }
+}

@@ -1,0 +1,72 @@
+// How a formula's result is written in the stored value.
+import { invalidArgument } from '../../core/errors';
+import { fromEitherBase64 } from '../salt-column';
+import { type Formula, isDigest, lengthOf } from './formula';
+
+/** As many as DES crypt has. */
+export const MIN_OUTPUT_BYTES = 8;
+/** A shorter digest is compared as its hex, which keeps it above a policy's least length. */
+const SHORT_BYTES = 16;
+
+export interface Output {
+  /** Gives the digest to compare. */
+  formula: Formula;
+  /** Of the text in the stored value. */
+  pattern: string;
+  /** What that text stands for, if it is whole bytes. */
+  bytes: number | undefined;
+  digestOf(text: string): Buffer | null;
+}
+
+function isHexText(formula: Formula): boolean {
+  return (
+    formula.kind === 'hex' ||
+    (['upper', 'lower', 'substr', 'join'].includes(formula.kind) && formula.of.every(isHexText))
+  );
+}
+
+function checkedLength(formula: Formula, least: number): number {
+  const length = lengthOf(formula);
+  if (length >= least && length <= 1024) return length;
+  throw invalidArgument(
+    `recipe must end in a digest of ${MIN_OUTPUT_BYTES} to 1024 bytes, in hex or base64`,
+  );
+}
+
+function encoded(formula: Formula, encodings: readonly ('hex' | 'base64')[]): Output {
+  const bytes = checkedLength(formula, MIN_OUTPUT_BYTES);
+  const characters = Math.ceil((4 * bytes) / 3);
+  const patterns = {
+    hex: `[0-9a-fA-F]{${2 * bytes}}`,
+    // Nothing but hex digits is the hex of another digest.
+    base64: `(?![0-9a-fA-F]{${Math.max(characters, 20)}})[\\w+/-]{${characters}}(?:={${(3 - (bytes % 3)) % 3}})?`,
+  };
+  const isShort = bytes < SHORT_BYTES;
+  return {
+    formula: isShort ? { kind: 'hex', of: [formula] } : formula,
+    pattern: encodings.map((encoding) => patterns[encoding]).join('|'),
+    bytes,
+    digestOf(text) {
+      const digest = text.length === 2 * bytes ? Buffer.from(text, 'hex') : fromEitherBase64(text);
+      return isShort && digest ? Buffer.from(digest.toString('hex')) : digest;
+    },
+  };
+}
+
+/** Hex is read in either case, and base64 in either alphabet, with or without its padding. */
+export function outputOf(formula: Formula): Output {
+  if (isDigest(formula)) return encoded(formula, ['hex', 'base64']);
+  if (formula.kind === 'raw') return outputOf(formula.of[0]);
+  if (formula.kind === 'hex') return encoded(formula.of[0], ['hex']);
+  if (formula.kind === 'base64' || formula.kind === 'base64url')
+    return encoded(formula.of[0], ['base64']);
+  if ((formula.kind === 'upper' || formula.kind === 'lower') && isHexText(formula))
+    return outputOf(formula.of[0]);
+  const length = checkedLength(formula, isHexText(formula) ? 2 * MIN_OUTPUT_BYTES : Infinity);
+  return {
+    formula: { kind: 'lower', of: [formula] },
+    pattern: `[0-9a-fA-F]{${length}}`,
+    bytes: undefined,
+    digestOf: (text) => Buffer.from(text.toLowerCase()),
+  };
+}

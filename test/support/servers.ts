@@ -1,0 +1,156 @@
+// PostgreSQL and MariaDB servers from Debian's packages, in a scratch folder, on a free port.
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { chmodSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import mysql from 'mysql2/promise';
+import pg from 'pg';
+
+export const PASSWORD = 'db-s3cret';
+
+export interface Server {
+  /** Without the password. */
+  url: string;
+  env: Record<string, string>;
+  /** Self-signed, for localhost. */
+  certificate: string;
+  /** `?` marks a parameter, and `"` quotes a name. */
+  query(sql: string, values?: unknown[]): Promise<unknown[][]>;
+  restart(): Promise<void>;
+  stop(): Promise<void>;
+}
+
+const isRoot = process.getuid?.() === 0;
+
+async function prepare(): Promise<{
+  folder: string;
+  port: number;
+  certificate: string;
+  key: string;
+}> {
+  const folder = mkdtempSync(join(tmpdir(), 'saltern-db-'));
+  chmodSync(folder, 0o777);
+  const listener = createServer().listen(0, '127.0.0.1');
+  await once(listener, 'listening');
+  const { port } = listener.address() as { port: number };
+  await once(listener.close(), 'close');
+  return { folder, port, certificate: join(folder, 'cert.pem'), key: join(folder, 'key.pem') };
+}
+
+function runAs(user: string, folder: string, ...command: string[]): void {
+  const [program = '', ...rest] = isRoot ? ['runuser', '-u', user, '--', ...command] : command;
+  execFileSync(program, rest, { cwd: folder, stdio: 'pipe' });
+}
+
+const CERTIFY =
+  'openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout key.pem -out cert.pem'.split(
+    ' ',
+  );
+
+export async function startPostgres(): Promise<Server> {
+  const { folder, port, certificate, key } = await prepare();
+  const tools = join('/usr/lib/postgresql', readdirSync('/usr/lib/postgresql').at(-1) ?? '', 'bin');
+  const tool = (name: string, ...args: string[]): void =>
+    runAs('postgres', folder, join(tools, name), '-D', 'data', ...args);
+  writeFileSync(join(folder, 'password'), PASSWORD);
+  runAs('postgres', folder, ...CERTIFY);
+  tool(
+    'initdb',
+    '-A',
+    'scram-sha-256',
+    '-U',
+    'app',
+    '--pwfile=password',
+    '-E',
+    'UTF8',
+    '--no-sync',
+  );
+  const settings = `-p ${port} -k ${folder} -c ssl=on -c ssl_cert_file=${certificate} -c ssl_key_file=${key}`;
+  tool('pg_ctl', '-w', '-l', 'log', '-o', settings, 'start');
+  const pool = new pg.Pool({
+    host: '127.0.0.1',
+    port,
+    user: 'app',
+    password: PASSWORD,
+    database: 'postgres',
+  });
+  pool.on('error', () => {});
+  return {
+    url: `postgres://app@localhost:${port}/postgres`,
+    env: { PGPASSWORD: PASSWORD },
+    certificate,
+    async query(sql, values) {
+      let position = 0;
+      const text = sql.replace(/\?/g, () => `$${++position}`);
+      return (await pool.query({ text, values: values ?? [], rowMode: 'array' })).rows;
+    },
+    restart: async () => tool('pg_ctl', '-w', '-l', 'log', '-m', 'fast', 'restart'),
+    async stop() {
+      await pool.end();
+      tool('pg_ctl', '-m', 'immediate', 'stop');
+      rmSync(folder, { recursive: true });
+    },
+  };
+}
+
+export async function startMariadb(): Promise<Server> {
+  const { folder, port, certificate, key } = await prepare();
+  const common = ['--no-defaults', `--datadir=${folder}/data`, ...(isRoot ? ['--user=mysql'] : [])];
+  runAs('mysql', folder, ...CERTIFY);
+  execFileSync('mariadb-install-db', [...common, '--skip-test-db'], { stdio: 'pipe' });
+  writeFileSync(
+    join(folder, 'init.sql'),
+    `CREATE DATABASE IF NOT EXISTS shop CHARACTER SET utf8mb4;\nGRANT ALL ON *.* TO app@'127.0.0.1' IDENTIFIED BY '${PASSWORD}';\n`,
+  );
+  // This sql_mode is a lax one, in which the server cuts long values short.
+  const flags = [
+    `--port=${port}`,
+    '--bind-address=127.0.0.1',
+    '--skip-name-resolve',
+    `--socket=${folder}/socket`,
+    `--init-file=${folder}/init.sql`,
+    '--sql-mode=ANSI_QUOTES',
+    `--ssl-cert=${certificate}`,
+    `--ssl-key=${key}`,
+  ];
+  const pool = mysql.createPool({
+    host: '127.0.0.1',
+    port,
+    user: 'app',
+    password: PASSWORD,
+    database: 'shop',
+    rowsAsArray: true,
+    supportBigNumbers: true,
+    bigNumberStrings: true,
+  });
+  const query: Server['query'] = async (sql, values) =>
+    (await pool.query(sql, values))[0] as unknown[][];
+
+  async function start(): Promise<() => Promise<unknown>> {
+    const child = spawn('/usr/sbin/mariadbd', [...common, ...flags], { stdio: 'ignore' });
+    while (!(await query('SELECT 1').catch(() => false))) {
+      if (child.exitCode !== null) throw new Error('MariaDB did not start');
+      await sleep(100);
+    }
+    return () => (child.kill('SIGKILL') ? once(child, 'exit') : Promise.resolve());
+  }
+  let kill = await start();
+  return {
+    url: `mysql://app@localhost:${port}/shop`,
+    env: { MYSQL_PWD: PASSWORD },
+    certificate,
+    query,
+    async restart() {
+      await kill();
+      kill = await start();
+    },
+    async stop() {
+      await pool.end();
+      await kill();
+      rmSync(folder, { recursive: true });
+    },
+  };
+}

@@ -1,0 +1,6 @@
+import { findDriver } from '../../lib/tables/databases/dialect';
+
+/** better-sqlite3 may need a compiler, so it is no dev dependency. `.ci/run` installs it. */
+export const hasSqliteDriver = Boolean(
+  findDriver('better-sqlite3') ?? process.getBuiltinModule?.('node:sqlite'),
+);
