@@ -1,4 +1,4 @@
-// One policy for the server and the worker.
+// One policy for the server and for `saltern wrap`.
 import { PasswordPolicy } from 'saltern/migrate';
 
 export const policy = new PasswordPolicy({

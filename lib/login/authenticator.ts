@@ -1,12 +1,12 @@
 import { digestOf } from '../algorithms/digests';
-import { addon } from '../backend/native/addon';
+import { backend } from '../backend';
 import type { AsyncOptions } from '../core/abort';
 import { checkFunction, checkObject, isTextOrBytes, kindOf } from '../core/arguments';
 import { hasCode, type SalternError } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
 import { PasswordPolicy } from '../migrate';
 import { report, upgradeFailure } from '../migrate/report';
-import { type Credential, defaultPasswordOf, readable } from './credential';
+import { type Credential, defaultPasswordOf, readable, readableOnUser } from './credential';
 
 type Found<User> = User | null | undefined | false;
 
@@ -17,14 +17,14 @@ export interface AuthenticatorOptions<User> {
   policy?: PasswordPolicy;
   /** Saves a stronger hash, best only if the row still holds `old`. Without it, none is made. */
   onUpgrade?(user: User, newHash: string, old: Credential): unknown;
-  /** The user's stored password. Default: `passwordHash`, `password`, or the kinds it declares. */
+  /** The user's stored password. Default: `passwordHash`, `password` or `hash`, with any `salt`; or the kinds it declares. */
   passwordOf?(user: User): Credential;
   /**
    * The name that findUser knows a user by. Default: each of username, login, email, name and id.
    */
   usernameOf?(user: User): string;
   /**
-   * Hears of a failed onUpgrade, and of a stored value that cannot be read. Default:
+   * Hears of a failed onUpgrade, and of a stored value that cannot be found or read. Default:
    * process.emitWarning().
    */
   onError?(error: SalternError, user: User): unknown;
@@ -38,7 +38,7 @@ function defaultUsernames(user: object): unknown[] {
 function isSameCredential(a: Credential, b: Credential): boolean {
   const fingerprint = (credential: Credential): Buffer =>
     digestOf('sha256', Buffer.from(JSON.stringify([credential])));
-  return addon.equal(fingerprint(a), fingerprint(b));
+  return backend.equal(fingerprint(a), fingerprint(b));
 }
 
 /** Null for what cannot be a password, such as an array from a query string. */
@@ -164,7 +164,8 @@ export class Authenticator<User extends object> {
     upgrade: boolean,
     options?: AsyncOptions,
   ): Promise<boolean> {
-    const refuse = (): Promise<boolean> => this.policy.verify(password, null, options);
+    const refuse = (): Promise<boolean> =>
+      this.policy.verify(password, null, { ...options, evenTiming: true });
     if (user === null) return refuse();
     const { onUpgrade, onError } = this.#options;
     const tell = (error: SalternError): void =>
@@ -173,7 +174,9 @@ export class Authenticator<User extends object> {
 
     let newHash: string | null;
     try {
-      const { stored, legacy } = readable(credential);
+      const { stored, legacy } = this.#options.passwordOf
+        ? readable(credential)
+        : readableOnUser(credential, user);
       const settings = { ...options, legacy, evenTiming: true };
       if (!upgrade) return await this.policy.verify(password, stored, settings);
       const result = await this.policy.verifyAndUpgrade(password, stored, settings);
@@ -187,6 +190,7 @@ export class Authenticator<User extends object> {
           'ERR_SALTERN_MALFORMED_HASH',
           'ERR_SALTERN_UNKNOWN_SCHEME',
           'ERR_SALTERN_LIMIT_EXCEEDED',
+          'ERR_SALTERN_NO_PASSWORD_FIELD',
         )
       )
         throw error;

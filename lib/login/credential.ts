@@ -1,12 +1,13 @@
 // The kinds of password that a user may hold, each turned into something a policy reads.
 
 import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf } from '../algorithms/digests';
-import { bytesOf, integerOf, isBytes, kindOf } from '../core/arguments';
-import { unpad } from '../core/encodings';
-import { malformed } from '../core/errors';
+import { bytesOf, integerOf, isBytes, isTextOrBytes, kindOf } from '../core/arguments';
+import { malformed, SalternError } from '../core/errors';
+import { desCrypt } from '../formats/des-crypt';
 import { ldap } from '../formats/ldap';
 import { saltedDigest } from '../formats/salted-digest';
 import type { Legacy, Stored } from '../migrate';
+import { columnsOf } from '../migrate/stored';
 import { readWith } from '../schemes/scheme';
 
 type Text = string | Uint8Array;
@@ -18,36 +19,49 @@ type Text = string | Uint8Array;
 export interface DeclaredPassword {
   /** The password itself. */
   clear?: Text | null;
-  /** A crypt(3) hash, DES included. */
-  crypted?: string | null;
+  /** A crypt(3) hash, DES included, or anything else that the policy reads. */
+  crypted?: Text | null;
   /** One digest over preSalt, the password and postSalt; as bytes, hex or base64. */
-  hashed?: { digest: Text; algorithm: string; preSalt?: Text; postSalt?: Text } | null;
+  hashed?: {
+    digest: Text | null;
+    algorithm: string;
+    preSalt?: Text | null;
+    postSalt?: Text | null;
+  } | null;
   /** A Crypt::SaltedHash value. */
-  saltedHash?: string | null;
+  saltedHash?: Text | null;
   /** If given, the salt of `saltedHash` must have this length. */
-  saltLength?: number;
+  saltLength?: number | string | null;
 }
 
 export type Credential = Stored | DeclaredPassword;
 
-/** A user with none of these fields has no password, as one who logs in elsewhere may not. */
-export function defaultPasswordOf(
-  user: DeclaredPassword & { passwordHash?: Credential; password?: Credential },
-): Credential {
-  const { clear, crypted, hashed, saltedHash, saltLength } = user;
-  const declared = (clear ?? crypted ?? hashed ?? saltedHash) && {
-    clear,
-    crypted,
-    hashed,
-    saltedHash,
-    saltLength,
-  };
-  return user.passwordHash ?? user.password ?? declared;
-}
+const KINDS = ['clear', 'crypted', 'hashed', 'saltedHash'] as const;
 
 interface Readable {
   stored: Stored;
   legacy?: Legacy;
+}
+
+type UserFields = DeclaredPassword &
+  Partial<Record<'passwordHash' | 'password' | 'hash' | 'salt', Credential>>;
+
+const declares = (record: DeclaredPassword): boolean =>
+  KINDS.some((kind) => record[kind] !== undefined);
+
+/** Null if the user has a field for a password and it is empty; undefined if there is no such field. */
+export function defaultPasswordOf(user: UserFields): Credential {
+  const { passwordHash, password, hash, salt, clear, crypted, hashed, saltedHash, saltLength } =
+    user;
+  const hasOwnField = passwordHash !== undefined || password !== undefined;
+  if (declares(user))
+    return passwordHash ?? password ?? { clear, crypted, hashed, saltedHash, saltLength };
+  // Beside an empty password field, a lone `hash` is some token.
+  return (
+    passwordHash ??
+    password ??
+    (hasOwnField && salt === undefined ? null : (hash ?? (hasOwnField ? null : hash)))
+  );
 }
 
 const clearText = saltedDigest({ algorithm: 'sha256', salt: 'none', name: 'clear' });
@@ -62,28 +76,71 @@ function readHashed({
   const bytes = bytesOf(digest ?? '', 'hashed.digest');
   return {
     stored: isBytes(digest) && bytes.length === length ? bytes.toString('hex') : bytes,
-    legacy: [saltedDigest({ algorithm, preSalt, postSalt, salt: 'none', name: 'hashed' })],
+    legacy: [
+      saltedDigest({
+        algorithm,
+        preSalt: preSalt ?? '',
+        postSalt: postSalt ?? '',
+        salt: 'none',
+        name: 'hashed',
+      }),
+    ],
   };
 }
 
-function readSalted(stored: string, saltLength: number | undefined): Readable {
-  if (saltLength === undefined) return { stored };
-  const found = readWith(ldap, unpad(stored))?.recipe.parameters?.saltLength ?? saltLength;
-  if (found === integerOf(saltLength, 'saltLength', 0, 1024)) return { stored };
-  throw malformed('ldap', `its salt has ${found} bytes where saltLength is ${saltLength}`);
+function readSalted(stored: Text, saltLength: DeclaredPassword['saltLength']): Readable {
+  if (saltLength === undefined || saltLength === null || saltLength === '') return { stored };
+  // Drivers give some integer columns as text.
+  const length = integerOf(Number(saltLength), 'saltLength', 0, 1024);
+  const found = readWith(ldap, columnsOf(stored).hash)?.recipe.parameters?.saltLength ?? length;
+  if (found === length) return { stored };
+  throw malformed('ldap', `its salt has ${found} bytes where saltLength is ${length}`);
 }
 
-export function readable(credential: Credential): Readable {
-  if (kindOf(credential) !== 'an object' || isBytes(credential) || 'hash' in (credential as object))
-    return { stored: credential as Stored };
-  const { clear, crypted, hashed, saltedHash, saltLength } = credential as DeclaredPassword;
+function readDeclared({
+  clear,
+  crypted,
+  hashed,
+  saltedHash,
+  saltLength,
+}: DeclaredPassword): Readable {
   // Digests are compared, so that the time tells nothing of the password's length.
   if (clear?.length)
     return {
       stored: digestOf('sha256', bytesOf(clear, 'clear')).toString('hex'),
       legacy: [clearText],
     };
-  if (crypted) return { stored: crypted, legacy: ['des-crypt'] };
-  if (hashed) return readHashed(hashed);
+  const cryptedText = columnsOf(crypted || null).hash;
+  if (cryptedText !== '')
+    return desCrypt.split(cryptedText)
+      ? { stored: crypted, legacy: ['des-crypt'] }
+      : { stored: crypted };
+  if (hashed?.digest?.length) return readHashed(hashed);
   return saltedHash ? readSalted(saltedHash, saltLength) : { stored: null };
+}
+
+export function readable(credential: Credential): Readable {
+  const isColumn = kindOf(credential) !== 'an object' || isBytes(credential);
+  if (isColumn ? credential !== undefined : 'hash' in (credential as object))
+    return { stored: credential as Stored };
+  if (!isColumn && declares(credential as DeclaredPassword))
+    return readDeclared(credential as DeclaredPassword);
+  throw new SalternError(
+    'ERR_SALTERN_NO_PASSWORD_FIELD',
+    'the user has no field that is known to hold a password; say which with passwordOf, which gives null for a user without one',
+  );
+}
+
+/** As readable(), with what the other fields of the user's own record say. */
+export function readableOnUser(credential: Credential, user: UserFields): Readable {
+  const found = readable(credential);
+  const { stored } = found;
+  if (found.legacy || !isTextOrBytes(stored)) return found;
+  if (isTextOrBytes(user.salt)) return { stored: { hash: stored, salt: user.salt } };
+  // A lone `hash` could be the digest of anything, such as an address, so it must name its format.
+  const isLoneHash =
+    user.salt === undefined &&
+    stored === user.hash &&
+    (user.passwordHash ?? user.password ?? null) === null;
+  return isLoneHash ? { stored, legacy: [] } : found;
 }

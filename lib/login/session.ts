@@ -1,5 +1,4 @@
 // The adapter for Express and Connect sessions.
-import { promisify } from 'node:util';
 import { checkFunction, checkObject } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import type { Password } from '../core/password';
@@ -54,16 +53,21 @@ function sessionOf({ session }: Request): Session {
   );
 }
 
+function perform(session: Session, method: 'regenerate' | 'save'): Promise<void> {
+  return new Promise((resolve, reject) =>
+    session[method]((error) => (error ? reject(error) : resolve())),
+  );
+}
+
 /**
  * A new session id defeats session fixation. All else in the session is dropped with the old id.
  */
 async function renew(request: Request, userId: string | undefined): Promise<void> {
-  const old = sessionOf(request);
-  await promisify(old.regenerate).call(old);
+  await perform(sessionOf(request), 'regenerate');
   const fresh = sessionOf(request);
   if (userId === undefined) return;
   fresh.salternUserId = userId;
-  await promisify(fresh.save).call(fresh);
+  await perform(fresh, 'save');
 }
 
 /**

@@ -1,24 +1,25 @@
 import { randomText } from '../backend/random';
-import { runAsync, runSync, type Task } from '../backend/task';
+import { runAsync, runSync, type Task, withPassword } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
 import { booleanOf, checkObject, integerOf } from '../core/arguments';
 import { hasCode, invalidArgument } from '../core/errors';
-import { type Password, withPassword } from '../core/password';
+import type { Password } from '../core/password';
 import { desCrypt } from '../formats/des-crypt';
 import { hexSha1 } from '../formats/hex';
 import { SHA_CRYPT_DEFAULT_ROUNDS } from '../formats/sha-crypt';
 import { complete, draftSha512Crypt } from '../formats/writers';
 import { matches, type Reading } from '../schemes/scheme';
-import { columnsOf, Reader } from './reader';
+import { Reader } from './reader';
 import { report, upgradeFailure } from './report';
+import { columnsOf } from './stored';
 
 export interface AutoMigrationOptions {
   /** The length of salts (16 at most), nonces and generated passwords. Default 10. */
   defaultLength?: number;
   /** Leave look-alike characters out of generated passwords. Default true. */
-  readability?: boolean;
+  readability?: boolean | 0 | 1;
   /** Have verify() give a fresh hash rather than true. Default true. */
-  migrate?: boolean;
+  migrate?: boolean | 0 | 1;
 }
 
 type StoredText = string | null | undefined;
@@ -37,7 +38,11 @@ const MIGRATED = [
   'sha512-crypt',
 ];
 
-const reader = new Reader([desCrypt, hexSha1]);
+const reader = new Reader({ legacy: [desCrypt, hexSha1] });
+
+function perlBoolean(value: unknown, name: string): boolean {
+  return value === 0 || value === 1 ? value === 1 : booleanOf(value, name);
+}
 
 /** Redrawing the whole text keeps every text with all four classes equally likely. */
 function mixedText(length: number, alphabet: string): string {
@@ -80,8 +85,8 @@ export class AutoMigration {
       CLASSES.length,
       4096,
     );
-    this.readability = booleanOf(options.readability ?? true, 'readability');
-    this.migrate = booleanOf(options.migrate ?? true, 'migrate');
+    this.readability = perlBoolean(options.readability ?? true, 'readability');
+    this.migrate = perlBoolean(options.migrate ?? true, 'migrate');
   }
 
   /**

@@ -8,10 +8,21 @@ export {
   passportLocalMongoose,
 } from '../formats/passport-local-mongoose';
 export { type PepperedBcryptOptions, pepperedBcrypt } from '../formats/peppered-bcrypt';
+export type { RecipeOptions } from '../formats/recipe';
 export { type SaltedDigestOptions, saltedDigest } from '../formats/salted-digest';
 export { stretchedHash } from '../formats/stretched';
+export type { SystemName as Origin } from '../schemes/origins';
 export type { Algorithm, Derivation, Parts, Recipe, Scheme } from '../schemes/scheme';
 export { AutoMigration, type AutoMigrationOptions } from './auto-migration';
+export {
+  type Detected,
+  type DetectOptions,
+  type DetectProgress,
+  detect,
+  detectSync,
+} from './detect';
+export { type ImportSource, importHash } from './imports';
+export type { Legacy, LegacyEntry, LegacyName, PresetOptions } from './legacy';
 export type { PepperOptions, PolicyOptions } from './options';
 export {
   type Identity,
@@ -19,6 +30,7 @@ export {
   PasswordPolicy,
   type Verified,
   type VerifyOptions,
+  type WrapOptions,
 } from './policy';
-export type { Legacy, LegacyName, Stored } from './reader';
+export type { Stored } from './stored';
 export type { Target } from './target';

@@ -8,8 +8,9 @@ import {
 } from '../core/arguments';
 import { invalidArgument, type SalternError } from '../core/errors';
 import { PEPPER_ID } from '../formats/envelope';
+import { SYSTEM_NAMES, type SystemName } from '../schemes/origins';
 import type { Algorithm, Scheme } from '../schemes/scheme';
-import { type Legacy, resolveLegacy } from './reader';
+import { type Legacy, resolveLegacy } from './legacy';
 import { resolveTarget, type Target } from './target';
 
 export interface PepperOptions {
@@ -24,6 +25,11 @@ export interface PolicyOptions {
   target?: Target;
   /** The formats to read that do not name themselves. */
   legacy?: Legacy;
+  /**
+   * The system that made the hashes which do not say so: `$2y$`, Argon2 and hex digests. Passwords
+   * are then also tried as that system changed them.
+   */
+  origin?: SystemName | undefined;
   /** The width of the column. A longer hash is never handed out. */
   maxLength?: number;
   /**
@@ -44,6 +50,7 @@ export interface PolicyOptions {
 export interface Settings {
   target: Algorithm;
   legacy: Scheme[];
+  origin: SystemName | undefined;
   maxLength: number;
   longPasswords: 'prehash' | 'refuse';
   normalize: boolean;
@@ -71,6 +78,7 @@ export function resolveOptions(options: PolicyOptions): Settings {
   checkObject(options, 'PasswordPolicy', [
     'target',
     'legacy',
+    'origin',
     'maxLength',
     'longPasswords',
     'normalize',
@@ -84,6 +92,8 @@ export function resolveOptions(options: PolicyOptions): Settings {
   return {
     target: resolveTarget(options.target ?? 'bcrypt'),
     legacy: resolveLegacy(options.legacy ?? []),
+    origin:
+      options.origin === undefined ? undefined : choiceOf(options.origin, 'origin', SYSTEM_NAMES),
     maxLength:
       maxLength === undefined
         ? Number.POSITIVE_INFINITY
@@ -96,5 +106,21 @@ export function resolveOptions(options: PolicyOptions): Settings {
     ...resolvePepper(options.pepper ?? { keys: {}, current: null }),
     allowDowngrade: booleanOf(options.allowDowngrade ?? false, 'allowDowngrade'),
     onUpgradeError,
+  };
+}
+
+/** Options that give these settings again, with none of the caller's own objects in them. */
+export function optionsOf({
+  peppers,
+  pepperId,
+  maxLength,
+  onUpgradeError,
+  ...rest
+}: Settings): PolicyOptions {
+  return {
+    ...rest,
+    pepper: { keys: Object.fromEntries(peppers), current: pepperId ?? null },
+    ...(Number.isFinite(maxLength) && { maxLength }),
+    ...(onUpgradeError && { onUpgradeError }),
   };
 }

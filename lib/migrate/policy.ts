@@ -1,26 +1,30 @@
 import { runAsync, runSync, type Task } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
-import { hasCode, SalternError } from '../core/errors';
+import { textOf } from '../core/arguments';
+import { hasCode, type SalternError } from '../core/errors';
 import { checkDemands } from '../core/limits';
 import type { Password } from '../core/password';
-import { type Algorithm, matches, type Reading } from '../schemes/scheme';
-import { Decoy } from './decoy';
-import { type PolicyOptions, resolveOptions, type Settings } from './options';
-import {
-  columnsOf,
-  type Legacy,
-  Reader,
-  type Readings,
-  resolveLegacy,
-  type Stored,
-} from './reader';
+import { OPT_IN } from '../formats/table';
+import { type Fold, foldOf, foldToKeep } from '../schemes/origins';
+import { type Algorithm, matchingForm, type Reading } from '../schemes/scheme';
+import { type Legacy, resolveLegacy } from './legacy';
+import { optionsOf, type PolicyOptions, resolveOptions, type Settings } from './options';
+import { type Claim, type Claims, Reader } from './reader';
+import { Refusals } from './refusal';
 import { report, upgradeFailure } from './report';
 import { type Spellings, withSpellings } from './spellings';
-import { type Assessment, assess } from './strength';
+import { columnsOf, type Stored } from './stored';
+import { type Assessment, assess, widestKept } from './strength';
+import { checkWrappable } from './wrappable';
 import { Writer } from './writer';
 
+export interface WrapOptions extends AsyncOptions {
+  /** Where several schemes claim a value, the name of the right one. */
+  as?: string | undefined;
+}
+
 export interface VerifyOptions extends AsyncOptions {
-  /** Make a wrong password take as long as the target does, however cheap the stored hash is. */
+  /** Make a refusal take the same time whatever is stored, short of a hash above the target. */
   evenTiming?: boolean;
   /** Stands in for the policy's own list, for this call. */
   legacy?: Legacy | undefined;
@@ -48,6 +52,13 @@ export type Inspection =
   | { verdict: 'damaged' | 'unknown'; reason: string }
   | { verdict: 'locked' };
 
+/** Which text opened a hash, and how. */
+interface Match {
+  claim: Claim;
+  spelling: Buffer;
+  form: Buffer;
+}
+
 function identityOf({ scheme, recipe }: Reading): Identity {
   return { scheme: scheme.name, ...recipe.parameters };
 }
@@ -60,18 +71,16 @@ function identityOf({ scheme, recipe }: Reading): Identity {
  * if (result?.newHash) await save(user, result.newHash);
  */
 export class PasswordPolicy {
-  readonly #options: PolicyOptions;
   readonly #settings: Settings;
   readonly #reader: Reader;
   readonly #writer: Writer;
-  readonly #decoy: Decoy;
+  readonly #refusals: Refusals;
 
   constructor(options: PolicyOptions = {}) {
     this.#settings = resolveOptions(options);
-    this.#options = { ...options };
-    this.#reader = new Reader(this.#settings.legacy, this.#settings.peppers);
+    this.#reader = new Reader(this.#settings);
     this.#writer = new Writer(this.#settings);
-    this.#decoy = new Decoy(this.#settings.target);
+    this.#refusals = new Refusals(this.#settings.target, this.#reader);
   }
 
   /** What this policy writes, with every parameter filled in. */
@@ -82,7 +91,7 @@ export class PasswordPolicy {
   /** A policy with these options changed. Any `legacy` schemes are added to those it has. */
   extend(options: PolicyOptions): PasswordPolicy {
     return new PasswordPolicy({
-      ...this.#options,
+      ...optionsOf(this.#settings),
       ...options,
       legacy: [...this.#settings.legacy, ...resolveLegacy(options.legacy ?? [])],
     });
@@ -126,16 +135,16 @@ export class PasswordPolicy {
    * Makes a weak hash strong without its password. Any other value that it can read comes back as
    * it is.
    */
-  wrap(stored: string, options?: AsyncOptions): Promise<string>;
-  wrap(stored: Stored, options?: AsyncOptions): Promise<string | null | undefined>;
-  wrap(stored: Stored, options?: AsyncOptions): Promise<string | null | undefined> {
-    return runAsync(this.#wrap(stored), options);
+  wrap(stored: string, options?: WrapOptions): Promise<string>;
+  wrap(stored: Stored, options?: WrapOptions): Promise<string | null | undefined>;
+  wrap(stored: Stored, options?: WrapOptions): Promise<string | null | undefined> {
+    return runAsync(this.#wrap(stored, options), options);
   }
 
-  wrapSync(stored: string): string;
-  wrapSync(stored: Stored): string | null | undefined;
-  wrapSync(stored: Stored): string | null | undefined {
-    return runSync(this.#wrap(stored));
+  wrapSync(stored: string, options?: WrapOptions): string;
+  wrapSync(stored: Stored, options?: WrapOptions): string | null | undefined;
+  wrapSync(stored: Stored, options?: WrapOptions): string | null | undefined {
+    return runSync(this.#wrap(stored, options));
   }
 
   /** Null for what is no readable hash; inspect() says why. */
@@ -176,23 +185,53 @@ export class PasswordPolicy {
     }
   }
 
-  /** The characters that a column needs for hash(), with a password of any length. */
+  /**
+   * The characters that a column needs for whatever hash() or a login writes. upgradedLength() is
+   * exact for one value, and covers one that a policy with another target has wrapped.
+   */
   get hashLength(): number {
-    return this.#writer.longestHash();
+    const { target, allowDowngrade, peppers, normalize, origin, legacy } = this.#settings;
+    // These have a hash rewritten even if its algorithm is stronger than the target's.
+    const rewrites =
+      peppers.size > 0 ||
+      normalize ||
+      origin !== undefined ||
+      legacy.some((scheme) => !OPT_IN.includes(scheme));
+    const kept = allowDowngrade ? [] : widestKept(target, rewrites);
+    return Math.max(
+      ...[target, ...kept].map((algorithm) => this.#writer.hashLength(algorithm, 'trim-nfc')),
+    );
+  }
+
+  /** The most characters that a login, or a new password, can put in place of this value. */
+  upgradedLength(stored: Stored): number {
+    const lengths = (this.#reader.read(stored) ?? []).map((claim) =>
+      this.#writer.hashLength(this.#assess(claim).replacement(), foldOf(claim.recipe.origin)),
+    );
+    return Math.max(this.#writer.hashLength(this.target), ...lengths);
   }
 
   /** The characters that wrap() would give for this value, without the work. */
   wrappedLength(stored: Stored): number {
     const readings = this.#reader.read(stored);
     return readings && this.#assess(readings[0]).weak
-      ? this.#writer.wrappedLength(readings[0])
+      ? this.#writer.wrappedLength(readings)
       : columnsOf(stored).hash.length;
+  }
+
+  /** Throws what wrap() would for this value, or gives the length of its result, without the work. */
+  checkWrap(stored: Stored, options?: WrapOptions): number {
+    const claims = this.#toWrap(stored, options);
+    if (claims === null) return columnsOf(stored).hash.length;
+    const length = this.#writer.wrappedLength(claims);
+    this.#writer.checkFits(length);
+    return length;
   }
 
   #assess({ scheme, recipe }: Reading): Assessment {
     const { target, allowDowngrade, pepperId } = this.#settings;
     const { outdated, weak, replacement } = assess(recipe, target, allowDowngrade);
-    const isOurs = scheme.name === 'wrapped' || scheme.name === 'peppered';
+    const isOurs = this.#reader.isEnvelope(scheme);
     const hasCurrentPepper = (isOurs ? recipe.parameters?.pepperId : undefined) === pepperId;
     return { outdated: outdated || !hasCurrentPepper, weak: weak && !isOurs, replacement };
   }
@@ -220,40 +259,51 @@ export class PasswordPolicy {
     upgrade: boolean,
     options?: VerifyOptions,
   ): Task<Verified | null> {
-    const readings = this.#reader.read(stored, options?.legacy && resolveLegacy(options.legacy));
-    if (readings === null) {
-      yield* this.#decoy.run(spellings);
+    const claims = this.#reader.read(stored, options?.legacy && resolveLegacy(options.legacy));
+    const refusals = this.#refusals;
+    const hashes = options?.evenTiming ? refusals.hashesFor(spellings) : spellings.length;
+    if (claims === null) {
+      yield refusals.request(hashes, spellings);
       return null;
     }
-    const start = performance.now();
+
+    const isPadded = options?.evenTiming && !refusals.isTakenBy(claims, hashes);
+    if (isPadded) yield { kind: 'hold', request: refusals.request(hashes, spellings) };
+    const match = yield* this.#match(claims, spellings);
+    if (isPadded) yield { kind: match ? 'leave' : 'outlast' };
+    if (match === undefined) return null;
+
+    const { claim, spelling, form } = match;
+    if (!upgrade) return { scheme: claim.scheme.name, newHash: null };
+    const isStale = this.#settings.normalize && spelling !== spellings[0];
+    const { origin, parameters } = claim.recipe;
+    const isFolded = this.#reader.isEnvelope(claim.scheme) && parameters?.wraps === undefined;
+    const fold = isFolded ? foldOf(origin) : foldToKeep(origin, spelling, form);
+    return yield* this.#upgrade(claim, spellings[0], isStale, fold);
+  }
+
+  *#match(claims: Claims, spellings: Spellings): Task<Match | undefined> {
+    let slowMisses = 0;
     for (const spelling of spellings) {
-      for (const reading of readings) {
-        if (!(yield* matches(reading, spelling))) continue;
-        const isStale = this.#settings.normalize && spelling !== spellings[0];
-        return upgrade
-          ? yield* this.#upgrade(reading, spellings[0], isStale)
-          : { scheme: reading.scheme.name, newHash: null };
+      for (const claim of claims) {
+        const form = yield* matchingForm(claim, spelling, () => {
+          if (claim.recipe.algorithm && !this.#assess(claim).weak) slowMisses++;
+        });
+        if (form !== undefined) return { claim, spelling, form };
       }
     }
-    if (options?.evenTiming && !this.#takesTargetTime(readings))
-      yield* this.#decoy.run(spellings, performance.now() - start);
-    return null;
+    this.#refusals.learn(slowMisses, spellings);
+    return undefined;
   }
 
-  #takesTargetTime([{ recipe }]: Readings): boolean {
-    return (
-      recipe.algorithm?.scheme === this.target.scheme &&
-      !assess({ ...recipe, obsolete: false }, this.target, false).outdated
-    );
-  }
-
-  *#upgrade(reading: Reading, password: Buffer, isStale: boolean): Task<Verified> {
+  *#upgrade(reading: Reading, password: Buffer, isStale: boolean, fold?: Fold): Task<Verified> {
     const scheme = reading.scheme.name;
     const { outdated, replacement } = this.#assess(reading);
     try {
       return {
         scheme,
-        newHash: outdated || isStale ? yield* this.#writer.hash(replacement(), password) : null,
+        newHash:
+          outdated || isStale ? yield* this.#writer.hash(replacement(), password, fold) : null,
       };
     } catch (cause) {
       if (hasCode(cause, 'ERR_SALTERN_ABORTED')) throw cause;
@@ -263,22 +313,24 @@ export class PasswordPolicy {
     }
   }
 
-  *#wrap(stored: Stored): Task<string | null | undefined> {
-    const readings = this.#reader.read(stored);
-    if (readings === null || !this.#assess(readings[0]).weak) {
+  /** The readings to wrap, or null if the value needs none. */
+  #toWrap(stored: Stored, options: WrapOptions | undefined): Claims | null {
+    const wanted = options?.as === undefined ? undefined : textOf(options.as, 'as');
+    const all = this.#reader.read(stored);
+    const chosen = all?.find(({ scheme }) => scheme.name === wanted);
+    const claims: Claims | null = chosen ? [chosen] : all;
+    if (claims === null || !this.#assess(claims[0]).weak) return null;
+    checkWrappable(claims, columnsOf(stored).salt);
+    return claims;
+  }
+
+  *#wrap(stored: Stored, options: WrapOptions | undefined): Task<string | null | undefined> {
+    const claims = this.#toWrap(stored, options);
+    if (claims === null) {
       return typeof stored === 'string' || stored === null || stored === undefined
         ? stored
         : columnsOf(stored).hash;
     }
-    // Only a password could tell which is right, and the wrong one would lock the user out.
-    if (readings.length > 1) {
-      const names = readings.map(({ scheme }) => scheme.name).join(' or ');
-      throw new SalternError(
-        'ERR_SALTERN_AMBIGUOUS_HASH',
-        `the stored value could be ${names}; wrap it with a policy that reads only the right one`,
-      );
-    }
-    checkDemands(readings[0].recipe.demands);
-    return yield* this.#writer.wrap(readings[0]);
+    return yield* this.#writer.wrap(claims);
   }
 }

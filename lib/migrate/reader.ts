@@ -1,97 +1,37 @@
-// From whatever a database holds to the schemes that can read it.
-import { checkFunction, checkObject, choiceOf, isBytes, kindOf } from '../core/arguments';
-import { asBuffer, unpad } from '../core/encodings';
-import { hasCode, invalidArgument, malformed, SalternError } from '../core/errors';
+// From a stored value to the schemes that can read it.
+
+import { isBytes } from '../core/arguments';
+import { hasCode, malformed, SalternError } from '../core/errors';
+import { respell } from '../formats/aliases';
 import { desCrypt } from '../formats/des-crypt';
-import { envelopeSchemes, SCHEME_NAME } from '../formats/envelope';
-import { OPT_IN, SELF_NAMING, UNSUPPORTED } from '../formats/table';
+import { django } from '../formats/django';
+import { envelopeSchemes } from '../formats/envelope';
+import { BUILT_IN, OPT_IN, RESERVED_NAMES, SELF_NAMING, UNSUPPORTED } from '../formats/table';
+import { looksLikeDjango, werkzeug } from '../formats/werkzeug';
 import { unlabel } from '../schemes/labels';
-import { type Reading, readWith, type Scheme } from '../schemes/scheme';
+import type { Origin } from '../schemes/origins';
+import { readPadded, withoutPadding } from '../schemes/salt-column';
+import type { Reading, Recipe, Scheme } from '../schemes/scheme';
+import { columnsOf, type Stored } from './stored';
 
-type Column = string | Uint8Array | null | undefined;
+export interface Claim extends Reading {
+  /** The scheme was listed, and does not name itself. */
+  isLegacy: boolean;
+  usesSalt: boolean;
+  /** The policy's origin, where that is what the recipe has. */
+  givenOrigin: Origin | undefined;
+}
 
-/**
- * A stored hash, or a hash and the salt from another column. Null, '' and lock marks mean no
- * password.
- */
-export type Stored = Column | { hash: Column; salt?: string | null | undefined };
+export type Claims = [Claim, ...Claim[]];
 
-export type LegacyName =
-  | 'des-crypt'
-  | 'hex-md5'
-  | 'hex-sha1'
-  | 'hex-sha256'
-  | 'hex-sha512'
-  | 'aspnet-identity'
-  | 'better-auth';
-export type Legacy = readonly (LegacyName | Scheme)[];
-export type Readings = [Reading, ...Reading[]];
+export interface ReaderSettings {
+  legacy: readonly Scheme[];
+  peppers?: ReadonlyMap<string, Uint8Array>;
+  origin?: Origin | undefined;
+}
 
-/** Far above any format's length, and checked before any pattern sees the value. */
-export const MAX_STORED_CHARACTERS = 8192;
 /** DES crypt's 11 characters are the shortest digest in use. */
 const MIN_DIGEST_LENGTH = 11;
-
-const BUILT_IN = [...SELF_NAMING, ...OPT_IN];
-const RESERVED_NAMES = [...BUILT_IN.map(({ name }) => name), 'wrapped', 'peppered'];
-
-function legacyScheme(entry: LegacyName | Scheme): Scheme[] {
-  if (typeof entry === 'string') {
-    // Naming a format that is always read does no harm.
-    if (SELF_NAMING.some(({ name }) => name === entry)) return [];
-    choiceOf(
-      entry,
-      'each name in legacy',
-      OPT_IN.map(({ name }) => name),
-    );
-    return OPT_IN.filter(({ name }) => name === entry);
-  }
-  checkObject(entry, 'each entry of legacy');
-  if (
-    typeof entry.name !== 'string' ||
-    !SCHEME_NAME.test(entry.name) ||
-    (RESERVED_NAMES.includes(entry.name) && !BUILT_IN.includes(entry))
-  ) {
-    throw invalidArgument(
-      "a scheme's name must be 1 to 40 of a-z, 0-9 and -, and not that of a built-in scheme",
-    );
-  }
-  checkFunction(entry.split, "a scheme's split");
-  checkFunction(entry.read, "a scheme's read");
-  return [entry];
-}
-
-export function resolveLegacy(legacy: Legacy): Scheme[] {
-  if (!Array.isArray(legacy))
-    throw invalidArgument(`legacy must be an array, not ${kindOf(legacy)}`);
-  const schemes = [...new Set(legacy.flatMap(legacyScheme))];
-  if (new Set(schemes.map(({ name }) => name)).size < schemes.length) {
-    throw invalidArgument('two legacy schemes have the same name; give one a `name` option');
-  }
-  return schemes;
-}
-
-function columnText(column: unknown): string {
-  if (column === null || column === undefined) return '';
-  if (isBytes(column)) return asBuffer(column).toString();
-  if (typeof column === 'string') return column;
-  throw invalidArgument(
-    `stored must be a string, bytes, { hash, salt } or null, not ${kindOf(column)}`,
-  );
-}
-
-/** The stored value as text, and the salt that came with it. */
-export function columnsOf(stored: Stored): { hash: string; salt: string | undefined } {
-  const isPair = typeof stored === 'object' && stored !== null && 'hash' in stored;
-  const hash = unpad(columnText(isPair ? stored.hash : stored));
-  const salt = isPair ? (stored.salt ?? undefined) : undefined;
-  if (salt !== undefined && typeof salt !== 'string')
-    throw invalidArgument(`stored.salt must be a string, not ${kindOf(salt)}`);
-  if (hash.length + (salt?.length ?? 0) > MAX_STORED_CHARACTERS) {
-    throw malformed('stored', `it is longer than ${MAX_STORED_CHARACTERS} characters`);
-  }
-  return { hash, salt };
-}
 
 function unknown(value: string, salt: string | undefined): SalternError {
   const unsupported = UNSUPPORTED.find(([pattern]) => pattern.test(value))?.[1];
@@ -106,40 +46,68 @@ function unknown(value: string, salt: string | undefined): SalternError {
     };
     const optIn = salt ? undefined : OPT_IN.find(looksLike)?.name;
     message = `the stored value (${value.length} characters) is in no format that the policy reads`;
-    if (optIn) message += `; it looks like ${optIn}, which must be listed as legacy`;
+    message += optIn
+      ? `; it looks like ${optIn}, which must be listed as legacy`
+      : '; `saltern detect` can name it from one known password';
   }
   return new SalternError('ERR_SALTERN_UNKNOWN_SCHEME', message);
 }
 
+/** The formats that PHP's applications share. None of them writes `$2b$`, and Saltern does. */
+function mayBeOfAnyOrigin({ name }: Scheme, { parameters, origin }: Recipe): boolean {
+  return (
+    origin === undefined &&
+    (name === 'bcrypt'
+      ? parameters?.version !== '2b'
+      : name === 'argon2' || name.startsWith('hex-'))
+  );
+}
+
 export class Reader {
   readonly #legacy: readonly Scheme[];
+  readonly #origin: Origin | undefined;
+  readonly #envelopes: readonly Scheme[];
   readonly #selfNaming: readonly Scheme[];
+  /** Those of them that an application's own scheme does not hide. */
+  readonly #firm: readonly Scheme[];
 
-  constructor(legacy: readonly Scheme[], peppers: ReadonlyMap<string, Uint8Array> = new Map()) {
+  constructor({ legacy, peppers = new Map(), origin }: ReaderSettings) {
     const schemes = new Map([...BUILT_IN, ...legacy].map((scheme) => [scheme.name, scheme]));
+    const readWrapped = (name: string, setting: string, length: number): Recipe | undefined => {
+      // A hash of old Werkzeug's may have been wrapped as Django's.
+      const scheme =
+        name === django.name && origin === 'werkzeug' && looksLikeDjango(setting)
+          ? werkzeug
+          : schemes.get(name);
+      return scheme && this.#withOrigin(scheme, readPadded(scheme, setting, length));
+    };
+    const envelopes = envelopeSchemes({ peppers, readWrapped });
+    const builtIn = SELF_NAMING.filter((scheme) => schemes.get(scheme.name) === scheme);
     this.#legacy = legacy;
-    this.#selfNaming = [...SELF_NAMING, ...envelopeSchemes({ peppers, schemes })];
+    this.#origin = origin;
+    this.#envelopes = envelopes;
+    this.#selfNaming = [...builtIn, ...envelopes];
+    this.#firm = [...envelopes, ...builtIn.filter(({ name }) => RESERVED_NAMES.includes(name))];
   }
 
-  /**
-   * Null when there is no password on record. More than one reading only if legacy schemes overlap.
-   */
-  read(stored: Stored, legacy = this.#legacy): Readings | null {
-    const { hash, salt } = columnsOf(stored);
+  /** Whether this is one of the schemes of Saltern's own format. */
+  isEnvelope(scheme: Scheme): boolean {
+    return this.#envelopes.includes(scheme);
+  }
+
+  /** Null when there is no password on record. Several claims mean that only a password can tell. */
+  read(stored: Stored, legacy = this.#legacy): Claims | null {
+    const { hash, salt, saltBytes, blanks } = columnsOf(stored);
     const { value, isCrypt } = unlabel(hash);
-    const readings: Reading[] = [];
+    if (value === '') return null;
+    const claims: Claim[] = [];
     let damage: SalternError | undefined;
 
     // Damage counts only if no scheme can read the value: an application's own prefix may be `$7$`.
-    const attempt = (scheme: Scheme, text: string): boolean => {
+    const attempt = (scheme: Scheme, text: string, isLegacy = false, usesSalt = false): boolean => {
       try {
-        const reading = readWith(scheme, text);
-        if (reading === null) return false;
-        if (!isBytes(reading.digest) || reading.digest.length < MIN_DIGEST_LENGTH) {
-          throw malformed(scheme.name, 'its digest is missing or too short to be trusted');
-        }
-        readings.push(reading);
-        return true;
+        const claim = this.#claim(scheme, text, isLegacy, usesSalt);
+        return claim !== null && claims.push(claim) > 0;
       } catch (error) {
         if (!hasCode(error, 'ERR_SALTERN_MALFORMED_HASH')) throw error;
         damage ??= error;
@@ -147,15 +115,55 @@ export class Reader {
       }
     };
 
-    if (value === '') return null;
     // The salt column outlives an upgrade, so the hash alone is tried as well.
-    for (const scheme of legacy)
-      (salt !== undefined && attempt(scheme, `${value}:${salt}`)) || attempt(scheme, value);
-    if (isCrypt && !legacy.includes(desCrypt)) attempt(desCrypt, value);
-    this.#selfNaming.some((scheme) => attempt(scheme, value));
+    const joined = (scheme: Scheme): string[] => {
+      if (salt === undefined) return [];
+      if (scheme.joinSalt)
+        return [scheme.joinSalt(value, saltBytes ?? Buffer.from(salt)) ?? []].flat();
+      return [...new Set([salt, withoutPadding(salt)])].map((text) => `${value}:${text}`);
+    };
+    for (const scheme of legacy) {
+      if (joined(scheme).some((text) => attempt(scheme, text, true, true))) continue;
+      if (!(blanks && attempt(scheme, value + blanks, true))) attempt(scheme, value, true);
+    }
+    // Other spellings count only where no scheme of the application's has a claim.
+    const usual = claims.length > 0 ? { value, isCrypt: false } : respell(value);
+    if (usual.isCrypt || (isCrypt && !legacy.includes(desCrypt))) attempt(desCrypt, usual.value);
+    if (looksLikeDjango(value)) {
+      if (this.#origin !== 'werkzeug') attempt(django, value);
+      if (this.#origin !== 'django') attempt(werkzeug, value);
+    } else {
+      const schemes = claims.length > 0 ? this.#firm : this.#selfNaming;
+      schemes.some((scheme) => attempt(scheme, usual.value));
+    }
 
-    if (readings.length > 0) return readings as Readings;
+    if (claims.length > 0) return claims as Claims;
     if (/^(?:!|\*(?![0-9A-F]{40}$))/.test(value)) return null;
     throw damage ?? unknown(value, salt);
+  }
+
+  #withOrigin(scheme: Scheme, recipe: Recipe): Recipe {
+    const origin = this.#origin;
+    const changesText = origin !== undefined && origin !== 'django' && origin !== 'werkzeug';
+    return changesText && mayBeOfAnyOrigin(scheme, recipe) ? { ...recipe, origin } : recipe;
+  }
+
+  #claim(scheme: Scheme, text: string, isLegacy: boolean, usesSalt: boolean): Claim | null {
+    const parts = scheme.split(text);
+    if (!parts) return null;
+    const { setting, digest } = parts;
+    const own = readPadded(scheme, setting, digest?.length);
+    if (!isBytes(digest) || digest.length < MIN_DIGEST_LENGTH)
+      throw malformed(scheme.name, 'its digest is missing or too short to be trusted');
+    const recipe = this.#withOrigin(scheme, own);
+    return {
+      scheme,
+      setting,
+      digest,
+      recipe,
+      isLegacy,
+      usesSalt,
+      givenOrigin: recipe === own ? undefined : this.#origin,
+    };
   }
 }

@@ -1,3 +1,4 @@
+import { warn } from '../backend';
 import { messageOf, SalternError } from '../core/errors';
 
 export function upgradeFailure(cause: unknown): SalternError {
@@ -15,7 +16,7 @@ export function upgradeFailure(cause: unknown): SalternError {
  * warning.
  */
 export function report(error: SalternError, handler?: (error: SalternError) => unknown): void {
-  const warn = (): void => process.emitWarning(error.message, { code: error.code });
-  if (handler === undefined) warn();
-  else (async () => handler(error))().catch(warn);
+  const fallBack = (): void => warn(error.message, error.code);
+  if (handler === undefined) fallBack();
+  else (async () => handler(error))().catch(fallBack);
 }

@@ -1,5 +1,5 @@
-import { isUtf8 } from 'node:buffer';
 import type { Task } from '../backend/task';
+import { utf8TextOf } from '../core/encodings';
 import { passwordBytes, surrogateBytes, wipe } from '../core/password';
 
 /** The byte strings that a password may have been hashed as. The first is the one to write. */
@@ -12,7 +12,7 @@ export function* withSpellings<T>(
 ): Task<T> {
   const typed = passwordBytes(password);
   const spellings: Spellings = [typed];
-  if (normalize && isUtf8(typed)) {
+  if (normalize && utf8TextOf(typed)) {
     const text = typed.toString();
     const composed = text.normalize('NFC');
     if (composed !== text) spellings.unshift(Buffer.from(composed));

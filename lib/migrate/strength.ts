@@ -1,5 +1,5 @@
 // Whether a stored hash is weaker than the target, and what should replace it.
-import { isDeepStrictEqual } from 'node:util';
+import { limits } from '../core/limits';
 import type { Algorithm, Recipe } from '../schemes/scheme';
 
 /** How well each resists cracking hardware. A hash moves up this order, and not down it. */
@@ -39,14 +39,49 @@ function memoryKiB(algorithm: Algorithm): number {
   return algorithm.scheme === 'argon2' ? algorithm.memoryCost : 0;
 }
 
-/** The target, with each parameter raised to the stored hash's where that is higher. */
+export function isSameAlgorithm(own: Algorithm | undefined, target: Algorithm): boolean {
+  return Object.entries(target).every(([name, value]) => own?.[name as keyof Algorithm] === value);
+}
+
+/**
+ * The least that has both the memory and the work of each of two hashes of one algorithm: the one
+ * with more memory, with as many passes as that takes.
+ */
 function noLowerThan(own: Algorithm, target: Algorithm): Algorithm {
-  const stored: Record<string, unknown> = own;
-  const raised = Object.entries(target).map(([name, value]) => [
-    name,
-    typeof value === 'number' ? Math.max(value, Number(stored[name])) : value,
-  ]);
-  return Object.fromEntries(raised);
+  const byMemory = memoryKiB(own) - memoryKiB(target);
+  const [base, other] =
+    (byMemory || strength(own) - strength(target)) > 0 ? [own, target] : [target, own];
+  const work = (algorithm: Algorithm): number =>
+    memoryKiB(algorithm) *
+    (algorithm.scheme === 'argon2'
+      ? algorithm.timeCost
+      : algorithm.scheme === 'scrypt'
+        ? algorithm.parallelism
+        : 0);
+  const passes = Math.ceil(Math.max(work(base), work(other)) / memoryKiB(base));
+  if (base.scheme === 'argon2') return { ...base, timeCost: passes };
+  return base.scheme === 'scrypt' ? { ...base, parallelism: passes } : base;
+}
+
+/** Of each algorithm that a new hash may keep from an old one, the parameters with the most digits. */
+export function widestKept(target: Algorithm, keepsOtherAlgorithms: boolean): Algorithm[] {
+  const { maxRounds, maxMemory, maxMemoryWork } = limits;
+  const widest: Algorithm[] = [
+    { scheme: 'sha512-crypt', rounds: Math.min(Math.max(maxRounds, 1000), 999_999_999) },
+    { scheme: 'pbkdf2', digest: 'sha512', iterations: maxRounds },
+    { scheme: 'bcrypt', cost: 31 },
+    { scheme: 'scrypt', logN: 10, blockSize: 1000, parallelism: 10_000 },
+    {
+      scheme: 'argon2',
+      memoryCost: Math.max(2 ** 11, Math.ceil(maxMemory / 1024)),
+      timeCost: Math.min(2 ** 31, Math.ceil(maxMemoryWork / 2 ** 18)),
+      parallelism: 255,
+    },
+  ];
+  return widest.filter(
+    ({ scheme }) =>
+      scheme === target.scheme || (keepsOtherAlgorithms && RANK[scheme] >= RANK[target.scheme]),
+  );
 }
 
 export interface Assessment {
@@ -59,7 +94,7 @@ export interface Assessment {
 }
 
 export function assess(
-  { algorithm: own, obsolete = false }: Recipe,
+  { algorithm: own, obsolete = false, superseded = false }: Recipe,
   target: Algorithm,
   allowDowngrade: boolean,
 ): Assessment {
@@ -72,14 +107,18 @@ export function assess(
     rankGain > 0 ? !isSound || own.scheme === 'sha512-crypt' : !isSound && gain >= WORTH_WRAPPING;
   if (allowDowngrade)
     return {
-      outdated: obsolete || !isDeepStrictEqual(own, { ...target }),
+      outdated: obsolete || superseded || !isSameAlgorithm(own, target),
       weak,
       replacement: () => target,
     };
 
   if (own.scheme === target.scheme) {
     const isBelow = gain > 1 || memoryKiB(own) < memoryKiB(target);
-    return { outdated: obsolete || isBelow, weak, replacement: () => noLowerThan(own, target) };
+    return {
+      outdated: obsolete || superseded || isBelow,
+      weak,
+      replacement: () => noLowerThan(own, target),
+    };
   }
   const moves = rankGain > 0 || (gain > 1 && (rankGain === 0 || !isSound));
   return { outdated: obsolete || moves, weak, replacement: () => (moves ? target : own) };

@@ -2,8 +2,8 @@
 import { checkObject, choiceOf, integerOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import { ARGON2_MAX_LANES } from '../formats/argon2';
-import { areLegalScryptCosts } from '../formats/scrypt';
 import { SHA_CRYPT_MAX_ROUNDS, SHA_CRYPT_MIN_ROUNDS } from '../formats/sha-crypt';
+import { areLegalScryptCosts } from '../schemes/derivations';
 import type { Algorithm } from '../schemes/scheme';
 
 type WithDefaults<T> = T extends { scheme: infer Name } ? { scheme: Name } & Partial<T> : never;

@@ -1,14 +1,15 @@
-// Makes the strings that a policy hands out.
-
+// Makes the strings that a policy hands out, and tells their lengths beforehand.
 import { BCRYPT_KEY_BYTES } from '../algorithms/bcrypt-key';
 import type { Task } from '../backend/task';
 import { SalternError } from '../core/errors';
 import { wipe } from '../core/password';
-import { envelopeHeader, outerSecret } from '../formats/envelope';
+import { type Contents, envelopeHeader, outerSecret } from '../formats/envelope';
 import { complete, type Draft, draftBcryptSha256, draftFor } from '../formats/writers';
-import type { Algorithm, Reading } from '../schemes/scheme';
+import { type Fold, folded } from '../schemes/origins';
+import type { Algorithm } from '../schemes/scheme';
 import type { Settings } from './options';
-import { MAX_STORED_CHARACTERS } from './reader';
+import type { Claims } from './reader';
+import { MAX_STORED_CHARACTERS } from './stored';
 
 export class Writer {
   readonly #settings: Settings;
@@ -18,33 +19,50 @@ export class Writer {
     this.#settings = settings;
   }
 
-  *hash(algorithm: Algorithm, password: Buffer): Task<string> {
-    if (this.#settings.pepperId !== undefined) return yield* this.#envelop(algorithm, password);
+  /** With a fold, the hash opens for every text that folds to the same. */
+  *hash(algorithm: Algorithm, password: Buffer, fold?: Fold): Task<string> {
+    const { pepperId } = this.#settings;
+    if (pepperId !== undefined || fold !== undefined)
+      return yield* this.#envelop(algorithm, fold ? folded(fold, password) : password, {
+        pepperId,
+        origin: fold,
+      });
     const draft = this.#directDraft(algorithm, password);
-    this.#checkFits(draft.length);
+    this.checkFits(draft.length);
     return yield* complete(draft, password);
   }
 
-  wrap(old: Reading): Task<string> {
-    return this.#envelop(this.#settings.target, old.digest, old);
+  wrap(claims: Claims): Task<string> {
+    return this.#envelop(this.#settings.target, claims[0].digest, this.#contentsOf(claims));
   }
 
-  longestHash(): number {
-    const { target, pepperId, longPasswords } = this.#settings;
-    if (pepperId !== undefined) return envelopeHeader(pepperId).length + draftFor(target).length;
-    return (
-      target.scheme === 'bcrypt' && longPasswords === 'prehash'
-        ? draftBcryptSha256(target.cost)
-        : draftFor(target)
-    ).length;
+  /** The longest that hash() gives, whatever the password. */
+  hashLength(algorithm: Algorithm, fold?: Fold): number {
+    const { pepperId, longPasswords } = this.#settings;
+    const direct = draftFor(algorithm).length;
+    const enveloped =
+      pepperId !== undefined || fold !== undefined
+        ? envelopeHeader({ pepperId, origin: fold }).length + direct
+        : 0;
+    const mayPrehash =
+      algorithm.scheme === 'bcrypt' && longPasswords === 'prehash' && pepperId === undefined;
+    return Math.max(enveloped, mayPrehash ? draftBcryptSha256(algorithm.cost).length : direct);
   }
 
-  wrappedLength(old: Reading): number {
+  wrappedLength(claims: Claims): number {
     this.#targetLength ??= draftFor(this.#settings.target).length;
-    return envelopeHeader(this.#settings.pepperId, old).length + this.#targetLength;
+    return envelopeHeader(this.#contentsOf(claims)).length + this.#targetLength;
   }
 
-  #checkFits(length: number): void {
+  #contentsOf(wrapped: Claims): Contents {
+    return {
+      pepperId: this.#settings.pepperId,
+      origin: wrapped.find(({ givenOrigin }) => givenOrigin)?.givenOrigin,
+      wrapped,
+    };
+  }
+
+  checkFits(length: number): void {
     const most = Math.min(this.#settings.maxLength, MAX_STORED_CHARACTERS);
     if (length <= most) return;
     throw new SalternError(
@@ -66,11 +84,11 @@ export class Writer {
     );
   }
 
-  *#envelop(algorithm: Algorithm, input: Uint8Array, old?: Reading): Task<string> {
+  *#envelop(algorithm: Algorithm, input: Uint8Array, contents: Contents): Task<string> {
     const { pepperId, peppers } = this.#settings;
-    const header = envelopeHeader(pepperId, old);
+    const header = envelopeHeader(contents);
     const draft = draftFor(algorithm);
-    this.#checkFits(header.length + draft.length);
+    this.checkFits(header.length + draft.length);
     const secret = outerSecret(pepperId === undefined ? undefined : peppers.get(pepperId), input);
     try {
       return header + (yield* complete(draft, secret));

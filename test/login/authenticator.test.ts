@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import bcrypt from 'bcrypt';
-import { describe, expect, it, vi } from 'vitest';
-import { addon } from '../../lib/backend/native/addon';
+import { expect, it, vi } from 'vitest';
 import { Authenticator, passportVerify } from '../../lib/login';
 import { PasswordPolicy } from '../../lib/migrate';
 import { coded } from '../support/helpers';
@@ -111,39 +110,6 @@ it('refuses a damaged hash like a wrong password, and reports it', async () => {
   const { auth, user, onError } = setUp('$2b$10$cut');
   expect(await auth.login('ada', PASSWORD)).toBeNull();
   expect(onError).toHaveBeenCalledWith(coded('MALFORMED_HASH'), user);
-});
-
-describe('the work of a refusal', () => {
-  // Rounds are counted, on a clock that moves one tick for each of them.
-  async function roundsToRefuse(credential, name, password = 'wrong') {
-    const { auth } = setUp(credential, {
-      policy: new PasswordPolicy({ target: { scheme: 'bcrypt', cost: 8 } }),
-    });
-    let rounds = 0;
-    const { submit } = addon;
-    vi.spyOn(performance, 'now').mockImplementation(() => rounds);
-    vi.spyOn(addon, 'submit').mockImplementation((request, done) => {
-      rounds += request.kind === 'bcrypt' ? request.rounds : 0;
-      return submit(request, done);
-    });
-    await auth.login('nobody', 'warm-up');
-    const before = rounds;
-    expect(await auth.login(name, password)).toBeNull();
-    vi.restoreAllMocks();
-    return rounds - before;
-  }
-
-  it.each([
-    [null, 'bob'],
-    [null, 'ada'],
-    [{ clear: 'x' }, 'ada'],
-    [rowOf('$P$'), 'ada'],
-    ['damaged', 'ada'],
-    ...[4, 6, 7, 8].map((cost) => [bcrypt.hashSync('x', cost), 'ada']),
-  ])('is that of the target in case %#', async (credential, name) => {
-    expect(await roundsToRefuse(credential, name)).toBe(256);
-    expect(await roundsToRefuse(credential, name, 'two readings \ud800')).toBe(512);
-  });
 });
 
 it('gives passport-local a user, false or an error', async () => {

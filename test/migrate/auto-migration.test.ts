@@ -40,6 +40,15 @@ it('generates passwords with all four classes, readable unless told otherwise', 
   expect([auto.nonce().length, new Set(auto.nonce(4096)).size]).toEqual([10, 94]);
 });
 
+it("takes Perl's booleans", async () => {
+  const { password, hash } = rowOf('md5-crypt');
+  expect(new AutoMigration({ readability: 0, migrate: 1 })).toMatchObject({
+    readability: false,
+    migrate: true,
+  });
+  expect(await new AutoMigration({ migrate: 0 }).verify(password, hash)).toBe(true);
+});
+
 it('refuses bad input', async () => {
   expect(() => auto.nonce(3)).toThrow(coded('INVALID_ARGUMENT'));
   expect(await auto.verify('', '')).toBe(false);

@@ -2,6 +2,7 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { createHash } from 'node:crypto';
 import bcrypt from 'bcrypt';
 import { describe, expect, it, vi } from 'vitest';
+import { backend } from '../../lib/backend';
 import { PasswordPolicy, pepperedBcrypt, saltedDigest, stretchedHash } from '../../lib/migrate';
 import { configure, stats } from '../../lib/runtime';
 import { coded, until } from '../support/helpers';
@@ -63,7 +64,7 @@ describe('what replaces a hash', () => {
     [
       { scheme: 'argon2', memoryCost: 64, timeCost: 9 },
       { scheme: 'argon2', memoryCost: 128, timeCost: 2 },
-      /m=128,t=9,p=1/,
+      /m=128,t=5,p=1/,
     ],
     [{ scheme: 'sha512-crypt', rounds: 2000 }, { scheme: 'sha512-crypt', rounds: 1000 }, null],
   ])('%j under the target %j', async (own, target, expected) => {
@@ -144,7 +145,9 @@ describe('a failed upgrade', () => {
     const defaults = configure();
     const controller = new AbortController();
     const dear = make({ target: { scheme: 'bcrypt', cost: 20 } });
-    const capacity = defaults.maxThreads * stats().kernels.bcrypt.lanes;
+    const { batch, lanes } = stats().kernels.bcrypt;
+    backend.forceKernel('bcrypt', batch, lanes);
+    const capacity = defaults.maxThreads * lanes;
     const busy = Array.from({ length: capacity + 1 }, () =>
       dear.hash('x', controller).catch(() => {}),
     );
