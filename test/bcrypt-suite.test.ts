@@ -10,7 +10,7 @@ it('passes the test suite that ships inside the bcrypt package', () => {
     haste: { retainAllFiles: true },
     moduleNameMapper: {
       '^\\.\\./bcrypt$': join(ROOT, 'dist', 'index.js'),
-      '^\\.\\./promises$': join(ROOT, 'dist/drop-ins', 'promises.js'),
+      '^\\.\\./promises$': join(ROOT, 'dist', 'promises.js'),
     },
     // Should the mapping ever miss, the original's binary is not to be found either.
     setupFiles: [join(ROOT, 'test', 'support', 'hide-bcrypt.cjs')],

@@ -1,4 +1,6 @@
 // Every sample in the docs is compiled and run. A line that ends in `// => value` is an assertion.
+
+import { spawnSync } from 'node:child_process';
 import {
   existsSync,
   mkdirSync,
@@ -11,6 +13,7 @@ import {
 import { delimiter, dirname, join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { CLI, ROOT, scratchFolder, succeed } from './support/process';
+import { hasSqliteDriver } from './support/sqlite';
 
 const pages = [
   'README.md',
@@ -29,7 +32,7 @@ const samples = pages.flatMap((page) =>
 );
 const inLanguage = (wanted) => samples.filter(({ language }) => language === wanted);
 // Inside the checkout, so that the samples find the package by its own name.
-const folder = join(ROOT, '.cache', 'docs');
+const folder = join(ROOT, '.cache', `docs-${process.env.SALTERN_BACKEND}`);
 const shell = scratchFolder();
 
 beforeAll(() => {
@@ -64,10 +67,12 @@ it.each(inLanguage('json'))('parses $name', ({ code }) => {
   expect(JSON.parse(code)).toBeTypeOf('object');
 });
 
+const hasSqlite = hasSqliteDriver && spawnSync('sqlite3', ['-version']).status === 0;
+const canRun = ({ name, code }) =>
+  !code.startsWith('npm install') && (hasSqlite || !name.includes('migration'));
+
 // test/package covers installing.
-it
-  .skipIf(process.platform === 'win32')
-  .each(inLanguage('sh').filter(({ code }) => !code.startsWith('npm install')))(
+it.skipIf(process.platform === 'win32').each(inLanguage('sh').filter(canRun))(
   'runs $name',
   ({ code }) => {
     if (!existsSync(join(shell, 'saltern'))) symlinkSync(CLI, join(shell, 'saltern'));

@@ -1,16 +1,29 @@
 import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, it } from 'vitest';
+import { version } from '../lib/core/version';
 import { ADDON_SOURCES, filesUnder } from '../scripts/support/project';
 
+const LAYERS = [
+  'core',
+  'backend',
+  'algorithms',
+  'schemes',
+  'formats',
+  'migrate',
+  'login',
+  'tables',
+  'entry',
+  'cli',
+];
+const textOf = (file) => readFileSync(file, 'utf8');
+const sources = filesUnder('lib', /\.ts$/);
+
 it('has TypeScript imports that point one way', () => {
-  // The entry points that are not named here sit beside migrate.
   const heightOf = (path) =>
-    ({ core: 0, backend: 0, algorithms: 0, schemes: 1, formats: 1, login: 3, tables: 3, cli: 3 })[
-      path.split('/')[1]
-    ] ?? 2;
-  const upward = filesUnder('lib', /\.ts$/).flatMap((file) =>
-    [...readFileSync(file, 'utf8').matchAll(/from '(\.[^']*)'/g)]
+    LAYERS.indexOf(LAYERS.find((name) => name === path.split('/')[1]) ?? 'entry');
+  const upward = sources.flatMap((file) =>
+    [...textOf(file).matchAll(/from '(\.[^']*)'/g)]
       .map(([, path]) => posix.join(file, '..', path))
       .filter((path) => heightOf(path) > heightOf(file))
       .map((path) => `${file} -> ${path}`),
@@ -18,15 +31,33 @@ it('has TypeScript imports that point one way', () => {
   expect(upward).toEqual([]);
 });
 
-it.each([
-  ['native/core', /napi|node_api|"(bindings|scheduler)\//],
-  ['native/scheduler', /napi|node_api|"(bindings|core\/\w+)\//],
-])('keeps %s from the layers above it and the algorithms beside it', (folder, forbidden) => {
+it("keeps Node's modules and globals to the back ends, the tables and the command", () => {
+  const portable = sources.filter((file) => !/^lib\/(backend|tables|cli)\//.test(file));
   expect(
-    filesUnder(folder, /\.(cc|h)$/).filter((file) => forbidden.test(readFileSync(file, 'utf8'))),
+    portable.filter((file) =>
+      /'node:|\brequire\(|^[^*/]*\bprocess\.\w/m.test(
+        textOf(file).replace(/^\s*(\/\/|\/?\*).*/gm, ''),
+      ),
+    ),
   ).toEqual([]);
 });
 
+it.each([
+  ['native/core', /napi|node_api|export_name|"(bindings|scheduler|wasm)\//],
+  ['native/scheduler', /napi|node_api|"(bindings|wasm|core\/\w+)\//],
+])('keeps %s from the layers above it and the algorithms beside it', (folder, forbidden) => {
+  expect(filesUnder(folder, /\.(cc|h)$/).filter((file) => forbidden.test(textOf(file)))).toEqual(
+    [],
+  );
+});
+
 it('builds every C++ source', () => {
-  expect(ADDON_SOURCES.toSorted()).toEqual(filesUnder('native', /\.cc$/));
+  expect(ADDON_SOURCES.toSorted()).toEqual(filesUnder('native', /^(?!native\/wasm).*\.cc$/));
+});
+
+it('has one version', () => {
+  expect([
+    require('../package.json').version,
+    require('../packages/bcryptjs/package.json').version,
+  ]).toEqual([version, version]);
 });

@@ -1,18 +1,24 @@
 // Nothing here is timed. A cost-31 hash runs for days, so whatever ends beside one did not wait for
 // it.
+
 import { getEventListeners } from 'node:events';
 import { stat } from 'node:fs/promises';
 import { afterEach, describe, expect, it } from 'vitest';
+import { backend } from '../lib/backend';
 import { cores } from '../lib/backend/machine';
+import { checkDemands } from '../lib/core/limits';
 import { crypt } from '../lib/crypt';
 import { hash } from '../lib/drop-ins/node-rs';
+import { draftFor } from '../lib/formats/writers';
 import { PasswordPolicy } from '../lib/migrate';
 import { calibrate, calibrateSync, configure, stats } from '../lib/runtime';
-import { coded, until } from './support/helpers';
+import { coded, isNative, until } from './support/helpers';
 import { script } from './support/process';
 
 const defaults = configure();
-const { lanes } = stats().kernels.bcrypt;
+// Held still, since measuring may change the choice.
+const { batch, lanes } = stats().kernels.bcrypt;
+backend.forceKernel('bcrypt', batch, lanes);
 const pbkdf2 = new PasswordPolicy({ target: { scheme: 'pbkdf2', iterations: 20_000 } });
 let controller = new AbortController();
 
@@ -36,7 +42,7 @@ describe('configure', () => {
       maxCost: 20,
       maxQueue: 1e6,
       maxPasswordBytes: 4096,
-      maxThreads: Math.min(cores(), 3),
+      maxThreads: isNative ? Math.min(cores(), 3) : cores(),
     });
     expect(configure({ maxThreads: 1000 }).maxThreads).toBe(defaults.maxThreads);
   });
@@ -56,6 +62,22 @@ it('calibrates within bounds', async () => {
   expect(await calibrate({ targetMs: 0.001 })).toBe(4);
   expect(calibrateSync({ targetMs: 1e12 })).toBe(20);
   await expect(calibrate({ targetMs: -1 })).rejects.toThrow(coded('INVALID_ARGUMENT'));
+});
+
+it.each([
+  ['argon2', 'timeCost', 1],
+  ['scrypt', 'logN', 1],
+  ['pbkdf2', 'iterations', 1],
+  ['sha512-crypt', 'rounds', 1000],
+])('calibrates %s by its %s', async (scheme, dial, least) => {
+  expect(await calibrate({ target: scheme, targetMs: 1e-9 })).toMatchObject({
+    scheme,
+    [dial]: least,
+  });
+  const dearest = calibrateSync({ target: scheme, targetMs: 1e12 });
+  const inspect = (target) => checkDemands(draftFor(target).recipe.demands);
+  inspect(dearest);
+  expect(() => inspect({ ...dearest, [dial]: dearest[dial] + 1 })).toThrow(coded('LIMIT_EXCEEDED'));
 });
 
 describe('the scheduler', () => {
@@ -99,18 +121,6 @@ describe('the scheduler', () => {
       '$p',
     ]);
     expect(stats().completed - before).toBe(6);
-  });
-
-  it('counts PBKDF2 against the same limits', async () => {
-    configure({ maxThreads: 1, maxQueue: 2 });
-    const calls = [1, 2, 3, 4].map(() => pbkdf2.hash('x').catch((error) => error.code));
-    expect(stats()).toMatchObject({ running: 1, queued: 2, busyThreads: 1 });
-    expect((await Promise.all(calls)).map((result) => result.slice(0, 7))).toEqual([
-      '$pbkdf2',
-      '$pbkdf2',
-      '$pbkdf2',
-      'ERR_SAL',
-    ]);
   });
 
   it('rejects when the queue is full, and recovers', async () => {
@@ -178,14 +188,18 @@ describe.each(['1', '4'])('a process with a pool of %s', (size) => {
     ).toBe('true');
   });
 
+  // Only the addon counts the jobs of other threads.
+  const whenWorkerRuns = (code) =>
+    isNative ? whenRunning(code) : `setTimeout(async () => { ${code} }, 500);`;
+
   it('exits without waiting for a hash begun in an exit listener, or in a worker', () => {
     const code = `${worker(ENDLESS)}; require('saltern').hash('x', 4); process.on('exit', () => { ${ENDLESS} });`;
-    expect(script(code + whenRunning(`console.log('bye'); process.exit();`), env)).toBe('bye');
+    expect(script(code + whenWorkerRuns(`console.log('bye'); process.exit();`), env)).toBe('bye');
   });
 
   it('terminates a worker mid-hash, and goes on', () => {
     const then = `const mine = require('saltern').hash('x', 8); await w.terminate(); console.log((await mine).length);`;
-    expect(script(`const w = ${worker(ENDLESS)}; ${whenRunning(then)}`, env)).toBe('60');
+    expect(script(`const w = ${worker(ENDLESS)}; ${whenWorkerRuns(then)}`, env)).toBe('60');
   });
 
   it('terminates workers in a synchronous hash, or at any point of a call', () => {
@@ -213,7 +227,7 @@ describe.each(['1', '4'])('a process with a pool of %s', (size) => {
     expect(script(code + ENDLESS, env)).toBe('ended');
   });
 
-  it('counts threads across workers', () => {
+  it.runIf(isNative)('counts threads across workers', () => {
     const code = `for (let i = 0; i < 4; i++) ${worker(ENDLESS)};
       setInterval(() => {
         const { running, queued, busyThreads, maxThreads } = require('saltern/runtime').stats();

@@ -78,3 +78,9 @@ it.each([{ algorithm: 'whirlpool' }, { saltLength: 0 }, { salt: 'HEX{abc}' }, { 
     expect(() => new SaltedHash(options)).toThrow(coded('INVALID_ARGUMENT'));
   },
 );
+
+it('validates on an instance too, whatever its own salt', () => {
+  const stored = '{SSHA}vKtgcgIxGZYF0NlFceyT42oKevwu5Xxv';
+  const instance = new SaltedHash({ algorithm: 'SHA-256', saltLength: 8 });
+  expect([instance.validate(stored, 'pw'), instance.validate(stored, 'px')]).toEqual([true, false]);
+});

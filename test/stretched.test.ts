@@ -82,3 +82,7 @@ it.each([
   };
   await expect(stretched.verify({ ...parameters, ...change })).rejects.toThrow(coded(code));
 });
+
+it.each(vectors('keccak'))('stretches with $hash, as it was before FIPS 202', (row) => {
+  expect(stretched.cryptSync(row)).toBe(row.crypt);
+});

@@ -1,17 +1,20 @@
 // From arguments to a command, or to help.
+
 import { parseArgs } from 'node:util';
 import { invalidArgument, messageOf } from '../core/errors';
+import { version } from '../core/version';
 import { audit } from './commands/audit';
+import { build } from './commands/build';
 import { calibrate } from './commands/calibrate';
+import { detect } from './commands/detect';
 import { doctor } from './commands/doctor';
 import { hash, identify, verify } from './commands/single';
 import { wrap } from './commands/wrap';
 import { type Command, FLAGS, type FlagName, type Flags } from './flags';
 import { aligned, print } from './terminal';
-import { version } from './version';
 
 const COMMANDS = new Map(
-  Object.entries({ hash, verify, identify, calibrate, doctor, audit, wrap }),
+  Object.entries({ hash, verify, identify, detect, calibrate, doctor, build, audit, wrap }),
 );
 
 const flagsOf = (command: Command): FlagName[] => [...command.flags, 'json', 'help'];
@@ -25,10 +28,11 @@ function overview(): string[] {
     ),
     '',
     'Examples:',
-    ...[hash, verify, audit, wrap].map(({ examples }) => `  ${examples[0]}`),
+    ...[hash, verify, detect, audit, wrap].map(({ examples }) => `  ${examples[0]}`),
     '',
-    'FILE is CSV, TSV, JSON Lines, htpasswd, shadow or one hash a line; - is standard input.',
-    'Exit status: 0, 1 for a wrong password, 2 for an error. More: saltern COMMAND --help',
+    'FILE is CSV, JSON, LDIF, an SQL dump, an SQLite database or the like; - is standard input.',
+    'URL is postgres://… or mysql://….',
+    'Exit status: 0, 1 for a wrong password, no match or --fail-on, 2 for an error. More: saltern COMMAND --help',
   ];
 }
 
@@ -99,10 +103,9 @@ export async function dispatch([name = '', ...args]: string[]): Promise<number> 
   }
   if (positionals.length !== (command.operand ? 1 : 0)) {
     const expected = command.operand ? `one ${command.operand}` : 'no argument';
-    const hint =
-      command === hash || command === verify
-        ? '; the password comes from a prompt or standard input'
-        : '';
+    const hint = [hash, verify, detect].includes(command)
+      ? '; the password comes from a prompt or standard input'
+      : '';
     throw invalidArgument(`${name} takes ${expected}${hint}`);
   }
   return command.run(positionals[0] ?? '', values);

@@ -1,6 +1,28 @@
 // The command line's options.
+import { LEGACY_NAMES } from '../migrate/legacy';
 
 export const FLAGS = {
+  table: {
+    type: 'string',
+    value: 'NAME',
+    help: 'the table in a database, dump or JSON document (default: the one with hashes)',
+  },
+  key: {
+    type: 'string',
+    value: 'NAME,…',
+    help: "the columns that identify a database's row (default: its primary key)",
+  },
+  'fail-on': {
+    type: 'string',
+    multiple: true,
+    value: 'VERDICT,…',
+    help: 'exit 1 if any row is left with such a verdict: weak, outdated, unknown, damaged, unreadable, locked',
+  },
+  write: {
+    type: 'boolean',
+    help: 'change the database; without it, wrap only reports what it would do',
+  },
+  limit: { type: 'string', value: 'N', help: "wrap no more than this many of a database's rows" },
   column: {
     type: 'string',
     value: 'NAME',
@@ -14,7 +36,7 @@ export const FLAGS = {
   out: {
     type: 'string',
     value: 'FILE',
-    help: 'where to write; it appears whole, and only its owner can read it',
+    help: "where to write a file's copy; it appears whole, and only its owner can read it",
   },
   force: {
     type: 'boolean',
@@ -22,22 +44,39 @@ export const FLAGS = {
   },
   rows: { type: 'boolean', help: 'instead of the summary, list every row that is not current' },
   salt: { type: 'string', value: 'TEXT', help: 'the salt, where it is kept apart from the hash' },
+  'secret-env': {
+    type: 'string',
+    value: 'NAME',
+    help: "the environment variable that holds the old site's secret (default SALTERN_SECRET)",
+  },
+  seconds: { type: 'string', value: 'N', help: 'when to give up (default 25)' },
   'target-ms': {
     type: 'string',
     value: 'N',
     help: 'the longest that one hash may take (default 250)',
   },
+  scheme: {
+    type: 'string',
+    value: 'NAME',
+    help: 'bcrypt (the default), argon2, scrypt, pbkdf2 or sha512-crypt',
+  },
   config: {
     type: 'string',
     value: 'FILE',
-    help: 'a module that exports a PasswordPolicy or its options, as `policy` or default',
+    help: 'a module that exports a PasswordPolicy or its options, as `policy` or default; or JSON',
   },
   legacy: {
     type: 'string',
     multiple: true,
     value: 'NAME,…',
-    help: 'also read: des-crypt, hex-md5, hex-sha1, hex-sha256, hex-sha512, aspnet-identity, better-auth',
+    help: `also read: ${LEGACY_NAMES.filter((name) => name !== 'prestashop').join(', ')}`,
   },
+  origin: {
+    type: 'string',
+    value: 'NAME',
+    help: 'the system that made the $2y$, Argon2 and hex values: wordpress, phpbb, drupal; or django, werkzeug',
+  },
+  as: { type: 'string', value: 'NAME', help: 'the right scheme, for values that several claim' },
   cost: {
     type: 'string',
     value: 'N',
@@ -56,7 +95,7 @@ export type Flags = {
       : boolean;
 };
 
-export const POLICY_FLAGS = ['config', 'legacy', 'cost'] as const;
+export const POLICY_FLAGS = ['config', 'legacy', 'origin', 'cost'] as const;
 
 export interface Command {
   summary: string;

@@ -1,16 +1,13 @@
 #!/usr/bin/env node
-import { messageOf } from '../core/errors';
 import { inert } from './terminal';
 
 // Every failure must exit with 2: Node's own 1 would mean a wrong password.
 function fail(error: unknown): never {
-  const { code } = (error ?? {}) as NodeJS.ErrnoException;
+  const { code, message = String(error) } = (error ?? {}) as NodeJS.ErrnoException;
   if (process.argv.includes('--json')) {
-    process.stderr.write(
-      `${inert(JSON.stringify({ error: { code, message: messageOf(error) } }))}\n`,
-    );
+    process.stderr.write(`${inert(JSON.stringify({ error: { code, message } }))}\n`);
   } else if (code !== 'EPIPE') {
-    process.stderr.write(`saltern: ${inert(messageOf(error))}${code ? ` [${code}]` : ''}\n`);
+    process.stderr.write(`saltern: ${inert(message)}${code ? ` [${code}]` : ''}\n`);
   }
   process.exit(2);
 }
@@ -18,8 +15,9 @@ function fail(error: unknown): never {
 // No stack is ever printed, and an audit makes an error for every damaged row.
 Error.stackTraceLimit = 0;
 process.on('uncaughtException', fail);
-// Required after that, since loading the addon can fail too.
-const { dispatch } = require('./dispatch') as typeof import('./dispatch');
-dispatch(process.argv.slice(2)).then((status) => {
-  process.exitCode = status;
-}, fail);
+// Nothing else is imported before that, since choosing the back end can fail too.
+import('./dispatch.js')
+  .then(({ dispatch }) => dispatch(process.argv.slice(2)))
+  .then((status) => {
+    process.exitCode = status;
+  }, fail);

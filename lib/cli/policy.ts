@@ -1,10 +1,11 @@
 // The policy that the flags describe.
+import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { integerOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import { checkDemands } from '../core/limits';
-import { type LegacyName, PasswordPolicy, type PolicyOptions } from '../migrate';
+import { type LegacyName, type Origin, PasswordPolicy, type PolicyOptions } from '../migrate';
 import { fileError } from '../tables/file-error';
 import type { Flags } from './flags';
 
@@ -13,8 +14,24 @@ interface Module {
   default?: Module;
 }
 
+/** Takes what `saltern detect --json` prints, where `secretEnv` stands for a secret. */
+function fromJson(path: string): Module {
+  const {
+    description: _,
+    open: __,
+    policyFile: ___,
+    ...policy
+  } = JSON.parse(readFileSync(path, 'utf8').trimStart(), (_key, value) => {
+    if (typeof value?.secretEnv !== 'string') return value;
+    const { secretEnv, ...rest } = value;
+    return { ...rest, secret: process.env[secretEnv] };
+  });
+  return { policy };
+}
+
 async function importModule(path: string): Promise<Module> {
   try {
+    if (/\.json$/i.test(path)) return fromJson(path);
     return await import(pathToFileURL(resolve(path)).href);
   } catch (error) {
     // A syntax error quotes the source, which may hold the pepper.
@@ -49,12 +66,13 @@ export async function policyFrom(flags: Flags): Promise<PasswordPolicy> {
   const legacy = (flags.legacy ?? [])
     .flatMap((list) => list.split(','))
     .map((name) => name.trim().toLowerCase() as LegacyName);
-  if (flags.cost === undefined) return policy.extend({ legacy });
+  const changes = { legacy, ...(flags.origin && { origin: flags.origin.toLowerCase() as Origin }) };
+  if (flags.cost === undefined) return policy.extend(changes);
   if (policy.target.scheme !== 'bcrypt')
     throw invalidArgument(
       `--cost is for bcrypt, but the target of --config is ${policy.target.scheme}`,
     );
   const cost = integerOf(Number(flags.cost), '--cost', 4, 31);
   checkDemands({ maxCost: cost });
-  return policy.extend({ legacy, target: { scheme: 'bcrypt', cost } });
+  return policy.extend({ ...changes, target: { scheme: 'bcrypt', cost } });
 }

@@ -4,7 +4,7 @@ import { Writable } from 'node:stream';
 import { invalidArgument } from '../core/errors';
 import { limits } from '../core/limits';
 
-async function ask(prompts: string[]): Promise<string[]> {
+export async function ask(prompts: string[]): Promise<string[]> {
   // readline does the line editing; what it would echo goes nowhere.
   const output = new Writable({ write: (_chunk, _encoding, done) => done() });
   const reader = createInterface({ input: process.stdin, output, terminal: true, historySize: 0 });

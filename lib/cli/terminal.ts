@@ -51,7 +51,11 @@ export function showProgress(describe: () => string): () => void {
   if (!process.stderr.isTTY) return () => {};
   const draw = (text: string): boolean =>
     process.stderr.write(`\r${text.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
-  const timer = setInterval(() => draw(describe()), 250);
+  // With nothing to say it leaves the line alone, as a prompt may be on it.
+  const timer = setInterval(() => {
+    const text = describe();
+    if (text !== '') draw(text);
+  }, 250);
   return () => {
     clearInterval(timer);
     draw('');

@@ -1,7 +1,8 @@
 // How much this machine can hash.
+
+import { backend } from '../backend';
 import { cores } from '../backend/machine';
 import { PasswordPolicy } from '../migrate';
-import { stats } from '../runtime';
 import type { Algorithm } from '../schemes/scheme';
 
 /**
@@ -13,16 +14,15 @@ export function widenPool(): void {
 }
 
 /** How many hashes keep every lane of every thread busy. */
-export function lanesFor({ scheme }: Algorithm): number {
-  const { maxThreads, kernels } = stats();
-  return (
-    maxThreads *
-    (scheme === 'bcrypt'
-      ? kernels.bcrypt.lanes
+export function lanesFor(algorithm: Algorithm): number {
+  const { scheme } = algorithm;
+  const engine =
+    scheme === 'pbkdf2'
+      ? (`pbkdf2-${algorithm.digest}` as const)
       : scheme === 'sha512-crypt'
-        ? kernels.sha512.lanes
-        : 1)
-  );
+        ? 'sha512'
+        : scheme;
+  return backend.stats().maxThreads * backend.kernels()[engine].lanes;
 }
 
 /** The best of `samples` bursts of `size` hashes, in seconds. */

@@ -1,6 +1,6 @@
 // What an audit has seen so far.
 import type { Identity, PasswordPolicy, Stored } from '../migrate';
-import { describeIdentity, type Finding, groupOf, Lines, Problems } from './findings';
+import { describeIdentity, type Finding, groupOf, Lines, type Place, Problems } from './findings';
 
 export const VERDICTS = [
   'current',
@@ -20,8 +20,8 @@ export interface SchemeCount {
 
 export class Census {
   rows = 0;
-  /** The longest hash now, and after wrapping. */
-  readonly width = { now: 0, wrapped: 0 };
+  /** The longest hash now, after wrapping, and after a login. */
+  readonly width = { now: 0, wrapped: 0, upgraded: 0 };
   readonly verdicts = Object.fromEntries(
     VERDICTS.map((verdict) => [verdict, new Lines()]),
   ) as Record<Finding['verdict'], Lines>;
@@ -31,9 +31,10 @@ export class Census {
 
   constructor(policy: PasswordPolicy) {
     this.#policy = policy;
+    this.width.upgraded = policy.upgradedLength(null);
   }
 
-  add(finding: Finding, stored: Stored, line: number): void {
+  add(finding: Finding, stored: Stored, line: Place): void {
     const { verdict } = finding;
     this.rows++;
     this.verdicts[verdict].add(line);
@@ -52,12 +53,19 @@ export class Census {
       verdict,
       count: 0,
     });
-    groupOf(
+    const group = groupOf(
       this.#schemes,
       `${verdict} ${describeIdentity(identity)}`,
       `${verdict} ${identity.scheme}`,
       make,
-    ).count++;
+    );
+    // The same for all rows of one identity, but for phpass's two systems.
+    if (
+      group.count++ === 0 ||
+      group.identity.scheme === 'phpass' ||
+      Object.keys(group.identity).length < Object.keys(identity).length
+    )
+      this.width.upgraded = Math.max(this.width.upgraded, this.#policy.upgradedLength(stored));
   }
 
   /** The commonest first. */

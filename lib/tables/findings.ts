@@ -1,17 +1,27 @@
-// Counts and line numbers of rows, in bounded memory.
+// Counts and places of rows, in bounded memory.
 
-import { count, inert } from '../cli/terminal';
-import type { Identity, Inspection, PasswordPolicy } from '../migrate';
-import type { Entry } from './files';
+import type { Identity, Inspection, PasswordPolicy, Stored } from '../migrate';
+import { fileError } from './file-error';
 
 const MAX_LINES = 1000;
 const MAX_GROUPS = 200;
 
 export type Finding = Inspection | { verdict: 'unreadable'; reason: string };
 
+/** A file's line number, or a row's key. A key of several columns is a list. */
+export type Place = number | string | (number | string)[];
+
+/** With neither `stored` nor `fault`, it is no user: a title, the header or a blank line. */
+export interface Item {
+  line: Place;
+  stored?: Stored;
+  /** Why there is nothing to inspect. */
+  fault?: Extract<Finding, { reason: string }>;
+}
+
 /** Undefined for a row that is no user. */
-export function findingFor(policy: PasswordPolicy, { stored, fault }: Entry): Finding | undefined {
-  if (fault !== undefined) return { verdict: 'unreadable', reason: fault };
+export function findingFor(policy: PasswordPolicy, { stored, fault }: Item): Finding | undefined {
+  if (fault !== undefined) return fault;
   return stored === undefined ? undefined : policy.inspect(stored);
 }
 
@@ -24,25 +34,10 @@ export function describeIdentity(identity: Identity): string {
 /** Some rows: how many, and the lines of the first thousand. */
 export class Lines {
   count = 0;
-  readonly lines: number[] = [];
+  readonly lines: Place[] = [];
 
-  add(line: number): void {
+  add(line: Place): void {
     if (this.count++ < MAX_LINES) this.lines.push(line);
-  }
-
-  /** Such as "lines 2-5, 9 and 40 more". */
-  toString(): string {
-    const runs: [number, number][] = [];
-    let shown = 0;
-    for (const line of this.lines) {
-      const last = runs.at(-1);
-      if (last?.[1] === line - 1) last[1] = line;
-      else if (runs.length < 12) runs.push([line, line]);
-      else break;
-      shown++;
-    }
-    const list = runs.map(([from, to]) => (from === to ? from : `${from}-${to}`)).join(', ');
-    return `line${this.count === 1 ? '' : 's'} ${list}${shown < this.count ? ` and ${count(this.count - shown)} more` : ''}`;
   }
 }
 
@@ -62,11 +57,18 @@ export function groupOf<T>(
   return group;
 }
 
+export interface Problem {
+  verdict: string;
+  reason: string;
+  count: number;
+  lines: Place[];
+}
+
 /** Rows that need a person, by what is wrong with them. */
 export class Problems {
   readonly #groups = new Map<string, { verdict: string; reason: string; rows: Lines }>();
 
-  add(verdict: string, reason: string, line: number): void {
+  add(verdict: string, reason: string, line: Place): void {
     groupOf(this.#groups, reason, verdict, (isFallback) => ({
       verdict,
       reason: isFallback ? 'other reasons' : reason,
@@ -74,18 +76,27 @@ export class Problems {
     })).rows.add(line);
   }
 
-  toJSON(): object[] {
+  list(): Problem[] {
     return [...this.#groups.values()].map(({ verdict, reason, rows }) => ({
       verdict,
       reason,
       ...rows,
     }));
   }
+}
 
-  describe(): string[] {
-    return [...this.#groups.values()].flatMap(({ verdict, reason, rows }) => [
-      `  ${verdict}, ${rows}:`,
-      `    ${inert(reason)}`,
-    ]);
-  }
+/**
+ * Whether a table is none that Saltern knows. Rows that are damaged, or in a format that only needs
+ * listing, show that it is the right column of the right file.
+ */
+export function isUnrecognised(recognised: number, problems: Problem[]): boolean {
+  const isNamed = ({ verdict, reason }: Problem): boolean =>
+    verdict === 'damaged' || /looks like|cannot compute|cannot be imported/.test(reason);
+  return recognised === 0 && problems.length > 0 && !problems.some(isNamed);
+}
+
+export function unrecognised(rows: number, format: string, column: string): Error {
+  return fileError(
+    `none of the ${rows} rows holds a hash that the policy reads (read as ${format}, column ${column}). If that is the wrong column, give --column; if the salt has a column, --salt-column; and if the format is unknown, run \`saltern detect\` on an account whose password you know`,
+  );
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import bcrypt from 'bcrypt';
 import { expect, it } from 'vitest';
 import { CHEAP_FLAGS, md5, saltern } from '../support/cli';
+import { isNative } from '../support/helpers';
 import { CLI, execute, ROOT, scratchFolder, script } from '../support/process';
 import { PEPPERS } from '../support/vectors';
 
@@ -71,11 +72,42 @@ it('identifies a hash, or says what is wrong with it', () => {
   );
 });
 
-it('calibrates, and examines the installation', () => {
+it('calibrates', () => {
   const { cost, costs } = JSON.parse(
     saltern(['calibrate', '--json', '--target-ms', '1000']).stdout,
   );
   expect(cost).toBe(costs.findLast(({ ms }) => ms <= 1000).cost);
+  const other = saltern(['calibrate', '--scheme', 'pbkdf2', '--target-ms', '5', '--json']);
+  expect(JSON.parse(other.stdout).target).toMatchObject({ scheme: 'pbkdf2', digest: 'sha256' });
+});
+
+it('says why the addon is not in use, and how to get it', () => {
+  const { stdout } = execute(process.execPath, ['--no-addons', CLI, 'doctor'], {
+    env: { SALTERN_BACKEND: '' },
+  });
+  expect(stdout).toMatch(/back end +wasm.*addons is disabled.*npx saltern build/s);
+  const demanded = execute(process.execPath, ['--no-addons', CLI, 'doctor'], {
+    env: { SALTERN_BACKEND: 'native' },
+  });
+  expect([demanded.status, demanded.stderr]).toEqual([
+    2,
+    expect.stringContaining('ERR_SALTERN_NO_BINARY'),
+  ]);
+  expect(saltern(['doctor'], { env: { SALTERN_BACKEND: 'gpu' } }).stderr).toContain(
+    'native or wasm',
+  );
+});
+
+it('takes the origin of a hash that does not name it', () => {
+  const args = ['verify', md5("it\\'s"), ...CHEAP_FLAGS];
+  expect(
+    [args, [...args, '--origin', 'wordpress']].map(
+      (each) => saltern(each, { input: "it's" }).status,
+    ),
+  ).toEqual([1, 0]);
+});
+
+it.runIf(isNative)('examines the installation', () => {
   const doctor = JSON.parse(
     saltern(['doctor', '--json'], { env: { UV_THREADPOOL_SIZE: '1' } }).stdout,
   );
@@ -84,6 +116,8 @@ it('calibrates, and examines the installation', () => {
     doctor.maxThreads,
     doctor.advisedPoolSize > doctor.cores,
   ]).toEqual([true, 1, true]);
+  const { measured, usable } = doctor.kernels.bcrypt;
+  expect(measured.portable.filter((time) => time > 0)).toHaveLength(usable.portable);
   expect(saltern(['doctor'], { env: { UV_THREADPOOL_SIZE: '1' } }).stdout).toContain(
     `UV_THREADPOOL_SIZE=${doctor.advisedPoolSize}`,
   );
@@ -112,8 +146,8 @@ it.each([
 
 it("is loaded by none of the library's entry points", () => {
   const loaded = script(`
-    for (const path of Object.keys(require('saltern/package.json').exports)) require('saltern' + path.slice(1));
+    for (const path of Object.keys(require('saltern/package.json').exports)) if (path !== './tables') require('saltern' + path.slice(1));
     console.log(Object.keys(require.cache).join(' '));`);
   expect(loaded).toMatch(/migrate/);
-  expect(loaded).not.toMatch(/dist.cli|papaparse/);
+  expect(loaded).not.toMatch(/dist.(cli|shared-dispatch)|papaparse/);
 });

@@ -201,7 +201,7 @@ it.each([
   ['', 'empty'],
   ['a,b\n1,2\n', '--column'],
   [Buffer.from('1f8b0800', 'hex'), 'gzip'],
-  ['[{"hash":"x"}]', 'one object a line'],
+  ['[{"hash":"x"}]', 'saltern detect'],
   [`${csv()}9,"${'x\n'.repeat(2 ** 20)}`, 'line 6 is longer than 1048576'],
   ['x'.repeat(2 ** 22), 'line 1 is longer'],
 ])('refuses case %# with its cause', (content, message) => {

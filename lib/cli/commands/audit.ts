@@ -1,11 +1,10 @@
 import { once } from 'node:events';
-import type { PasswordPolicy } from '../../migrate';
-import { burstRate, widenPool } from '../../tables/capacity';
-import { Census, VERDICTS } from '../../tables/census';
-import { Table } from '../../tables/files';
-import { describeIdentity, type Finding, findingFor } from '../../tables/findings';
-import { type Command, POLICY_FLAGS } from '../flags';
-import { policyFrom } from '../policy';
+import { type AuditReport, audit as auditTable, type RowFinding, type Verdict } from '../../tables';
+import { VERDICTS } from '../../tables/census';
+import { describeIdentity } from '../../tables/findings';
+import { describeLines, describePlace, describeProblems, placeNoun } from '../describe';
+import type { Command } from '../flags';
+import { statusFor, TABLE_FLAGS, tableOptions } from '../tables';
 import {
   aligned,
   type Colour,
@@ -19,53 +18,26 @@ import {
 } from '../terminal';
 
 const BAR_WIDTH = 24;
-const COLOURS: Partial<Record<Finding['verdict'], Colour>> = {
+const COLOURS: Partial<Record<Verdict, Colour>> = {
   current: 'green',
   outdated: 'yellow',
   weak: 'red',
 };
 
-async function listRows(table: Table, policy: PasswordPolicy, asJson: boolean): Promise<void> {
-  for await (const entries of table.entries()) {
-    let text = '';
-    for (const entry of entries) {
-      const finding = findingFor(policy, entry);
-      if (finding === undefined || finding.verdict === 'current') continue;
-      const detail =
-        'identity' in finding
-          ? describeIdentity(finding.identity)
-          : 'reason' in finding
-            ? finding.reason
-            : '';
-      text += asJson
-        ? `${JSON.stringify({ line: entry.line, ...finding })}\n`
-        : `${entry.line}\t${finding.verdict}\t${inert(detail)}\n`;
-    }
-    if (!process.stdout.write(text)) await once(process.stdout, 'drain');
-  }
+async function listRows(rows: RowFinding[], asJson: boolean): Promise<void> {
+  const lines = rows.map((row) => {
+    if (asJson) return inert(JSON.stringify(row));
+    const detail =
+      'identity' in row ? describeIdentity(row.identity) : 'reason' in row ? row.reason : '';
+    return `${describePlace(row.line)}\t${row.verdict}\t${inert(detail)}`;
+  });
+  if (!process.stdout.write(`${lines.join('\n')}\n`)) await once(process.stdout, 'drain');
 }
 
-async function takeCensus(table: Table, policy: PasswordPolicy): Promise<Census> {
-  const census = new Census(policy);
-  const hideProgress = showProgress(() => `${count(census.rows)} rows read`);
-  try {
-    for await (const entries of table.entries()) {
-      for (const entry of entries) {
-        const finding = findingFor(policy, entry);
-        if (finding !== undefined) census.add(finding, entry.stored, entry.line);
-      }
-    }
-  } finally {
-    hideProgress();
-  }
-  return census;
-}
-
-function chart(census: Census): string[] {
-  const schemes = census.schemes();
+function chart({ schemes }: AuditReport): string[] {
   const most = schemes[0]?.count ?? 1;
   const labels = aligned(
-    schemes.map(({ identity, verdict, count: n }) => [
+    schemes.map(({ verdict, count: n, ...identity }) => [
       inert(describeIdentity(identity)),
       verdict,
       count(n),
@@ -77,80 +49,73 @@ function chart(census: Census): string[] {
   );
 }
 
+function conclusion({ schemes, verdicts, problems, wrapSeconds }: AuditReport): string {
+  if (schemes.length === 0 && problems.length > 0)
+    return paint(
+      'red',
+      'No row was recognised. List the format with --legacy, or name it with `saltern detect`.',
+    );
+  if (wrapSeconds === 0)
+    return problems.length > 0
+      ? 'Nothing to wrap among the rows that were read.'
+      : 'Nothing to wrap.';
+  return `Wrapping the ${count(verdicts.weak.count)} weak hashes would take about ${duration(wrapSeconds)} on this machine.`;
+}
+
+function summarise(report: AuditReport): void {
+  const { rows, format, table, column, target, verdicts, problems, width, widen } = report;
+  const noun = placeNoun(/^(?:postgres|mysql|sqlite)$/.test(format));
+  const where = inert(`${format}, ${table === null ? '' : `table ${table}, `}column ${column}`);
+  print(
+    paint('bold', `${count(rows)} rows (${where}), judged against ${describeIdentity(target)}`),
+    '',
+    ...chart(report),
+    '',
+  );
+  const present = VERDICTS.filter((verdict) => verdicts[verdict].count > 0);
+  print(
+    ...aligned(
+      present.map((verdict) => [
+        verdict,
+        count(verdicts[verdict].count),
+        verdict === 'current' ? '' : describeLines(verdicts[verdict], noun),
+      ]),
+    ),
+  );
+  if (problems.length > 0) print('', ...describeProblems(problems, noun));
+  print(
+    '',
+    `Column width: ${width.needed} characters needed (longest now ${width.now}, after wrapping ${width.afterWrap}, after a login up to ${width.afterUpgrade}).`,
+  );
+  if (widen) print(`The column holds ${width.available}. To widen it:`, `  ${inert(widen)}`);
+  print(conclusion(report));
+}
+
 export const audit: Command = {
   summary: 'show what a table of users holds, and what needs doing',
-  operand: 'FILE',
-  flags: ['column', 'salt-column', 'rows', ...POLICY_FLAGS],
+  operand: 'FILE|URL',
+  flags: ['rows', ...TABLE_FLAGS],
   examples: [
     'saltern audit users.csv --legacy hex-md5,des-crypt',
+    'saltern audit postgres://app@db/shop --table users --fail-on weak,unknown',
     'saltern audit /etc/shadow --rows',
     'saltern audit - --json < users.jsonl',
   ],
-  async run(file, flags) {
-    widenPool();
-    const policy = await policyFrom(flags);
-    const table = await Table.open(file, { ...flags, policy });
-    if (flags.rows) {
-      await listRows(table, policy, flags.json === true);
-      return 0;
-    }
-
-    const census = await takeCensus(table, policy);
-    const { rows, verdicts, problems } = census;
-    const { syntax, columnLabel } = table.layout;
-    const width = {
-      now: census.width.now,
-      afterUpgrade: policy.hashLength,
-      afterWrap: Math.max(census.width.now, census.width.wrapped),
-    };
-    const needed = Math.max(width.afterUpgrade, width.afterWrap);
-    const wrapSeconds =
-      verdicts.weak.count === 0 ? 0 : verdicts.weak.count / (await burstRate(policy.target));
-    if (flags.json) {
-      const schemes = census.schemes().map(({ identity, ...rest }) => ({ ...identity, ...rest }));
-      printJson({
-        format: syntax.name,
-        column: columnLabel,
-        target: policy.target,
-        rows,
-        schemes,
-        verdicts,
-        problems,
-        width: { ...width, needed },
-        wrapSeconds,
-      });
-      return 0;
-    }
-
-    print(
-      paint(
-        'bold',
-        `${count(rows)} rows (${syntax.name}, column ${inert(columnLabel)}), judged against ${describeIdentity(policy.target)}`,
-      ),
-      '',
-      ...chart(census),
-      '',
+  async run(source, flags) {
+    const status = statusFor(flags);
+    const options = await tableOptions(flags);
+    let read = 0;
+    const hideProgress = showProgress(() =>
+      read > 0 && !flags.rows ? `${count(read)} rows read` : '',
     );
-    const present = VERDICTS.filter((verdict) => verdicts[verdict].count > 0);
-    print(
-      ...aligned(
-        present.map((verdict) => [
-          verdict,
-          count(verdicts[verdict].count),
-          verdict === 'current' ? '' : `${verdicts[verdict]}`,
-        ]),
-      ),
-    );
-    if (problems.describe().length > 0) print('', ...problems.describe());
-    print(
-      '',
-      `Column width: ${needed} characters needed (longest now ${width.now}, after wrapping ${width.afterWrap}, after a login up to ${width.afterUpgrade}).`,
-    );
-    print(
-      wrapSeconds === 0
-        ? 'Nothing to wrap.'
-        : `Wrapping the ${count(verdicts.weak.count)} weak hashes would take about ${duration(wrapSeconds)} on this machine.`,
-    );
-    return 0;
+    const report = await auditTable(source, {
+      ...options,
+      onRows: flags.rows ? (rows) => listRows(rows, flags.json === true) : undefined,
+      onProgress: ({ rows }) => {
+        read = rows;
+      },
+    }).finally(hideProgress);
+    if (!flags.rows) (flags.json ? printJson : summarise)(report);
+    return status((verdict) => report.verdicts[verdict].count);
   },
 };

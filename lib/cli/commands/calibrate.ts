@@ -1,20 +1,39 @@
 import { integerOf } from '../../core/arguments';
 import { limits } from '../../core/limits';
-import { stats } from '../../runtime';
+import type { Target } from '../../migrate';
+import { calibrate as calibrateTarget, stats } from '../../runtime';
 import { burstRate, timeBurst, widenPool } from '../../tables/capacity';
+import { describeIdentity } from '../../tables/findings';
 import type { Command } from '../flags';
 import { aligned, count, print, printJson } from '../terminal';
 
 /** Dearer costs are worked out from this one, by doubling. */
 const MEASURED_COST = 10;
 
+async function calibrateOther(scheme: string, targetMs: number, asJson: boolean): Promise<void> {
+  const target = await calibrateTarget({ target: scheme as Target, targetMs });
+  const ms = 1000 * (await timeBurst(target, 1, 3));
+  const loginsPerSecond = await burstRate(target);
+  const threads = stats().maxThreads;
+  if (asJson) printJson({ targetMs, target, ms, loginsPerSecond, threads });
+  else
+    print(
+      describeIdentity(target),
+      `It takes ${ms.toFixed(1)} ms alone, and serves ${loginsPerSecond.toFixed(1)} logins a second on ${threads} threads.`,
+    );
+}
+
 export const calibrate: Command = {
-  summary: 'time each bcrypt cost on this machine, and choose one',
-  flags: ['target-ms'],
-  examples: ['saltern calibrate', 'saltern calibrate --target-ms 100 --json'],
+  summary: 'time an algorithm on this machine, and choose its parameters',
+  flags: ['target-ms', 'scheme'],
+  examples: ['saltern calibrate', 'saltern calibrate --scheme argon2 --target-ms 100 --json'],
   async run(_operand, flags) {
     const targetMs = integerOf(Number(flags['target-ms'] ?? 250), '--target-ms', 1, 3_600_000);
     widenPool();
+    if (flags.scheme !== undefined && flags.scheme !== 'bcrypt') {
+      await calibrateOther(flags.scheme, targetMs, flags.json === true);
+      return 0;
+    }
     const target = { scheme: 'bcrypt', cost: MEASURED_COST } as const;
     const ms = 1000 * (await timeBurst(target, 1, 5));
     const rate = await burstRate(target);

@@ -1,87 +1,88 @@
-import { invalidArgument, messageOf } from '../../core/errors';
-import { widenPool } from '../../tables/capacity';
-import { fileError } from '../../tables/file-error';
-import { Table } from '../../tables/files';
-import { Journal } from '../../tables/files/journal';
-import { Output } from '../../tables/files/output';
-import { Wrapping } from '../../tables/wrapping';
-import { type Command, POLICY_FLAGS } from '../flags';
-import { policyFrom } from '../policy';
+import {
+  type Progress,
+  type StoreWrapReport,
+  type WrapReport,
+  wrap as wrapTable,
+} from '../../tables';
+import { describeProblems, placeNoun } from '../describe';
+import type { Command } from '../flags';
+import { statusFor, TABLE_FLAGS, tableOptions } from '../tables';
 import { count, duration, inert, paint, print, printJson, showProgress } from '../terminal';
 
-/** `size` is 0 for a pipe, whose end cannot be foreseen. */
-function progressOf(wrapping: Wrapping, size: number): () => string {
-  let start = { time: performance.now(), bytes: 0, resumed: 0 };
+function progressText(latest: () => Progress): () => string {
+  let start = { time: performance.now(), fraction: 0, resumed: 0 };
   return () => {
-    const { wrapped, resumed } = wrapping.counts;
-    // Replayed rows fly by, and say nothing of the pace.
-    if (resumed !== start.resumed)
-      start = { time: performance.now(), bytes: wrapping.bytesDone, resumed };
+    const { rows, wrapped, resumed, fraction } = latest();
+    // Rows that are only read, or replayed, fly by and say nothing of the pace.
+    if (resumed !== start.resumed || wrapped === 0)
+      start = { time: performance.now(), fraction: fraction ?? 0, resumed };
+    if (wrapped === 0) return rows > 0 ? `${count(rows)} rows read` : '';
     const seconds = (performance.now() - start.time) / 1000;
     const text = `${count(wrapped)} wrapped, ${count(Math.round(Math.max(0, wrapped - resumed) / Math.max(seconds, 0.25)))} a second`;
-    const done = wrapping.bytesDone - start.bytes;
-    if (size === 0 || done === 0) return text;
-    return `${Math.floor((100 * wrapping.bytesDone) / size)}%  ${text}, ${duration(((size - wrapping.bytesDone) * seconds) / done)} left`;
+    if (fraction === undefined || fraction === start.fraction) return text;
+    return `${Math.floor(100 * fraction)}%  ${text}, ${duration(((1 - fraction) * seconds) / (fraction - start.fraction))} left`;
   };
 }
 
-function summarise({ counts, problems, width }: Wrapping, out: string): void {
-  const resumed = counts.resumed > 0 ? ` (${count(counts.resumed)} from an earlier run)` : '';
-  print(
-    `Wrote ${inert(out)}: ${count(counts.wrapped)} of ${count(counts.rows)} rows wrapped${resumed}, ${count(counts.unchanged)} needed no change.`,
-  );
-  if (counts.wrapped > 0) print(`The column must hold ${width} characters.`);
-  if (counts.kept > 0)
-    print(
-      paint('yellow', `${count(counts.kept)} kept as they were, and not protected:`),
-      ...problems.describe(),
-    );
+function fileSummary(
+  { rows, wrapped, resumed, unchanged, width }: WrapReport,
+  out: string,
+): string[] {
+  const earlier = resumed > 0 ? ` (${count(resumed)} from an earlier run)` : '';
+  return [
+    `Wrote ${inert(out)}: ${count(wrapped)} of ${count(rows)} rows wrapped${earlier}, ${count(unchanged)} needed no change.`,
+    ...(wrapped > 0 ? [`The column must hold ${width} characters.`] : []),
+  ];
+}
+
+function storeSummary(report: StoreWrapReport): string[] {
+  const { rows, wrapped, unchanged, planned, changed, left, widen, width } = report;
+  if (!report.written) {
+    return [
+      `Would wrap ${count(planned)} of ${count(rows)} rows; ${count(unchanged)} need no change.`,
+      ...(widen ? [`The column must first hold ${width} characters:`, `  ${inert(widen)}`] : []),
+      'Nothing was written. Wrapping cannot be undone; add --write to do it.',
+    ];
+  }
+  return [
+    `${count(wrapped)} of ${count(rows)} rows wrapped, ${count(unchanged)} needed no change.`,
+    ...(changed > 0 ? [`${count(changed)} changed meanwhile, and were left alone.`] : []),
+    ...(left.weak > 0 ? [`${count(left.weak)} are still weak.`] : []),
+  ];
 }
 
 export const wrap: Command = {
   summary: 'protect every weak hash of a table, without the passwords',
-  operand: 'FILE',
-  flags: ['out', 'column', 'salt-column', 'force', ...POLICY_FLAGS],
+  operand: 'FILE|URL',
+  flags: ['out', 'write', 'limit', 'as', 'force', ...TABLE_FLAGS],
   examples: [
     'saltern wrap users.csv --out wrapped.csv --legacy hex-md5',
-    'zcat users.jsonl.gz | saltern wrap - --out wrapped.jsonl --config policy.mjs',
+    'saltern wrap mysql://app@db/shop --table users --config policy.mjs --limit 10 --write',
   ],
-  async run(file, flags) {
-    const { out } = flags;
-    if (!out || out === '-') throw invalidArgument('wrap needs --out FILE');
-    widenPool();
-    const policy = await policyFrom(flags);
-    const table = await Table.open(file, { ...flags, policy });
-    const format = table.layout.syntax.name;
-    if ((format === 'htpasswd' || format === 'shadow') && !flags.force) {
-      throw fileError(
-        `this is ${format === 'shadow' ? 'a shadow file, and PAM' : 'an htpasswd file, and Apache'} cannot read wrapped hashes; add --force if only Saltern will read it`,
-      );
+  async run(source, flags) {
+    const status = statusFor(flags);
+    const options = await tableOptions(flags);
+    let latest: Progress = { rows: 0, wrapped: 0, resumed: 0, fraction: undefined };
+    const hideProgress = showProgress(progressText(() => latest));
+    const { out, write, force, as } = flags;
+    const report = await wrapTable(source, {
+      ...options,
+      ...{ out, write, force, as },
+      limit: flags.limit === undefined ? undefined : Number(flags.limit || Number.NaN),
+      onProgress: (progress) => {
+        latest = progress;
+      },
+    }).finally(hideProgress);
+    if (flags.json) {
+      printJson(report);
+    } else {
+      print(...(out === undefined ? storeSummary(report) : fileSummary(report, out)));
+      if (report.kept > 0)
+        print(
+          paint('yellow', `${count(report.kept)} kept as they were, and not protected:`),
+          ...describeProblems(report.problems, placeNoun(out === undefined)),
+        );
     }
-
-    let output: Output | undefined;
-    let hideProgress = (): void => {};
-    try {
-      output = new Output(out, table.file);
-      const journal = await Journal.open(output.journalPath, policy);
-      const wrapping = new Wrapping(table, policy, journal, output);
-      hideProgress = showProgress(progressOf(wrapping, table.file.isFile() ? table.file.size : 0));
-      await wrapping.run().finally(() => journal.close());
-      output.commit();
-      hideProgress();
-      if (flags.json)
-        printJson({ ...wrapping.counts, width: wrapping.width, problems: wrapping.problems });
-      else summarise(wrapping, out);
-      return 0;
-    } catch (error) {
-      hideProgress();
-      if (!(error as NodeJS.ErrnoException).syscall) throw error;
-      throw fileError(
-        `${messageOf(error)}. ${output ? 'Nothing is lost: run the same command again to resume' : 'Check --out'}`,
-        error,
-      );
-    } finally {
-      output?.cleanUp();
-    }
+    return status((verdict) => report.left[verdict]);
   },
 };

@@ -1,117 +1,116 @@
-// A table of users, streamed.
-import { createReadStream, fstatSync, openSync, type Stats } from 'node:fs';
-import { messageOf } from '../../core/errors';
-import type { Stored } from '../../migrate';
+// A table of users in a file, streamed.
+import { isBlank, namesItself, type Wishes } from '../columns';
 import { fileError } from '../file-error';
-import { findLayout, type Layout, namesItself, type Wishes } from './layout';
+import type { Item } from '../findings';
+import type { Watched } from '../tally';
+import { type Imported, importRow, serviceOfRow } from './hosted';
+import { Input } from './input';
+import { isJsonDocument, jsonDocument } from './json';
+import { findLayout, fixedLayout, type Layout } from './layout';
+import { isLdif, ldifSyntax } from './ldif';
+import { countOf, MAX_ROW_CHARACTERS, rowsOf, tooLarge } from './rows';
 import { Source } from './source';
-import { cellValue, type Row } from './syntax';
+import { isSqlDump, sqlDump } from './sql';
+import { survey } from './survey';
+import { cellValue, type DocumentSyntax, type Row } from './syntax';
 
-const MAX_ROW_CHARACTERS = 2 ** 20;
 const SAMPLE_CHARACTERS = 2 ** 17;
 /** How database exports spell a null. */
 const NULLS = new Set(['NULL', 'null', '\\N']);
 
-/** With neither `stored` nor `fault`, it is no user: a title, the header or a blank line. */
-export interface Entry {
+export interface Entry extends Item, Imported {
   row: Row;
-  line: number;
-  stored?: Stored;
-  fault?: string;
 }
 
-function countOf(text: string, character: string): number {
-  let count = 0;
-  for (let at = text.indexOf(character); at >= 0; at = text.indexOf(character, at + 1)) count++;
-  return count;
+/** A header and some users, however long their rows are. */
+async function readHead(source: Source): Promise<{ head: string; isWhole: boolean }> {
+  let head = '';
+  while (
+    head.length <=
+    (countOf(head, '\n') + countOf(head, '\r') > 20 ? SAMPLE_CHARACTERS : 2 * MAX_ROW_CHARACTERS)
+  ) {
+    const text = await source.read();
+    if (text === null) return { head, isWhole: true };
+    head += text;
+  }
+  return { head, isWhole: false };
 }
 
-function tooLarge(line: number): Error {
-  return fileError(
-    `the row at line ${line} is longer than ${MAX_ROW_CHARACTERS} characters, or has a quote that never closes`,
-  );
+async function examine(input: Input, wishes: Wishes & Watched): Promise<[Layout, newline: string]> {
+  const source = await Source.open(input.read());
+  const { head, isWhole } = await readHead(source);
+  const newline = countOf(head, '\r') > 2 * countOf(head, '\n') ? '\r' : '\n';
+  const open = isSqlDump(head) ? sqlDump : isJsonDocument(head, source) ? jsonDocument : undefined;
+  if (open) return [await survey(input, open(head, source), wishes), newline];
+  if (wishes.table !== undefined)
+    throw fileError('--table is for a database, an SQL dump or a JSON document');
+  const attribute = wishes.column ?? 'userPassword';
+  if (isLdif(head)) return [fixedLayout(ldifSyntax(attribute, source), 0, attribute), newline];
+
+  const text = isWhole ? head : head.slice(0, head.lastIndexOf(newline) + 1);
+  if (text === '' && !isWhole) throw tooLarge(1);
+  if (text.trim() === '') throw fileError('the input is empty');
+  if (
+    source.unitBytes === 1 &&
+    countOf(text, '\x01') + countOf(text, '\x02') + countOf(text, '\x03') >
+      Math.max(3, text.length / 200)
+  )
+    throw fileError('the input is binary data, and no table that Saltern reads');
+  return [findLayout({ text, isWhole, newline, source }, wishes), newline];
 }
 
 export class Table {
+  readonly input: Input;
   readonly source: Source;
   readonly layout: Layout;
-  readonly file: Stats;
-  readonly #newline: '\n' | '\r';
-  #unparsed: string;
+  readonly #newline: string;
 
-  private constructor(source: Source, file: Stats, head: string, isWhole: boolean, wishes: Wishes) {
+  private constructor(input: Input, source: Source, layout: Layout, newline: string) {
+    this.input = input;
     this.source = source;
-    this.file = file;
-    this.#unparsed = head;
-    this.#newline = countOf(head, '\r') > 2 * countOf(head, '\n') ? '\r' : '\n';
-    const text = isWhole ? head : head.slice(0, head.lastIndexOf(this.#newline) + 1);
-    if (text === '' && !isWhole) throw tooLarge(1);
-    if (text.trim() === '') throw fileError('the input is empty');
-    this.layout = findLayout(
-      { text, isWhole, newline: this.#newline, decode: source.decode },
-      wishes,
-    );
+    this.layout = layout;
+    this.#newline = newline;
   }
 
-  /** The path `-` is standard input. */
-  static async open(path: string, wishes: Wishes): Promise<Table> {
-    let descriptor = 0;
+  /** The path `-` is standard input. The caller closes `input`. */
+  static async open(path: string, wishes: Wishes & Watched): Promise<Table> {
+    const input = new Input(path);
     try {
-      if (path !== '-') descriptor = openSync(path, 'r');
+      const [layout, newline] = await examine(input, wishes);
+      return new Table(input, await Source.open(input.read('last')), layout, newline);
     } catch (error) {
-      throw fileError(`cannot read the input: ${messageOf(error)}`, error);
+      input.close();
+      throw error;
     }
-    const file = fstatSync(descriptor);
-    if (file.isDirectory()) throw fileError('the input is a folder, not a file');
-    const source = await Source.open(
-      path === '-' ? process.stdin : createReadStream(path, { fd: descriptor }),
-    );
-
-    let head = '';
-    // A header and some users, however long their rows are.
-    const isEnough = (): boolean =>
-      head.length >
-      (countOf(head, '\n') + countOf(head, '\r') > 20 ? SAMPLE_CHARACTERS : 2 * MAX_ROW_CHARACTERS);
-    while (!isEnough()) {
-      const text = await source.read();
-      if (text === null) return new Table(source, file, head, true, wishes);
-      head += text;
-    }
-    return new Table(source, file, head, false, wishes);
   }
 
   /** Every row of the file, in order, some hundreds at a time. */
-  async *entries(): AsyncGenerator<Entry[]> {
-    let line = 1;
+  entries(): AsyncGenerator<Entry[]> {
     let index = 0;
-    for (let isLast = false; !isLast; ) {
-      const more = await this.source.read();
-      isLast = more === null;
-      const text = this.#unparsed + (more ?? '');
-      const { rows, used } = this.layout.syntax.parse(
-        isLast ? text : text.slice(0, text.lastIndexOf(this.#newline) + 1),
-        isLast,
-      );
-      this.#unparsed = text.slice(used);
-      yield rows.map((row) => {
-        if (row.raw.length > MAX_ROW_CHARACTERS) throw tooLarge(line);
-        const entry = index++ < this.layout.preamble ? { row, line } : this.#entry(row, line);
-        line += countOf(row.raw, this.#newline);
-        return entry;
-      });
-      if (this.#unparsed.length > MAX_ROW_CHARACTERS) throw tooLarge(line);
-    }
+    return rowsOf(this.source, this.layout.syntax, this.#newline, (row, line) =>
+      index++ < this.layout.preamble ? { row, line } : this.#entry(row, line),
+    );
+  }
+
+  /** The entry's text, with a wrapped hash in place of its own. */
+  replace({ row, column = this.layout.column, spell }: Entry, wrapped: string): string {
+    return this.layout.syntax.replace?.(row, column, spell?.(wrapped) ?? wrapped) as string;
   }
 
   #entry(row: Row, line: number): Entry {
     const { cells, fault } = row;
-    const { column, saltColumn, width, syntax } = this.layout;
+    const { column, saltColumn, width, syntax, table } = this.layout;
+    const service = this.layout.service ?? serviceOfRow(row);
+    const isDecoded = syntax.names !== undefined || table !== undefined;
     const text = (at: number): string =>
-      syntax.names ? (cells[at] ?? '') : this.source.decode(cells[at] ?? '');
-    const isBlank = (cell: string | undefined): boolean =>
-      cell === undefined || cellValue(cell) === '';
-    if (fault !== undefined) return { row, line, fault };
-    if (syntax.names ? cells.length === 0 : cells.every(isBlank)) return { row, line };
+      isDecoded ? (cells[at] ?? '') : this.source.decode(cells[at] ?? '');
+    const unreadable = (reason: string): Entry => ({
+      row,
+      line,
+      fault: { verdict: 'unreadable', reason },
+    });
+    if (fault !== undefined) return unreadable(fault);
+    if (isDecoded ? cells.length === 0 : cells.every(isBlank)) return { row, line };
 
     const value = cellValue(text(column));
     const hash = NULLS.has(value) ? '' : value;
@@ -119,11 +118,13 @@ export class Table {
       // The columns may have shifted, and a bare digest in this place could be some token.
       const isSafe = cells.length > width ? cells.slice(width).every(isBlank) : namesItself(hash);
       if (!isSafe)
-        return {
-          row,
-          line,
-          fault: `it has ${cells.length > width ? 'more' : 'fewer'} than the ${width} fields of the other rows`,
-        };
+        return unreadable(
+          `it has ${cells.length > width ? 'more' : 'fewer'} than the ${width} fields of the other rows`,
+        );
+    }
+    if (service) {
+      const names = (table && (syntax as DocumentSyntax).tables.get(table)) || this.layout.names;
+      return { row, line, ...importRow(service, row, names) };
     }
     if (saltColumn === undefined) return { row, line, stored: hash };
     // Blanks may be part of a salt, but the CR of a line end is not.

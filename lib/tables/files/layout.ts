@@ -1,86 +1,63 @@
-// Works out, from the start of a file, its syntax, its header and which column holds the hashes.
-
-import { OPT_IN, UNSUPPORTED } from '../../formats/table';
-import { type LegacyName, PasswordPolicy } from '../../migrate';
-import { fileError } from '../file-error';
+// Works out, from the start of a file that has a user on each row, its syntax and its header.
+import {
+  COLUMN_ROWS,
+  type Columns,
+  findColumns,
+  fold,
+  HASH_NAME,
+  hasCell,
+  hashTest,
+  isBlank,
+  type Test,
+  tally,
+  type Wishes,
+} from '../columns';
 import { csvSyntax } from './csv';
+import { type Service, serviceOf } from './hosted';
 import { jsonLinesSyntax } from './json-lines';
-import { cellValue, colonSyntax, lineSyntax, type Row, type Syntax, splitLines } from './syntax';
+import { printedSyntax, RULE } from './printed';
+import {
+  type Coded,
+  cellValue,
+  colonSyntax,
+  lineSyntax,
+  type Row,
+  type Syntax,
+  splitLines,
+} from './syntax';
 
-export interface Wishes {
-  policy: PasswordPolicy;
-  /** A name in any case, or a number from 1. */
-  column?: string | undefined;
-  'salt-column'?: string | undefined;
-}
-
-export interface Layout {
+export interface Layout extends Columns {
   syntax: Syntax;
   /** How many rows come before the first user: a title and a header. */
   preamble: number;
-  column: number;
-  columnLabel: string;
-  saltColumn: number | undefined;
   /** The cells in a row, where rows must agree on that. */
   width: number | undefined;
+  names: string[];
+  /** In a file of several tables, the one to read. */
+  table?: string;
+  /** The hosted service whose records these are. */
+  service?: Service | undefined;
 }
 
 export interface Sample {
   text: string;
   isWhole: boolean;
   newline: '\n' | '\r';
-  decode(text: string): string;
+  source: Coded;
 }
-
-type Test = (cell: string) => boolean;
 
 /** Each syntax is tried on this many lines. */
 const SYNTAX_LINES = 100;
-/** The column is chosen on the rows up to the first hash, and this many more. */
-const COLUMN_ROWS = 300;
-const HASH_NAME = /pass|pwd|hash|digest|crypt|^pw$/i;
 const SHADOW_LINE = /^[^:\s]+:[^:]*(?::-?\d*){7}\s*$/;
 
-const fold = (name: string): string =>
-  cellValue(name)
-    .normalize('NFC')
-    .toLowerCase()
-    .replace(/[\s_-]+/g, '_');
-const isBlank = (cell: string | undefined): boolean => cellValue(cell ?? '') === '';
-
-const readBy =
-  (policy: PasswordPolicy): Test =>
-  (cell) =>
-    cell.length > 12 && policy.identify(cell) !== null;
-/** Whether a cell is a hash in a format that needs no opting in. */
-export const namesItself = readBy(new PasswordPolicy());
-
-const hasCell =
-  (test: Test) =>
-  ({ cells }: Row): boolean =>
-    cells.some((cell) => test(cellValue(cell ?? '')));
-
-/** For each column, the cells that pass. */
-function tally(rows: Row[], test: Test): number[] {
-  const counts: number[] = [];
-  for (const { cells } of rows) {
-    for (const [i, cell] of cells.entries())
-      counts[i] = (counts[i] ?? 0) + Number(cell !== undefined && test(cellValue(cell)));
-  }
-  return counts;
-}
-
-function chooseSyntax({ text, newline, decode }: Sample, looksLikeHash: Test): Syntax {
+function chooseSyntax({ text, newline, source }: Sample, looksLikeHash: Test): Syntax {
   const lines = splitLines(text, newline)
     .filter((line) => !/^\s*(?:#|$)/.test(line))
     .slice(0, SYNTAX_LINES);
   const most = (pattern: RegExp): boolean =>
     lines.filter((line) => pattern.test(line)).length >= Math.max(1, lines.length / 2);
-  if (/^\s*(?:\[\s*\{|\{\s*[\r\n])/.test(text))
-    throw fileError(
-      "the input is one JSON document; give one object a line, as `jq -c '.[]'` writes",
-    );
-  if (most(/^\s*\{\s*"/)) return jsonLinesSyntax(newline, decode);
+  if (lines.slice(0, 5).some((line) => RULE.test(line))) return printedSyntax(newline);
+  if (most(/^\s*\{\s*"/)) return jsonLinesSyntax(newline, source);
   if (most(SHADOW_LINE)) return colonSyntax('shadow', newline);
 
   const delimited = [',', ';', '\t', '|'].map((delimiter) => csvSyntax(delimiter, newline));
@@ -108,7 +85,7 @@ function findHeader(
   rows: Row[],
   looksLikeHash: Test,
   wanted: string | undefined,
-  decode: Sample['decode'],
+  decode: Coded['decode'],
 ): number {
   const hasHash = hasCell(looksLikeHash);
   const first = rows.findIndex(hasHash);
@@ -136,103 +113,57 @@ function findHeader(
   return found.find((index) => index >= 0) ?? -1;
 }
 
-function labelOf(names: string[], column: number): string {
-  const name = cellValue(names[column] ?? '');
-  return name === '' || name.length > 60 ? String(column + 1) : name;
+/** For a syntax whose hash is always in one place. */
+export function fixedLayout(syntax: Syntax, column: number, columnLabel: string): Layout {
+  return {
+    syntax,
+    preamble: 0,
+    column,
+    columnLabel,
+    saltColumn: undefined,
+    width: undefined,
+    names: [],
+  };
 }
 
-function namedColumn(option: string, wanted: string, names: string[], width: number): number {
-  const exact = [...names.keys()].filter((i) => cellValue(names[i] ?? '') === wanted);
-  const found =
-    exact.length > 0
-      ? exact
-      : [...names.keys()].filter((i) => fold(names[i] ?? '') === fold(wanted));
-  if (found.length > 1)
-    throw fileError(
-      `${option}: columns ${found.map((i) => i + 1).join(' and ')} have that name; give one of these numbers`,
-    );
-  if (found[0] !== undefined) return found[0];
-  if (/^[1-9]\d*$/.test(wanted) && Number(wanted) <= width) return Number(wanted) - 1;
-  const known = names.slice(0, 40).map((_, i) => labelOf(names, i));
-  throw fileError(
-    `${option}: there is no such column; ${known.length > 0 ? `the columns are ${known.join(', ')}` : `with no header, give a number from 1 to ${width}`}`,
-  );
-}
-
-function columnsPassing(rows: Row[], test: Test): number[] {
-  const counts = tally(rows, test);
-  const best = counts.reduce((a, b) => Math.max(a, b), 0);
-  // The odd name that looks like a hash does not make a rival.
-  return [...counts.keys()].filter((i) => (counts[i] ?? 0) * 10 > best && best > 0);
-}
-
-function columnByContents(rows: Row[], names: string[], isRead: Test, looksLikeHash: Test): number {
-  const read = columnsPassing(rows, isRead);
-  if (read.length === 1 && columnsPassing(rows, namesItself)[0] === read[0])
-    return read[0] as number;
-
-  // A bare digest may as well be a token, which wrapping would destroy, so every other sign counts.
-  const byCells = [...new Set([...read, ...columnsPassing(rows, looksLikeHash)])];
-  const byName = [...names.keys()].filter((i) => HASH_NAME.test(names[i] ?? ''));
-  const [only, ...rivals] = (
-    byCells.some((i) => byName.includes(i)) ? byCells : [...byCells, ...byName]
-  ).sort((a, b) => a - b);
-  if (only === undefined)
-    throw fileError('no column of the first rows holds password hashes; name one with --column');
-  if (rivals.length === 0) return only;
-  throw fileError(
-    `more than one column could hold the hashes: ${[only, ...rivals].map((i) => labelOf(names, i)).join(', ')}; choose one with --column`,
-  );
+/** The columns, unless the rows are a hosted service's records. */
+export function columnsOrService(
+  rows: Row[],
+  names: string[],
+  wishes: Wishes,
+  width?: number,
+): Columns & Pick<Layout, 'service'> {
+  const service =
+    wishes.column === undefined && wishes.saltColumn === undefined ? serviceOf(names) : undefined;
+  if (service === undefined) return findColumns(rows, names, wishes, width);
+  return {
+    service,
+    column: names.indexOf(service.field),
+    columnLabel: service.field,
+    saltColumn: undefined,
+  };
 }
 
 export function findLayout(sample: Sample, wishes: Wishes): Layout {
-  // DES is left out: too many names and words have its shape.
-  const anyOptIn = readBy(
-    wishes.policy.extend({
-      legacy: OPT_IN.map(({ name }) => name as LegacyName).filter((name) => name !== 'des-crypt'),
-    }),
-  );
-  const looksLikeHash: Test = (cell) =>
-    anyOptIn(cell) ||
-    (/^\S{13,}$/.test(cell) && UNSUPPORTED.some(([pattern]) => pattern.test(cell)));
-
+  const looksLikeHash = hashTest(wishes.policy);
+  const { decode } = sample.source;
   const syntax = chooseSyntax(sample, looksLikeHash);
-  if (syntax.name === 'shadow' || syntax.name === 'htpasswd') {
-    return {
-      syntax,
-      preamble: 0,
-      column: 1,
-      columnLabel: '2',
-      saltColumn: undefined,
-      width: undefined,
-    };
-  }
+  if (syntax.name === 'shadow' || syntax.name === 'htpasswd') return fixedLayout(syntax, 1, '2');
 
   const all = syntax.parse(sample.text, sample.isWhole).rows;
   const firstHash = all.findIndex(hasCell(looksLikeHash));
   const rows = firstHash < 0 ? all : all.slice(0, firstHash + COLUMN_ROWS);
-  const header = syntax.names ? -1 : findHeader(rows, looksLikeHash, wishes.column, sample.decode);
+  const header = syntax.names ? -1 : findHeader(rows, looksLikeHash, wishes.column, decode);
   const users = rows.slice(header + 1).filter(({ cells }) => !cells.every(isBlank));
-  const names = syntax.names ?? rows[header]?.cells.map((cell = '') => sample.decode(cell)) ?? [];
+  const names = syntax.names ?? rows[header]?.cells.map((cell = '') => decode(cell)) ?? [];
   const width = names.findLastIndex((name) => !isBlank(name)) + 1 || commonWidth(users);
-  const named = (option: string, wanted?: string): number | undefined =>
-    wanted === undefined ? undefined : namedColumn(option, wanted, names, width);
-  const column =
-    named('--column', wishes.column) ??
-    (syntax.name === 'lines'
-      ? 0
-      : columnByContents(
-          users.map((row) => ({ ...row, cells: row.cells.slice(0, width) })),
-          names,
-          readBy(wishes.policy),
-          looksLikeHash,
-        ));
+  const cut = users.map((row) => ({ ...row, cells: row.cells.slice(0, width) }));
+  const wished = syntax.name === 'lines' ? { ...wishes, column: wishes.column ?? '1' } : wishes;
   return {
     syntax,
     preamble: header + 1,
-    column,
-    columnLabel: labelOf(names, column),
-    saltColumn: named('--salt-column', wishes['salt-column']),
     width: syntax.names ? undefined : width,
+    names,
+    ...columnsOrService(cut, names, wished, width),
   };
 }

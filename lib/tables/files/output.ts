@@ -1,4 +1,5 @@
 // A file that appears whole or not at all, readable by its owner only.
+
 import {
   closeSync,
   existsSync,
@@ -13,6 +14,7 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { fileError } from '../file-error';
 
 function isRunning(pid: number): boolean {
@@ -49,9 +51,11 @@ export class Output {
   readonly #path: string;
   readonly #partial: string;
   readonly #lock: string;
+  readonly #isGzip: boolean;
   #descriptor: number | undefined;
 
-  constructor(path: string, input: Stats) {
+  constructor(path: string, input: Stats, isGzip: boolean) {
+    this.#isGzip = isGzip;
     this.#path = path;
     this.#partial = `${path}.partial`;
     this.#lock = `${path}.lock`;
@@ -68,7 +72,9 @@ export class Output {
   }
 
   write(bytes: Buffer): void {
-    writeFileSync(this.#descriptor as number, bytes);
+    // A gzip file may be a series of members.
+    if (bytes.length > 0)
+      writeFileSync(this.#descriptor as number, this.#isGzip ? gzipSync(bytes) : bytes);
   }
 
   commit(): void {
@@ -84,8 +90,9 @@ export class Output {
   }
 
   /** Leaves only the journal, or after commit() only the output. */
-  cleanUp(): void {
+  cleanUp(isJournalUseless: boolean): void {
     this.#close();
+    if (isJournalUseless) rmSync(this.journalPath, { force: true });
     rmSync(this.#partial, { force: true });
     rmSync(this.#lock, { force: true });
   }

@@ -1,22 +1,13 @@
 // A file as text that can be written back byte for byte.
 import { isUtf8 } from 'node:buffer';
-import { fileError } from '../file-error';
+import { refuseIfNotText } from './signatures';
 
 /** 'bytes' holds one byte in each character, which keeps UTF-8 and every 8-bit code page intact. */
 type Coding = 'bytes' | 'utf16le' | 'utf16be';
 
-const NOT_TEXT: [string, string][] = [
-  ['1f8b', 'gzip data; unpack it first, or pipe it in through zcat'],
-  ['504b0304', 'a zip archive or a spreadsheet; export it as CSV'],
-  ['d0cf11e0', 'an Excel workbook; export it as CSV'],
-  ['fffe0000', 'UTF-32 text; convert it to UTF-8'],
-  ['0000feff', 'UTF-32 text; convert it to UTF-8'],
-];
-
 function detect(head: Buffer): { coding: Coding; markBytes: number } {
   const start = head.toString('hex', 0, 4);
-  const what = NOT_TEXT.find(([magic]) => start.startsWith(magic))?.[1];
-  if (what) throw fileError(`the input is ${what}`);
+  refuseIfNotText(head);
   if (start.startsWith('efbbbf')) return { coding: 'bytes', markBytes: 3 };
   if (start.startsWith('fffe')) return { coding: 'utf16le', markBytes: 2 };
   if (start.startsWith('feff')) return { coding: 'utf16be', markBytes: 2 };
@@ -27,6 +18,18 @@ function detect(head: Buffer): { coding: Coding; markBytes: number } {
   return { coding: mostlyZero(1) ? 'utf16le' : mostlyZero(0) ? 'utf16be' : 'bytes', markBytes: 0 };
 }
 
+/** A double-byte character of Shift-JIS. Its second byte may be a backslash or a bracket. */
+export const SHIFT_JIS_PAIR = /([\x81-\x9f\xe0-\xfc])[\x40-\x7e\x80-\xfc]/g;
+
+/** Kana give it away: their first bytes are rare in other code pages. */
+function isShiftJis(bytes: Buffer): boolean {
+  const decoded = (coding: string): string =>
+    new TextDecoder(coding).decode(bytes, { stream: true });
+  if (!decoded('utf-8').includes('\ufffd')) return false;
+  const text = decoded('shift_jis');
+  return !text.includes('\ufffd') && /[\u3041-\u30f6]/.test(text);
+}
+
 export class Source {
   /** The byte-order mark, if there is one. */
   readonly mark: Buffer;
@@ -35,11 +38,13 @@ export class Source {
   /** The bytes in one character of the text. */
   readonly unitBytes: number;
   readonly #coding: Coding;
+  readonly #isShiftJis: boolean;
   readonly #chunks: AsyncIterator<Buffer>;
 
   private constructor(head: Buffer, chunks: AsyncIterator<Buffer>) {
     const { coding, markBytes } = detect(head);
     this.#coding = coding;
+    this.#isShiftJis = coding === 'bytes' && !isUtf8(head) && isShiftJis(head);
     this.unitBytes = coding === 'bytes' ? 1 : 2;
     this.#chunks = chunks;
     this.mark = head.subarray(0, markBytes);
@@ -75,10 +80,15 @@ export class Source {
     return this.#coding === 'utf16be' ? bytes.swap16() : bytes;
   }
 
-  /** What a piece of the text says: as UTF-8 where it is valid, else as Windows-1252. */
+  /** What a piece of the text says: as UTF-8 where it is valid, else as Shift-JIS or Windows-1252. */
   readonly decode = (text: string): string => {
     if (this.#coding !== 'bytes' || !/[\x80-\xff]/.test(text)) return text;
     const bytes = Buffer.from(text, 'latin1');
-    return isUtf8(bytes) ? bytes.toString() : new TextDecoder('windows-1252').decode(bytes);
+    return isUtf8(bytes)
+      ? bytes.toString()
+      : new TextDecoder(this.#isShiftJis ? 'shift_jis' : 'windows-1252').decode(bytes);
   };
+
+  readonly mask = (text: string): string =>
+    this.#isShiftJis ? text.replace(SHIFT_JIS_PAIR, '$1_') : text;
 }

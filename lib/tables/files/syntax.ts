@@ -7,20 +7,54 @@ export interface Row {
   cells: (string | undefined)[];
   /** Why its cells cannot be told apart. */
   fault?: string;
+  /** In a file of several tables, the one that it belongs to. */
+  table?: string;
+  /** What a JSON row holds. */
+  record?: object;
+}
+
+/** What a syntax needs to know of its text's encoding. */
+export interface Coded {
+  decode(text: string): string;
+  /** As long as the text, with no second byte of a character left looking like punctuation. */
+  mask(text: string): string;
 }
 
 export interface Syntax {
-  name: 'csv' | 'tsv' | 'jsonl' | 'htpasswd' | 'shadow' | 'lines';
+  name:
+    | 'csv'
+    | 'tsv'
+    | 'jsonl'
+    | 'htpasswd'
+    | 'shadow'
+    | 'lines'
+    | 'printed'
+    | 'ldif'
+    | 'json'
+    | 'sql';
   /**
    * Takes whole lines. Unless `isLast`, it may leave some for the next call, after `used`
    * characters.
    */
   parse(text: string, isLast: boolean): { rows: Row[]; used: number };
-  /** The row's text with a new value in one cell. */
-  replace(row: Row, column: number, value: string): string;
+  /** The row's text with a new value in one cell. Absent where that is not offered. */
+  replace?(row: Row, column: number, value: string): string;
   /** The names of the columns, where the rows carry them. */
   names?: string[];
 }
+
+/** For a file of several tables. Its parse() takes any text, and not only whole lines. */
+export interface DocumentSyntax extends Syntax {
+  /** The names of each table's columns, so far. */
+  tables: Map<string, string[]>;
+  /** The characters that one row may have. */
+  longestRow: number;
+}
+
+/** Rows get their cells only if their table is wanted. */
+export type OpenDocument = (wants: (table: string) => boolean) => DocumentSyntax;
+
+export const MAX_TABLES = 10_000;
 
 export function splitLines(text: string, newline: string): string[] {
   const lines: string[] = [];

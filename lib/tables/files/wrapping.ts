@@ -1,17 +1,17 @@
 // Copies a table, wrapping its weak hashes: many at once, but written in order.
-import type { PasswordPolicy } from '../migrate';
-import { lanesFor } from './capacity';
-import type { Entry, Table } from './files';
-import type { Journal } from './files/journal';
-import type { Output } from './files/output';
-import { findingFor, Problems } from './findings';
+import { onAbort } from '../../core/abort';
+import type { PasswordPolicy } from '../../migrate';
+import { lanesFor } from '../capacity';
+import { findingFor } from '../findings';
+import { isRowError, type Tally, type WrapSettings } from '../tally';
+import type { Entry, Table } from '.';
+import type { Journal } from './journal';
+import type { Output } from './output';
 
 /** Enough waiting rows that no lane idles while the oldest is written. */
 const BATCHES_AHEAD = 4;
 const MAX_HELD_CHARACTERS = 2 ** 22;
 const WRITE_CHARACTERS = 2 ** 16;
-/** These concern one row. Any other error ends the run. */
-const ROW_ERRORS = ['ERR_SALTERN_HASH_TOO_LONG', 'ERR_SALTERN_AMBIGUOUS_HASH'];
 
 interface Slot {
   entry: Entry;
@@ -23,12 +23,10 @@ interface Slot {
 }
 
 export class Wrapping {
-  readonly counts = { rows: 0, wrapped: 0, resumed: 0, unchanged: 0, kept: 0 };
-  readonly problems = new Problems();
-  /** The longest wrapped hash. */
-  width = 0;
-  bytesDone = 0;
+  #bytesDone = 0;
 
+  readonly #tally: Tally;
+  readonly #settings: WrapSettings;
   readonly #table: Table;
   readonly #policy: PasswordPolicy;
   readonly #journal: Journal;
@@ -38,9 +36,17 @@ export class Wrapping {
   #held = 0;
   #unwritten = '';
 
-  constructor(table: Table, policy: PasswordPolicy, journal: Journal, output: Output) {
+  constructor(
+    table: Table,
+    settings: WrapSettings,
+    tally: Tally,
+    journal: Journal,
+    output: Output,
+  ) {
     this.#table = table;
-    this.#policy = policy;
+    this.#settings = settings;
+    this.#policy = settings.policy;
+    this.#tally = tally;
     this.#journal = journal;
     this.#output = output;
   }
@@ -48,6 +54,8 @@ export class Wrapping {
   async run(): Promise<void> {
     const window = BATCHES_AHEAD * lanesFor(this.#policy.target);
     const { source } = this.#table;
+    const { signal } = this.#settings;
+    const stopWatching = signal && onAbort(signal, () => this.#abort.abort(signal.reason));
     try {
       this.#output.write(source.mark);
       for await (const entries of this.#table.entries()) {
@@ -56,10 +64,12 @@ export class Wrapping {
           while (this.#slots.length >= window || this.#held > MAX_HELD_CHARACTERS)
             await this.#settleOldest();
         }
+        this.#report();
       }
       while (this.#slots.length > 0) await this.#settleOldest();
       this.#output.write(Buffer.concat([source.encode(this.#unwritten), source.rest]));
     } finally {
+      stopWatching?.();
       this.#abort.abort();
     }
   }
@@ -67,15 +77,22 @@ export class Wrapping {
   #take(entry: Entry): void {
     const finding = findingFor(this.#policy, entry);
     const { raw } = entry.row;
-    if (finding !== undefined) this.counts.rows++;
-    if (finding?.verdict === 'weak') {
-      const key = JSON.stringify([entry.stored, finding.identity]);
+    if (finding !== undefined) this.#tally.counts.rows++;
+    if (finding?.verdict === 'weak' && entry.column === -1) {
+      this.#tally.keep('weak', 'import it with importHash() first', entry.line);
+    } else if (finding?.verdict === 'weak') {
+      const key = JSON.stringify([
+        entry.stored,
+        finding.identity,
+        this.#policy.wrappedLength(entry.stored),
+        this.#settings.as,
+      ]);
       const earlier = this.#journal.replay(key);
-      if (earlier) this.counts.resumed++;
+      if (earlier) this.#tally.counts.resumed++;
       const result = earlier
         ? Promise.resolve(earlier)
         : this.#policy
-            .wrap(entry.stored as string, { signal: this.#abort.signal })
+            .wrap(entry.stored as string, { signal: this.#abort.signal, as: this.#settings.as })
             .catch((error: Error) => error);
       this.#slots.push({
         entry,
@@ -87,9 +104,7 @@ export class Wrapping {
       return;
     }
 
-    if (finding !== undefined && 'reason' in finding)
-      this.#keep(finding.verdict, finding.reason, entry);
-    else if (finding !== undefined) this.counts.unchanged++;
+    if (finding !== undefined && finding.verdict !== 'weak') this.#tally.pass(finding, entry.line);
     const last = this.#slots.at(-1);
     if (last === undefined) {
       this.#emit(raw, raw.length);
@@ -99,22 +114,20 @@ export class Wrapping {
     }
   }
 
-  #keep(verdict: string, reason: string, { line }: Entry): void {
-    this.counts.kept++;
-    this.problems.add(verdict, reason, line);
+  #report(): void {
+    const { size } = this.#table.input;
+    this.#tally.report(size > 0 ? Math.min(1, this.#bytesDone / size) : undefined);
   }
 
   async #settleOldest(): Promise<void> {
     const { entry, key, result, following } = this.#slots.shift() as Slot;
     const outcome = await result;
-    const { syntax, column } = this.#table.layout;
     let text = entry.row.raw;
     if (typeof outcome === 'string') {
-      text = syntax.replace(entry.row, column, outcome);
-      this.counts.wrapped++;
-      this.width = Math.max(this.width, outcome.length);
-    } else if (ROW_ERRORS.includes(outcome.code ?? '')) {
-      this.#keep('weak', outcome.message, entry);
+      text = this.#table.replace(entry, outcome);
+      this.#tally.wrapped(outcome.length);
+    } else if (isRowError(outcome)) {
+      this.#tally.keep('weak', outcome.message, entry.line);
     } else {
       throw outcome;
     }
@@ -122,10 +135,11 @@ export class Wrapping {
     const consumed = entry.row.raw.length + following.length;
     this.#held -= consumed;
     this.#emit(text + following, consumed);
+    this.#report();
   }
 
   #emit(text: string, consumed: number): void {
-    this.bytesDone += consumed * this.#table.source.unitBytes;
+    this.#bytesDone += consumed * this.#table.source.unitBytes;
     this.#unwritten += text;
     if (this.#unwritten.length < WRITE_CHARACTERS) return;
     this.#output.write(this.#table.source.encode(this.#unwritten));

@@ -1,0 +1,48 @@
+// What the audit and wrap commands share.
+import { choiceOf } from '../core/arguments';
+import type { TableOptions, Verdict } from '../tables';
+import { widenPool } from '../tables/capacity';
+import { VERDICTS } from '../tables/census';
+import { type Flags, POLICY_FLAGS } from './flags';
+import { policyFrom } from './policy';
+import { ask } from './prompt';
+import { count } from './terminal';
+
+export const TABLE_FLAGS = [
+  'table',
+  'column',
+  'salt-column',
+  'key',
+  'fail-on',
+  ...POLICY_FLAGS,
+] as const;
+
+export async function tableOptions(flags: Flags): Promise<TableOptions> {
+  widenPool();
+  return {
+    policy: await policyFrom(flags),
+    table: flags.table,
+    column: flags.column,
+    saltColumn: flags['salt-column'],
+    key: flags.key?.split(','),
+    askPassword: process.stdin.isTTY
+      ? async () => (await ask(['Database password: ']))[0] ?? ''
+      : undefined,
+  };
+}
+
+/** Checks --fail-on now, and gives the function that turns counts into the exit status. */
+export function statusFor(flags: Flags): (rowsOf: (verdict: Verdict) => number) => number {
+  const verdicts = (flags['fail-on'] ?? [])
+    .flatMap((list) => list.split(','))
+    .map((name) => choiceOf(name.trim().toLowerCase(), 'each verdict of --fail-on', VERDICTS));
+  return (rowsOf) => {
+    const found = verdicts.filter((verdict) => rowsOf(verdict) > 0);
+    if (found.length === 0) return 0;
+    if (!flags.json)
+      process.stderr.write(
+        `saltern: --fail-on: ${found.map((verdict) => `${count(rowsOf(verdict))} ${verdict}`).join(', ')}\n`,
+      );
+    return 1;
+  };
+}

@@ -1,1 +1,0 @@
-export const { version } = require('../../package.json') as { version: string };

@@ -1,0 +1,92 @@
+// What differs from one database to the next. A new one is a file beside this, and a row in index.ts.
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { SalternError } from '../../core/errors';
+
+export type Value = string | number | bigint | Uint8Array | null;
+
+export interface Connection {
+  /** For a statement that changes rows, `changed` is how many it matched. */
+  query(sql: string, values?: Value[]): Promise<{ rows: Value[][]; changed: number }>;
+  close(): Promise<void>;
+}
+
+export type Query = Connection['query'];
+
+export interface TableName {
+  /** As the user names it. */
+  label: string;
+  parts: string[];
+}
+
+export interface ColumnInfo {
+  name: string;
+  /** The database's own name for the type, in lower case. */
+  type: string;
+  kind: 'text' | 'bytes' | 'integer' | 'other';
+  maxLength: number | undefined;
+}
+
+/** Adds a parameter, and gives its placeholder. No value is ever written into a statement. */
+export type Bind = (value: Value) => string;
+
+export interface Dialect {
+  name: string;
+  /** `password` is what a prompt gave. */
+  connect(
+    location: string,
+    options: { password?: string | undefined; isWriting: boolean },
+  ): Promise<Connection>;
+  /** 'passing' errors are worth trying again, on a new connection. */
+  classify(error: NodeJS.ErrnoException): 'password' | 'passing' | undefined;
+  quote(name: string): string;
+  placeholder(position: number): string;
+  tables(query: Query): Promise<TableName[]>;
+  columns(query: Query, table: TableName): Promise<ColumnInfo[]>;
+  /** The column names of each key that is unique and never null, the primary one first. */
+  keys(query: Query, table: TableName): Promise<string[][]>;
+  /** What to select for a key's column, where that is not the column itself. */
+  keyValue?(column: ColumnInfo): string;
+  /** A key's value as an operand, where a bare parameter would not compare exactly. */
+  keyOperand?(column: ColumnInfo, placeholder: string): string;
+  /** Whether `(a, b) > (?, ?)` uses an index. */
+  hasRowComparison: boolean;
+  /** A condition that the column holds the very bytes of a value that was read from it. */
+  sameBytes(column: ColumnInfo, value: NonNullable<Value>, bind: Bind): string;
+  /** From the driver's value of a hash or salt column. */
+  decode?(column: ColumnInfo, value: NonNullable<Value>): string | Uint8Array;
+  widening?(query: Query, table: TableName, column: ColumnInfo, length: number): Promise<string>;
+  /** Named locks that end with the connection, and stop nobody but another `saltern wrap`. */
+  tryLocks?(query: Query, ids: bigint[]): Promise<boolean[]>;
+  unlock?(query: Query, ids: bigint[]): Promise<unknown>;
+}
+
+export const doubleQuoted = (name: string): string => `"${name.replaceAll('"', '""')}"`;
+
+/** From rows of an index's name and a column's. */
+export function grouped(rows: Value[][]): string[][] {
+  const keys = new Map<unknown, string[]>();
+  for (const [index, column] of rows)
+    keys.set(String(index), [...(keys.get(String(index)) ?? []), String(column)]);
+  return [...keys.values()];
+}
+
+/** From beside Saltern, or else from the project in which the command runs. */
+export function findDriver<T>(name: string): T | undefined {
+  const places = [typeof __filename === 'string' && __filename, join(process.cwd(), 'index.js')];
+  for (const place of places) {
+    try {
+      if (place) return createRequire(place)(name);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') throw error;
+    }
+  }
+  return undefined;
+}
+
+export function missingDriver(name: string, database: string): never {
+  throw new SalternError(
+    'ERR_SALTERN_MISSING_DEPENDENCY',
+    `${database} needs the package ${name}: npm install ${name}`,
+  );
+}

@@ -1,0 +1,127 @@
+// MySQL and MariaDB.
+import type * as Mysql from 'mysql2/promise';
+import {
+  type ColumnInfo,
+  type Dialect,
+  findDriver,
+  grouped,
+  missingDriver,
+  type Value,
+} from './dialect';
+import { mysqlOptions } from './mysql-options';
+
+const KINDS: [RegExp, ColumnInfo['kind']][] = [
+  [/char$|text$/, 'text'],
+  [/binary$|blob$/, 'bytes'],
+  [/^(?:tiny|small|medium|big)?int$/, 'integer'],
+];
+const quote = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
+/** These sort by their number. */
+const isNumbered = ({ type }: ColumnInfo): boolean => /^(?:enum|set|bit)$/.test(type);
+const lockNames = (ids: bigint[]): string[] => ids.map((id) => `saltern ${id}`);
+
+export const mysql: Dialect = {
+  name: 'mysql',
+  async connect(url, { password }) {
+    const driver = findDriver<typeof Mysql>('mysql2/promise') ?? missingDriver('mysql2', 'MySQL');
+    const connection = await driver.createConnection({
+      ...mysqlOptions(url, password),
+      rowsAsArray: true,
+      supportBigNumbers: true,
+      bigNumberStrings: true,
+      dateStrings: true,
+      maxPreparedStatements: 64,
+    });
+    connection.on('error', () => {}); // the next query reports it
+    // In any other mode, a value that is too long is cut short with only a warning.
+    await connection.query("SET SESSION sql_mode = 'STRICT_ALL_TABLES', autocommit = 1");
+    return {
+      async query(sql, values) {
+        const [result] = await (values
+          ? connection.execute(sql, values as string[])
+          : connection.query(sql));
+        return Array.isArray(result)
+          ? { rows: result as Value[][], changed: 0 }
+          : { rows: [], changed: result.affectedRows };
+      },
+      close: () => connection.end().catch(() => connection.destroy()),
+    };
+  },
+  classify({ code = '', message }) {
+    if (code === 'ER_ACCESS_DENIED_ERROR') return 'password';
+    const isPassing =
+      /^(?:E[A-Z]{3}|PROTOCOL_|ER_(?:SERVER_SHUTDOWN|LOCK_|CONNECTION_KILLED|QUERY_INTERRUPTED))/.test(
+        code,
+      );
+    return isPassing || /closed state|was killed/.test(message) ? 'passing' : undefined;
+  },
+  quote,
+  placeholder: () => '?',
+  async tables(query) {
+    const { rows } = await query(
+      `SELECT table_schema, table_name, table_schema = DATABASE() FROM information_schema.tables
+       WHERE table_type IN ('BASE TABLE', 'SYSTEM VERSIONED')
+         AND table_schema NOT IN ('mysql', 'sys', 'performance_schema') ORDER BY 1, 2`,
+    );
+    return rows.map(([schema, name, isCurrent]) => ({
+      label: Number(isCurrent) ? String(name) : `${schema}.${name}`,
+      parts: [String(schema), String(name)],
+    }));
+  },
+  async columns(query, { parts }) {
+    const { rows } = await query(`SHOW COLUMNS FROM ${parts.map(quote).join('.')}`);
+    return rows.map(([name, definition]) => {
+      const [, type = '', length] =
+        /^(\w+)(?:\((\d+)\))?/.exec(String(definition).toLowerCase()) ?? [];
+      const kind = KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'other';
+      return {
+        name: String(name),
+        type,
+        kind,
+        maxLength: length ? Number(length) : type.startsWith('tiny') ? 255 : undefined,
+      };
+    });
+  },
+  async keys(query, { parts }) {
+    // Of each row: 1 is Non_unique, 2 Key_name, 4 Column_name and 9 Null. The primary key comes first.
+    const { rows } = await query(`SHOW INDEX FROM ${parts.map(quote).join('.')}`);
+    const unfit = rows
+      .filter((row) => Number(row[1]) || row[4] === null || row[9] === 'YES')
+      .map((row) => row[2]);
+    return grouped(
+      rows.filter((row) => !unfit.includes(row[2])).map((row) => [row[2] ?? '', row[4] ?? '']),
+    );
+  },
+  keyValue: (column) => quote(column.name) + (isNumbered(column) ? ' + 0' : ''),
+  // A string would be compared with a number as a double.
+  keyOperand: (column, placeholder) =>
+    column.kind === 'integer' || column.type === 'decimal' || isNumbered(column)
+      ? `CAST(${placeholder} AS DECIMAL(65, ${column.type === 'decimal' ? 30 : 0}))`
+      : placeholder,
+  hasRowComparison: false,
+  sameBytes({ name, kind }, value, bind) {
+    const bytes = kind === 'bytes' ? quote(name) : `CONVERT(${quote(name)} USING utf8mb4)`;
+    return `HEX(${bytes}) = ${bind(
+      Buffer.from(value instanceof Uint8Array ? value : String(value))
+        .toString('hex')
+        .toUpperCase(),
+    )}`;
+  },
+  // MODIFY drops whatever it does not repeat, so the column's own definition is the pattern.
+  async widening(query, { parts }, { name, kind }, length) {
+    const table = parts.map(quote).join('.');
+    const definition = String((await query(`SHOW CREATE TABLE ${table}`)).rows[0]?.[1]);
+    const line =
+      definition.split('\n').find((each) => each.trim().startsWith(`${quote(name)} `)) ?? '';
+    const rest = line
+      .trim()
+      .slice(quote(name).length)
+      .replace(/^ \w+(?:\(\d+\))?|,$/g, '');
+    return `ALTER TABLE ${table} MODIFY ${quote(name)} ${kind === 'bytes' ? 'varbinary' : 'varchar'}(${length})${rest};`;
+  },
+  async tryLocks(query, ids) {
+    const { rows } = await query(`SELECT ${ids.map(() => 'GET_LOCK(?, 0)')}`, lockNames(ids));
+    return (rows[0] ?? []).map((result) => Number(result) === 1);
+  },
+  unlock: (query, ids) => query(`SELECT ${ids.map(() => 'RELEASE_LOCK(?)')}`, lockNames(ids)),
+};

@@ -1,0 +1,79 @@
+// What audit() and wrap() both take.
+import { fileURLToPath } from 'node:url';
+import { type AsyncOptions, abortError, signalOf } from '../core/abort';
+import { checkFunction, checkObject, textOf } from '../core/arguments';
+import { PasswordPolicy, type PolicyOptions } from '../migrate';
+import { type OpenStore, openDatabase } from './databases';
+import type { Store } from './store';
+import type { Progress } from './tally';
+
+/** A file's path (`-` is standard input), a postgres:// or mysql:// URL, or the caller's own store. */
+export type Source<Key = unknown> = string | URL | Store<Key>;
+
+export interface TableOptions extends AsyncOptions {
+  /** Default: a policy with no options. */
+  policy?: PasswordPolicy | PolicyOptions | undefined;
+  /** In a database, a dump or a JSON document. Default: the one that holds hashes. */
+  table?: string | undefined;
+  /** By name, or by number from 1. Default: found by its contents. */
+  column?: string | undefined;
+  /** Default, in a database: the one whose name ends in `salt`. '' means none. */
+  saltColumn?: string | undefined;
+  /** The columns that identify a database's row. Default: its primary key. */
+  key?: readonly string[] | undefined;
+  /** Called if the server refuses whatever password the environment has. */
+  askPassword?: (() => Promise<string>) | undefined;
+  onProgress?: ((progress: Progress) => void) | undefined;
+}
+
+export type Settled<T> = Omit<T, 'policy' | 'signal'> & {
+  policy: PasswordPolicy;
+  signal: AbortSignal | undefined;
+};
+
+export function settle<T extends TableOptions>(options: T, others: string[]): Settled<T> {
+  checkObject(options, 'options', [
+    'policy',
+    'table',
+    'column',
+    'saltColumn',
+    'key',
+    'askPassword',
+    'onProgress',
+    'signal',
+    ...others,
+  ]);
+  for (const name of ['table', 'column', 'saltColumn'] as const)
+    if (options[name] !== undefined) textOf(options[name], name);
+  for (const name of ['askPassword', 'onProgress'] as const)
+    if (options[name] !== undefined) checkFunction(options[name], name);
+  const { policy = {} } = options;
+  checkObject(policy, 'policy');
+  const signal = signalOf(options);
+  if (signal?.aborted) throw abortError(signal);
+  const key = options.key && [options.key].flat().map((name) => textOf(name, 'each name in key'));
+  return {
+    ...options,
+    key,
+    signal,
+    policy: 'extend' in policy ? policy : new PasswordPolicy(policy),
+  };
+}
+
+/** Gives a store, or else the path of a file. */
+export async function openSource(
+  source: Source,
+  settings: Settled<TableOptions>,
+  isWriting: boolean,
+): Promise<OpenStore | string> {
+  const location =
+    source instanceof URL
+      ? source.protocol === 'file:'
+        ? fileURLToPath(source)
+        : source.href
+      : source;
+  if (typeof location === 'string')
+    return (await openDatabase(location, { ...settings, isWriting })) ?? location;
+  checkObject(location, 'source');
+  return { store: location, format: 'store', column: 'hash', close: async () => {} };
+}

@@ -1,0 +1,84 @@
+// What audit() and wrap() need of any table that can be changed where it lives.
+import { checkFunction, isBytes } from '../core/arguments';
+import { asBuffer } from '../core/encodings';
+import { invalidArgument } from '../core/errors';
+import type { Stored } from '../migrate';
+import type { Item, Place } from './findings';
+
+type Column = string | Uint8Array | null | undefined;
+
+export interface StoreRow<Key = unknown> {
+  key: Key;
+  hash: Column;
+  salt?: Column;
+}
+
+/**
+ * @example
+ * const store = {
+ *   page: async (after, limit) =>
+ *     (await prisma.user.findMany({ where: { id: { gt: after } }, orderBy: { id: 'asc' }, take: limit }))
+ *       .map((user) => ({ key: user.id, hash: user.password })),
+ *   swap: async ({ key, hash }, password) =>
+ *     (await prisma.user.updateMany({ where: { id: key, password: hash }, data: { password } })).count === 1,
+ * };
+ */
+export interface Store<Key = unknown> {
+  /** Up to `limit` rows that follow the key `after`, in the order of their keys. None means the end. */
+  page(after: Key | undefined, limit: number): Promise<StoreRow<Key>[]> | StoreRow<Key>[];
+  /** Writes `newHash` only if the row still holds the same bytes, and tells whether it did. */
+  swap(row: StoreRow<Key>, newHash: string): Promise<boolean> | boolean;
+  /** The characters that the column can hold. Nothing longer is written. */
+  maxLength?: number | undefined;
+}
+
+/** What the built-in databases add. */
+export interface SharedStore<Key = unknown> extends Store<Key> {
+  /** Reserves those rows that no other process is working on, and reads them again. */
+  claim?(
+    rows: StoreRow<Key>[],
+  ): Promise<{ mine: StoreRow<Key>[]; busy: number; release(): Promise<void> }>;
+  /** The statement that makes room. */
+  widening?(length: number): Promise<string>;
+  placeOf?(key: Key): Place;
+}
+
+const PAGE_ROWS = 2000;
+
+export function placeOfValue(value: unknown): number | string {
+  if (typeof value === 'number') return value;
+  if (typeof value === 'bigint' && Number.isSafeInteger(Number(value))) return Number(value);
+  return isBytes(value) ? asBuffer(value).toString('hex') : String(value);
+}
+
+export function itemOf(
+  store: SharedStore,
+  { key, hash, salt }: StoreRow,
+): Item & { stored: Stored } {
+  return {
+    line: store.placeOf?.(key) ?? (Array.isArray(key) ? key.map(placeOfValue) : placeOfValue(key)),
+    stored: salt === undefined || salt === null ? (hash ?? null) : { hash, salt },
+  };
+}
+
+/** The next page is fetched while the caller works on this one. */
+export async function* pagesOf(store: Store, from?: unknown): AsyncGenerator<StoreRow[]> {
+  checkFunction(store.page, "a store's page");
+  const fetch = async (after: unknown): Promise<StoreRow[]> => {
+    const rows = await store.page(after, PAGE_ROWS);
+    if (!Array.isArray(rows)) throw invalidArgument("a store's page() must give an array");
+    const last = rows.at(-1);
+    const place = (key: unknown): string => JSON.stringify(itemOf(store, { key, hash: null }).line);
+    const isSame = (): boolean =>
+      place(last?.key) === place(after) && !place(after).includes('[object');
+    if (last && (last.key === undefined || last.key === null || (after !== undefined && isSame())))
+      throw invalidArgument("a store's page() must give rows with keys that follow `after`");
+    return rows;
+  };
+  for (let rows = await fetch(from); rows.length > 0; ) {
+    const next = fetch(rows.at(-1)?.key);
+    next.catch(() => {}); // it is awaited below, unless the caller stops first
+    yield rows;
+    rows = await next;
+  }
+}
