@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { hash, hashSync } from 'saltern';
 import { burst, inTurns, printTable, timed } from './measure';
 
-const CLI = join(__dirname, '..', 'dist', 'cli', 'main.js');
+const CLI = join(__dirname, '..', 'dist', 'cli.js');
 const WRAP_ROWS = 2400;
 const WRAP_COST = 9;
 
@@ -26,8 +26,11 @@ function writeTable(path: string, rows: number, weakEvery: number): void {
 }
 
 /** Gives the command's peak resident memory, in MB. */
-function saltern(...args: string[]): number {
-  const code = `process.on('exit', () => console.error(process.resourceUsage().maxRSS)); require(process.argv[1]);`;
+export function saltern(...args: string[]): number {
+  // On Linux, maxRSS begins at the parent's.
+  const code = `process.on('exit', () => console.error(process.platform === 'linux'
+    ? /VmHWM:\\s*(\\d+)/.exec(fs.readFileSync('/proc/self/status', 'latin1'))[1]
+    : process.resourceUsage().maxRSS)); require(process.argv[1]);`;
   const { status, stderr } = spawnSync(
     process.execPath,
     ['-e', code, CLI, ...args, '--legacy', 'hex-md5'],

@@ -2,7 +2,7 @@
 import { hash } from 'saltern';
 import { crypt } from 'saltern/crypt';
 import { configure, stats } from 'saltern/runtime';
-import { addon } from '../dist/backend/native/addon';
+import { backend } from './internals';
 import { burst, inTurns, printTable, type Sampler, timed } from './measure';
 
 const WORK = {
@@ -23,13 +23,13 @@ export async function kernels(): Promise<void> {
     for (const [kernel, most] of usable) {
       for (const lanes of laneCounts.slice(0, most)) {
         samplers[`${kernel} ${lanes}`] = async () => {
-          addon.forceKernel(engine, kernel, lanes);
+          backend.forceKernel(engine, kernel, lanes);
           return (await timed(() => burst(lanes, WORK[engine].call))()) / lanes;
         };
       }
     }
     const timings = await inTurns(15, samplers);
-    addon.forceKernel(engine, '', 1);
+    backend.forceKernel(engine, '', 1);
     const rows = usable.map(([kernel]) => [
       kernel,
       ...laneCounts.map((lanes) => timings[`${kernel} ${lanes}`]?.best ?? ''),

@@ -1,17 +1,40 @@
 // Prints the figures as Markdown. Usage: npm run bench [-- section… --chart]
+
 import { cpus } from 'node:os';
 import { relative } from 'node:path';
 import { stats } from 'saltern/runtime';
-import { binaryFile } from '../dist/backend/native/addon';
 import { latency, throughput } from './bcrypt';
 import { cli } from './cli';
+import { liveAudit, liveWrap } from './databases';
+import { argon2id, pbkdf2, scrypt, yescrypt } from './derivation';
+import { detect } from './detect';
 import { footprint } from './footprint';
+import { choice } from './internals';
 import { kernels } from './kernels';
+import { refusal } from './refusal';
 import { server } from './server';
 import { sha512 } from './sha512';
+import { wasm } from './wasm';
 
 const SECTIONS = new Map(
-  Object.entries({ throughput, latency, footprint, sha512, kernels, cli, server }),
+  Object.entries({
+    throughput,
+    latency,
+    footprint,
+    sha512,
+    pbkdf2,
+    scrypt,
+    argon2id,
+    yescrypt,
+    wasm,
+    refusal,
+    kernels,
+    cli,
+    'live-audit': liveAudit,
+    'live-wrap': liveWrap,
+    detect,
+    server,
+  }),
 );
 
 async function main(): Promise<void> {
@@ -20,7 +43,7 @@ async function main(): Promise<void> {
     throw new Error(`the sections are ${[...SECTIONS.keys()].join(', ')}`);
   const { maxThreads, kernel } = stats();
   console.log(
-    `${cpus()[0]?.model}, ${maxThreads} threads, Node ${process.version}, ${relative('.', binaryFile)}, kernel ${kernel}`,
+    `${cpus()[0]?.model}, ${maxThreads} threads, Node ${process.version}, ${relative('.', choice.binary ?? 'wasm')}, kernel ${kernel}`,
   );
   for (const [name, section] of SECTIONS) {
     if (asked.length === 0 || asked.includes(name)) await section();

@@ -6,7 +6,7 @@ import { hashSync } from 'saltern';
 import { crypt, cryptSync } from 'saltern/crypt';
 import { configure, stats } from 'saltern/runtime';
 import * as stretched from 'saltern/stretched';
-import { addon } from '../dist/backend/native/addon';
+import { backend } from './internals';
 import { burst, inTurns, printTimings, type Sampler, timed } from './measure';
 
 const SETTING = '$6$0123456789abcdef';
@@ -32,7 +32,7 @@ function stretchInNode(): void {
 /** One bcrypt on this thread, while a pool thread keeps a SHA-512 kernel busy. */
 function bcryptBeside(kernel: string, lanes: number): Sampler {
   return async () => {
-    addon.forceKernel('sha512', kernel, lanes);
+    backend.forceKernel('sha512', kernel, lanes);
     const controller = new AbortController();
     const neighbours = burst(8, () =>
       crypt('x', '$6$rounds=9999999$salt', controller).catch(() => {}),
@@ -40,7 +40,18 @@ function bcryptBeside(kernel: string, lanes: number): Sampler {
     const ms = await timed(() => hashSync('x', 9))();
     controller.abort();
     await neighbours;
-    addon.forceKernel('sha512', '', 1);
+    backend.forceKernel('sha512', '', 1);
+    return ms;
+  };
+}
+
+const loginBurst = timed(() => burst(64, (i) => crypt(passwordOf(i), SETTING)));
+
+function onAvx2(sample: Sampler): Sampler {
+  return async () => {
+    backend.forceKernel('sha512', 'avx2', stats().kernels.sha512.usable.avx2 ?? 1);
+    const ms = await sample();
+    backend.forceKernel('sha512', '', 1);
     return ms;
   };
 }
@@ -55,6 +66,9 @@ export async function sha512(): Promise<void> {
     };
   const { maxThreads } = configure();
   configure({ maxThreads: 1 });
+  const avx2: Record<string, Sampler> = stats().kernels.sha512.usable.avx2
+    ? { 'saltern, held to AVX2': onAvx2(loginBurst) }
+    : {};
 
   printTimings(
     'One $6$, 5,000 rounds',
@@ -67,7 +81,8 @@ export async function sha512(): Promise<void> {
   printTimings(
     'A burst of 64 $6$, on one core',
     await inTurns(30, {
-      saltern: timed(() => burst(64, (i) => crypt(passwordOf(i), SETTING))),
+      saltern: loginBurst,
+      ...avx2,
       libxcrypt: inPerl(64),
     }),
   );

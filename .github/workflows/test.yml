@@ -21,6 +21,10 @@ jobs:
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run
       - run: npm run test:package
+      - run: npm run test:asan
+      - run: apt-get install -y --no-install-recommends qemu-user g++-aarch64-linux-gnu chromium
+      - run: npm run test:native
+      - run: npm run test:runtimes
 
   # Compiles with each system's own compiler: GCC, Clang and MSVC.
   from-source:
