@@ -84,6 +84,14 @@ it.runIf(hasSqliteDriver)(
   },
 );
 
+it("reads a row's own column before any custom hash beside it", async () => {
+  const content = `${JSON.stringify({ password: md5('a'), custom_password_hash: null })}\n`.repeat(
+    2,
+  );
+  for (const options of [{}, { column: 'password' }])
+    expect(counts(await audited(content, options))).toEqual({ weak: 2 });
+});
+
 const many = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 const secretData = JSON.stringify({ value: Buffer.alloc(64).toString('base64'), salt: 'c2FsdA==' });
 const credentials = [

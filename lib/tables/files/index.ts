@@ -100,7 +100,6 @@ export class Table {
   #entry(row: Row, line: number): Entry {
     const { cells, fault } = row;
     const { column, saltColumn, width, syntax, table } = this.layout;
-    const service = this.layout.service ?? serviceOfRow(row);
     const isDecoded = syntax.names !== undefined || table !== undefined;
     const text = (at: number): string =>
       isDecoded ? (cells[at] ?? '') : this.source.decode(cells[at] ?? '');
@@ -122,6 +121,7 @@ export class Table {
           `it has ${cells.length > width ? 'more' : 'fewer'} than the ${width} fields of the other rows`,
         );
     }
+    const service = this.layout.service ?? (hash === '' ? serviceOfRow(row) : undefined);
     if (service) {
       const names = (table && (syntax as DocumentSyntax).tables.get(table)) || this.layout.names;
       return { row, line, ...importRow(service, row, names) };
