@@ -62,7 +62,7 @@ export function itemOf(
 }
 
 /** The next page is fetched while the caller works on this one. */
-export async function* pagesOf(store: Store, from?: unknown): AsyncGenerator<StoreRow[]> {
+export async function* pagesOf(store: Store): AsyncGenerator<StoreRow[]> {
   checkFunction(store.page, "a store's page");
   const fetch = async (after: unknown): Promise<StoreRow[]> => {
     const rows = await store.page(after, PAGE_ROWS);
@@ -75,7 +75,7 @@ export async function* pagesOf(store: Store, from?: unknown): AsyncGenerator<Sto
       throw invalidArgument("a store's page() must give rows with keys that follow `after`");
     return rows;
   };
-  for (let rows = await fetch(from); rows.length > 0; ) {
+  for (let rows = await fetch(undefined); rows.length > 0; ) {
     const next = fetch(rows.at(-1)?.key);
     next.catch(() => {}); // it is awaited below, unless the caller stops first
     yield rows;

@@ -25,7 +25,7 @@ const PBKDF2_DIGESTS: DigestName[] = [
   'sha3-512',
 ];
 /** How far PBKDF2 is run, and the cost of running it so far. */
-export const PBKDF2_LENGTHS = [
+const PBKDF2_LENGTHS = [
   [12_000, 0],
   [132_000, 1],
   [660_000, 1],

@@ -7,10 +7,10 @@ import type { Case, Search } from './cases';
 import { COMMON_SEPARATORS, type Token } from './shapes';
 import { rarityOf, respelled, spell, type UseStep, Workbench } from './workbench';
 
-export const MAX_DEPTH = 3;
+const MAX_DEPTH = 3;
 const MAX_COST = 24;
 /** How far a chain is run, and the cost of running it so far. */
-export const CHAIN_LENGTHS = [
+const CHAIN_LENGTHS = [
   [130, 0],
   [5100, 2],
   [21_000, 4],

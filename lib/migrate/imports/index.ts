@@ -15,7 +15,7 @@ const SOURCES = {
   firebase: fromFirebase,
 };
 export type ImportSource = keyof typeof SOURCES;
-export const IMPORT_SOURCES = Object.keys(SOURCES) as ImportSource[];
+const IMPORT_SOURCES = Object.keys(SOURCES) as ImportSource[];
 
 let reader: Reader | undefined;
 
