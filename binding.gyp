@@ -38,6 +38,7 @@
         "native/core/digest/sha1.cc",
         "native/core/digest/sha2.cc",
         "native/core/digest/sha3.cc",
+        "native/core/digest/sha512_arm.cc",
         "native/core/digest/sha512_avx2.cc",
         "native/core/digest/sha512_avx512.cc",
         "native/core/digest/sha512_bmi.cc",

@@ -71,10 +71,13 @@ Cpu probe() {
 #if SALTERN_ARM64_ASM && defined(__linux__)
   constexpr unsigned long kSha1AndSha2 = 1U << 5 | 1U << 6;
   found.sha = (getauxval(AT_HWCAP) & kSha1AndSha2) == kSha1AndSha2;
+  found.sha512 = (getauxval(AT_HWCAP) & 1U << 21) != 0;
 #elif SALTERN_ARM64_ASM && defined(_WIN32)
   found.sha = IsProcessorFeaturePresent(PF_ARM_V8_CRYPTO_INSTRUCTIONS_AVAILABLE) != 0;
+  // PF_ARM_SHA512_INSTRUCTIONS_AVAILABLE, which older headers lack.
+  found.sha512 = IsProcessorFeaturePresent(65) != 0;
 #elif SALTERN_ARM64_ASM && defined(__APPLE__)
-  found.sha = true;
+  found.sha = found.sha512 = true;
 #endif
   return found;
 }

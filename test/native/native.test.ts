@@ -34,11 +34,15 @@ it.each(['gcc-lto', 'clang-lto'])(
   },
 );
 
-it('has arm64 kernels that agree with the portable ones, under QEMU', async () => {
+it.each([
+  ['neoverse-n1', ['arm64', 'sha-arm', 'simd']],
+  ['max', ['arm64', 'sha-arm', 'sha512-arm', 'simd']],
+])("has arm64 kernels that agree with the portable ones, as QEMU's %s", async (cpu, kernels) => {
   const output = succeed('qemu-aarch64', [
     '-cpu',
-    'neoverse-n1',
+    cpu,
     await buildProgram('arm64', 'kernel_replay'),
   ]);
-  for (const kernel of ['arm64', 'sha-arm', 'simd']) expect(output).toContain(`["${kernel}",0,`);
+  const passed = [...output.matchAll(/\["([\w-]+)",0,/g)].map(([, kernel]) => kernel);
+  expect(new Set(passed)).toEqual(new Set([...kernels, 'portable']));
 });

@@ -37,6 +37,7 @@ struct Sha512 : MerkleDamgard<uint64_t, 8, Endian::kBig> {
   static void compressBmiVl(const Step<State>* step);
   static void compressAvx2(const Step<State>* fourSteps);
   static void compressAvx512(const Step<State>* eightSteps);
+  static void compressArm(const Step<State>* steps, size_t oneOrTwo);
 };
 
 struct Sha3 {

@@ -36,6 +36,9 @@ std::vector<Kernel> kernelsFor([[maybe_unused]] Advance* onHardware) {
         {"bmi", kFixed<Jobs, Sha512, Sha512::compressBmi>, 1, has.bmi && has.avx2, 1, 1},
     };
   }
+#elif SALTERN_ARM64_ASM
+  if constexpr (std::is_same_v<Family, Sha512>)
+    kernels = {{"sha512-arm", Jobs::template advance<Sha512::compressArm>, 2, has.sha512, 1, 2}};
 #endif
   kernels.push_back(portableKernel(kFixed<Jobs, Family, Family::compress>));
   return kernels;
