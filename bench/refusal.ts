@@ -16,6 +16,9 @@ const make = (options?: PolicyOptions): PasswordPolicy =>
 
 function cases(): [title: string, policy: PasswordPolicy, stored: string, typed: string][] {
   const policy = make();
+  const fourLanes = make({
+    target: { scheme: 'argon2', memoryCost: 65_536, timeCost: 3, parallelism: 4 },
+  });
   const a = hashSync('pw', genSaltSync(COST, 'a'));
   const md5 = createHash('md5').update('pw').digest('hex');
   const django = `pbkdf2_sha256$100000$salt$${pbkdf2Sync('pw', 'salt', 100_000, 32, 'sha256').toString('base64')}`;
@@ -42,6 +45,9 @@ function cases(): [title: string, policy: PasswordPolicy, stored: string, typed:
     ],
     ['wrapped `sha1$`', make(), policy.wrapSync(werkzeug), 'wrong'],
     ['hex MD5, Argon2 target', make({ target: 'argon2' }), md5, 'wrong'],
+    ['hex MD5, Argon2 with p = 4', fourLanes, md5, 'wrong'],
+    ['at that target', fourLanes, fourLanes.hashSync('pw'), 'wrong'],
+    ['cost 7, that target', fourLanes, hashSync('pw', 7), 'wrong'],
   ];
 }
 

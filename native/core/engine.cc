@@ -27,12 +27,13 @@ int32_t microsecondsOf(double seconds) {
 }  // namespace
 
 Engine::Engine(const char* name, std::vector<Kernel> kernels, KnownAnswer (*knownAnswer)(size_t),
-               std::unique_ptr<Job> (*workload)())
+               std::unique_ptr<Job> (*workload)(), double secondsOfFetching)
     : name_(name),
       kernels_(std::move(kernels)),
       knownAnswer_(knownAnswer),
       workload_(workload),
-      verdicts_(kernels_.size(), Verdict::kUntested) {}
+      verdicts_(kernels_.size(), Verdict::kUntested),
+      tuner_(secondsOfFetching) {}
 
 bool Engine::givesKnownAnswers(const Kernel& kernel, size_t count) const {
   KnownAnswer answers[kMaxLanes] = {};
@@ -108,7 +109,7 @@ size_t Engine::lanes() {
 bool Engine::probe() {
   if (!kMeasures || workload_ == nullptr) return false;
   if (tuner_.cells().empty()) {
-    Tuner tuner;
+    Tuner tuner = tuner_;  // a copy, so that running out of memory leaves no half of a list
     for (size_t i = 0; i < kernels_.size(); ++i) {
       for (size_t size = 1; trusts(i) && size <= kernels_[i].capacity; ++size)
         tuner.add({static_cast<uint8_t>(i), static_cast<uint8_t>(size)});

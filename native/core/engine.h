@@ -54,9 +54,10 @@ class Engine {
   };
 
   // `kernels` come in order of preference, the portable one last. `workload` gives a job to time
-  // them on, which lasts more than two slices.
+  // them on, which lasts more than two slices. If that job fits the cache and real ones do not,
+  // `secondsOfFetching` is how long a real slice waits for memory: see Tuner.
   Engine(const char* name, std::vector<Kernel> kernels, KnownAnswer (*knownAnswer)(size_t lane),
-         std::unique_ptr<Job> (*workload)() = nullptr);
+         std::unique_ptr<Job> (*workload)() = nullptr, double secondsOfFetching = 0);
 
   const char* name() const { return name_; }
   // How many jobs one thread should hold; 0 if no kernel passes its self-test.

@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "core/crew.h"
+
 namespace saltern {
 
 void Job::book(double seconds, bool isOwn) {
@@ -15,6 +17,7 @@ void Job::book(double seconds, bool isOwn) {
 void Job::complete(SecretBytes result) {
   result_ = std::move(result);
   done_ = true;
+  if (const std::shared_ptr<Crew> helpers = crew()) helpers->dismiss();
   arena_.release();
 }
 

@@ -2,12 +2,14 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 
 #include "core/arena.h"
 #include "core/secret.h"
 
 namespace saltern {
 
+class Crew;
 class Engine;
 
 class Job {
@@ -28,13 +30,17 @@ class Job {
   virtual uint64_t memoryBytes() const { return 0; }
   // Jobs of one engine and weight wait in one queue, so that a dear one holds up no cheap one.
   virtual unsigned weight() const { return 0; }
+  // How many such jobs one thread may hold, whatever the engine could take.
+  virtual size_t mostLanes() const { return SIZE_MAX; }
+  // The work that idle threads may help with, if there is any. The job dismisses it when it dies.
+  virtual std::shared_ptr<Crew> crew() const { return nullptr; }
 
   // Books the time of a slice in this job's lane: see core/lanes.h.
   void book(double seconds, bool isOwn);
   void fail() { complete({}); }
 
  protected:
-  // Also wipes the arena, and gives it back.
+  // Also dismisses the crew, wipes the arena, and gives it back.
   void complete(SecretBytes result);
   // Gets memoryBytes() for arena(), or else fails the job.
   bool acquireArena();

@@ -14,7 +14,7 @@ void advanceLanes(const Lane* lanes, size_t count) {
   Job* strangers[kMaxLanes] = {};
   size_t strangerCount = 0;
   for (size_t i = 0; i < count; ++i) {
-    Job* const active = lanes[i].guest != nullptr ? lanes[i].guest : lanes[i].job;
+    Job* const active = &lanes[i].active();
     (&active->engine() == &engine ? batch[size++] : strangers[strangerCount++]) = active;
   }
   const double batchSeconds = engine.advance(batch, size);

@@ -12,6 +12,8 @@ namespace saltern {
 struct Lane {
   Job* job;
   Job* guest;  // or null
+
+  Job& active() const { return guest != nullptr ? *guest : *job; }
 };
 
 // The jobs share an engine. There are 1 to kMaxLanes, and none is done.

@@ -33,7 +33,7 @@ Plan Tuner::plan() const {
     total[count] = kNever;
     for (const Cell& cell : cells_) {
       if (cell.batch.size > count) continue;
-      const double seconds = cell.seconds() + total[count - cell.batch.size];
+      const double seconds = cell.seconds() + secondsOfFetching_ + total[count - cell.batch.size];
       if (seconds >= total[count]) continue;
       total[count] = seconds;
       plan.first[count] = cell.batch;

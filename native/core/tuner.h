@@ -35,6 +35,9 @@ class Tuner {
     double seconds() const;
   };
 
+  // The jobs of a batch wait for memory together, so each batch is charged that once.
+  explicit Tuner(double secondsOfFetching = 0) : secondsOfFetching_(secondsOfFetching) {}
+
   void add(Batch batch) { cells_.push_back({batch}); }
   const std::vector<Cell>& cells() const { return cells_; }
   // How often every cell has been measured. These three need a cell.
@@ -47,6 +50,7 @@ class Tuner {
   Plan plan() const;
 
  private:
+  double secondsOfFetching_;
   std::vector<Cell> cells_;
   size_t taken_ = 0;
 };

@@ -1,5 +1,6 @@
 // A runner's side of the scheduler. Between any two slices it takes jobs into its free lanes, hands
-// some to runners that have fewer, and reports those that have ended.
+// some to runners that have fewer, and reports those that have ended. With no job of its own,
+// it helps with another's.
 #include <algorithm>
 #include <iterator>
 #include <new>
@@ -27,7 +28,7 @@ bool Scheduler::mustRetire(const Client& owner, Clock::duration age) const {
 void Scheduler::fill(Runner& runner, size_t queue) {
   Entries& waiting = queues_[queue].waiting;
   Entries& held = runner.lanes[queue];
-  const size_t lanes = queues_[queue].engine->lanes();
+  const size_t lanes = queues_[queue].lanes();
   while (!waiting.empty() && held.size() < lanes) {
     size_t owedToOthers = 0;
     for (const Runner* other : arrived_) {
@@ -63,7 +64,7 @@ void Scheduler::requeue(Runner& runner, size_t queue) {
 
 void Scheduler::shed(Runner& runner, size_t queue) {
   if (runner.held(queue) == 0 || !queues_[queue].waiting.empty()) return;
-  const size_t lanes = queues_[queue].engine->lanes();
+  const size_t lanes = queues_[queue].lanes();
   const bool wanted = std::any_of(arrived_.begin(), arrived_.end(), [&](const Runner* other) {
     return other->load + 1 < runner.load && other->held(queue) < lanes;
   });
@@ -104,6 +105,26 @@ void Scheduler::settle(Runner& runner, Entries& held, Entries& dropped) {
   }
 }
 
+void Scheduler::offer(Runner& runner, std::shared_ptr<Crew> crew) {
+  if (runner.offer == crew) return;
+  runner.offer = std::move(crew);
+  if (runner.offer == nullptr) return;
+  jobsQueued_.notify_all();
+  dispatch();
+}
+
+bool Scheduler::help(std::unique_lock<std::mutex>& lock) {
+  for (const Runner* other : arrived_) {
+    const std::shared_ptr<Crew> crew = other->offer;
+    if (crew == nullptr || !crew->join()) continue;
+    lock.unlock();
+    crew->help();
+    lock.lock();
+    return true;
+  }
+  return false;
+}
+
 void Scheduler::work(Runner& runner, size_t queue, std::unique_lock<std::mutex>& lock) {
   Entries& held = runner.lanes[queue];
   if (held.empty()) return;
@@ -113,13 +134,13 @@ void Scheduler::work(Runner& runner, size_t queue, std::unique_lock<std::mutex>&
     const bool hosts = !entry.guests.empty() && grantMemory(entry.guests.front());
     lanes[count++] = {entry.job.get(), hosts ? entry.guests.front().job.get() : nullptr};
   }
+  offer(runner, runner.load == 1 ? lanes[0].active().crew() : nullptr);
 
   lock.unlock();
   try {
     advanceLanes(lanes, count);
   } catch (const std::bad_alloc&) {
-    for (size_t i = 0; i < count; ++i)
-      (lanes[i].guest != nullptr ? lanes[i].guest : lanes[i].job)->fail();
+    for (size_t i = 0; i < count; ++i) lanes[i].active().fail();
   }
   lock.lock();
 
@@ -148,7 +169,9 @@ void Scheduler::serve(Runner& runner, Client& owner, std::unique_lock<std::mutex
       fill(runner, queue);
       work(runner, queue, lock);
     }
-    if (runner.load > 0 || completed_ != completedBefore) continue;
+    if (runner.load > 0) continue;
+    offer(runner, nullptr);
+    if (completed_ != completedBefore || help(lock)) continue;
     // Stay only if a job waits for memory, or some runner has one to hand over.
     if (waitingJobs_ == 0 && std::none_of(arrived_.begin(), arrived_.end(),
                                           [](const Runner* other) { return other->load > 1; }))

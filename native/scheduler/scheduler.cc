@@ -20,10 +20,12 @@ Scheduler::Stats Scheduler::stats() {
 
 Entries& Scheduler::queueOf(const Job& job) {
   const unsigned weight = job.weight();
+  const size_t mostLanes = job.mostLanes();
   for (Queue& queue : queues_) {
-    if (queue.engine == &job.engine() && queue.weight == weight) return queue.waiting;
+    if (queue.engine == &job.engine() && queue.weight == weight && queue.mostLanes == mostLanes)
+      return queue.waiting;
   }
-  queues_.push_back({&job.engine(), weight, {}});
+  queues_.push_back({&job.engine(), weight, mostLanes, {}});
   return queues_.back().waiting;
 }
 
@@ -140,6 +142,13 @@ Entries Scheduler::collect(Client& client) {
 void Scheduler::wake(Client& client) {
   if (!client.woken_) client.wake();
   client.woken_ = true;
+}
+
+bool Scheduler::needsRunner() const {
+  if (runners_ >= limits_.threads) return false;
+  size_t wanted = waitingJobs_ + runningJobs_;
+  for (const Runner* runner : arrived_) wanted += runner->offer ? runner->offer->seats() : 0;
+  return wanted > runners_;
 }
 
 // Only a client's own thread can start a runner, and it may be blocked, so all of them are asked.

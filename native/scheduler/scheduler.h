@@ -2,6 +2,7 @@
 // It knows no algorithm and no Node: see docs/architecture.md.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <condition_variable>
 #include <cstdint>
@@ -13,6 +14,7 @@
 #include <unordered_map>
 #include <vector>
 
+#include "core/crew.h"
 #include "core/engine.h"
 
 namespace saltern {
@@ -104,12 +106,16 @@ class Scheduler {
   struct Queue {
     Engine* engine;
     unsigned weight;
+    size_t mostLanes;
     Entries waiting;
+    size_t lanes() const { return std::min(engine->lanes(), mostLanes); }
   };
   // What a runner holds, by the index of the queue that it came from.
   struct Runner {
     std::deque<Entries> lanes;
     size_t load = 0;
+    // Of its job, if it holds only one. With more, it would rather hand one over.
+    std::shared_ptr<Crew> offer;
     size_t held(size_t queue) const { return queue < lanes.size() ? lanes[queue].size() : 0; }
   };
 
@@ -119,9 +125,7 @@ class Scheduler {
   void forget(Entries::iterator entry);
   void releaseEntry(Entries::iterator entry);
   void evictGuests(Entry& host);
-  bool needsRunner() const {
-    return runners_ < limits_.threads && waitingJobs_ + runningJobs_ > runners_;
-  }
+  bool needsRunner() const;
   void dispatch();
 
   bool grantMemory(Entry& entry);
@@ -133,6 +137,8 @@ class Scheduler {
   void requeue(Runner& runner, size_t queue);
   void report(Entries& from, Entries::iterator entry);
   void settle(Runner& runner, Entries& held, Entries& dropped);
+  void offer(Runner& runner, std::shared_ptr<Crew> crew);
+  bool help(std::unique_lock<std::mutex>& lock);
   void work(Runner& runner, size_t queue, std::unique_lock<std::mutex>& lock);
   void serve(Runner& runner, Client& owner, std::unique_lock<std::mutex>& lock);
 

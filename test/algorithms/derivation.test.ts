@@ -139,11 +139,21 @@ describe('Argon2', () => {
   const cases = sample(fc.tuple(bytes(0, 200), options), 80);
   const expected = Promise.all(cases.map((each) => peer.hash(...each)));
 
-  it.each(kernelsOf('argon2'))('agrees with the argon2 package on $kernel', (choice) =>
-    withKernel('argon2', choice, async () => {
-      expect(await Promise.all(cases.map((each) => argon2(...each)))).toEqual(await expected);
-    }),
+  it.each(kernelsOf('argon2'))(
+    'agrees with the argon2 package on $kernel with $lanes lanes',
+    (choice) =>
+      withKernel('argon2', choice, async () => {
+        expect(await Promise.all(cases.map((each) => argon2(...each)))).toEqual(await expected);
+      }),
   );
+
+  it('agrees with it on one hash at a time, whose lanes are shared among threads', async () => {
+    const large = fc.record({ memoryCost: upTo(24_000, 4200), parallelism: upTo(40, 2) });
+    for (const [password, rest, costs] of sample(fc.tuple(bytes(0, 20), options, large), 25)) {
+      const all = { ...rest, ...costs };
+      expect(await argon2(password, all)).toBe(await peer.hash(password, all));
+    }
+  });
 });
 
 it("gives RFC 1320's answers for MD4", () => {

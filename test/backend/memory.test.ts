@@ -56,6 +56,18 @@ it('lets cheap jobs by slow ones of the same algorithm', async () => {
   expect(await argon2(1)).toMatch(/^\$argon2id/);
 });
 
+it.runIf(stats().backend === 'native' && defaults.maxThreads > 1)(
+  "lends idle threads to one Argon2 hash's lanes, and takes them back for other jobs",
+  async () => {
+    const call = endless(8);
+    await until(() => stats().running === 1 && stats().busyThreads > 1);
+    expect(await Promise.all([argon2(1), argon2(1)])).toHaveLength(2);
+    await until(() => stats().running === 1 && stats().busyThreads > 1);
+    controller.abort();
+    expect(await call).toBe('ERR_SALTERN_ABORTED');
+  },
+);
+
 it('lets small jobs pass a large one that waits for memory, but not for ever', async () => {
   configure({ memoryBudget: 10 * MIB });
   const elder = new AbortController();

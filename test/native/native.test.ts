@@ -6,6 +6,8 @@ it.each([
   ['address', 'scheduler_test'],
   ['address', 'self_test'],
   ['address', 'tuner_test'],
+  ['address', 'crew_test'],
+  ['thread', 'crew_test'],
   ['thread', 'scheduler_test'],
   ['gcc-lto', 'wipe_test'],
   ['clang-lto', 'wipe_test'],

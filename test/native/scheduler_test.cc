@@ -15,11 +15,19 @@ namespace {
 using namespace saltern;
 
 constexpr unsigned kKinds = 60;
+constexpr unsigned kSharedKinds = 4;
 constexpr size_t kMostThreads = 3;
 std::vector<SecretBytes> expected;
 std::atomic<int> verified{0};
 
+// Large enough to have a crew.
+std::unique_ptr<Job> sharedJob(unsigned n) {
+  const auto type = static_cast<argon2::Type>(n % 3);
+  return argon2::makeJob({{1}, SecretBytes(8), {}, {}, type, 19, 2200 + 700 * n, 2, 2 + n, 16});
+}
+
 std::unique_ptr<Job> jobNumber(unsigned n) {
+  if (n >= kKinds) return sharedJob(n - kKinds);
   const SecretBytes text(n + 1, static_cast<uint8_t>(n));
   const SecretBytes salt(8, static_cast<uint8_t>(n));
   switch (n % 9) {
@@ -36,7 +44,7 @@ std::unique_ptr<Job> jobNumber(unsigned n) {
       return n % 2 == 0 ? scrypt::makeJob({text, salt, 2 + n % 8, 1 + n % 3, 2, 16})
                         : scrypt::makeYescrypt({text, salt, 6, 2, 2, 32}, 1);
     case 5:
-      return argon2::makeJob({text, salt, {}, {}, argon2::Type::kId, 19, 24 * n, 1, 2, 16});
+      return argon2::makeJob({text, salt, {}, {}, argon2::Type::kId, 19, 24 * n, 1, 1 + n % 2, 16});
     default:
       return blowfish::makeJob(
           {text, SecretBytes(16, 1), n % 20, blowfish::Output::kBcrypt, false});
@@ -53,11 +61,47 @@ class TestClient final : public Client {
       if (random_() % 8 == 0) answer();
     }
     while (waitForResults && !open_.empty()) answer();
+    leave();
+  }
+
+  // One job at a time, so that the other threads help with it. Some are then cancelled or sent a
+  // guest, and the last is left running. Gives the most threads that were seen on one job.
+  size_t liveAlone() {
+    size_t mostThreads = 0;
+    for (unsigned step = 0; step < 25; ++step) {
+      while (!open_.empty()) answer();
+      submit(kKinds + random_() % kSharedKinds, 0);
+      for (unsigned wait = random_() % 20; wait > 0 && !open_.empty(); --wait) {
+        std::this_thread::sleep_for(std::chrono::microseconds(300));
+        collect();
+        mostThreads = std::max(mostThreads, scheduler_.stats().busyThreads);
+      }
+      if (step % 3 == 1) releaseOldest();
+      if (step % 3 == 2) submit(kKinds + random_() % kSharedKinds, newHost());
+    }
+    leave();
+    return mostThreads;
+  }
+
+ private:
+  void leave() {
     scheduler_.close(*this);
     for (std::thread& runner : runners_) runner.join();
   }
 
- private:
+  void submit(unsigned kind, JobId host) {
+    const JobId id = scheduler_.submit(*this, jobNumber(kind), host);
+    if (id == 0) return;
+    open_[id] = kind;
+    startRunners();
+  }
+
+  void releaseOldest() {
+    if (open_.empty()) return;
+    scheduler_.release(*this, open_.begin()->first);
+    open_.erase(open_.begin());
+  }
+
   void wake() override {
     const std::lock_guard<std::mutex> lock(mutex_);
     rung_ = true;
@@ -78,18 +122,15 @@ class TestClient final : public Client {
   void act() {
     const unsigned choice = random_() % 100;
     const unsigned kind = random_() % kKinds;
-    if (choice < 12 && !open_.empty()) {
-      scheduler_.release(*this, open_.begin()->first);
-      open_.erase(open_.begin());
+    if (choice < 12) {
+      releaseOldest();
     } else if (choice < 15) {
       scheduler_.configure({1 + random_() % kMostThreads, 20 + random_() % 100, random_() % 2 == 0,
                             1 + random_() % (4 << 20)});
     } else if (choice < 16) {
       scheduler_.pause(*this);
-    } else if (const JobId id =
-                   scheduler_.submit(*this, jobNumber(kind), choice < 35 ? newHost() : 0)) {
-      open_[id] = kind;
-      startRunners();
+    } else {
+      submit(kind, choice < 35 ? newHost() : 0);
     }
   }
 
@@ -102,6 +143,10 @@ class TestClient final : public Client {
             "no wake-up is lost");
       rung_ = false;
     }
+    collect();
+  }
+
+  void collect() {
     const Entries ended = scheduler_.collect(*this);
     startRunners();
     for (const Entry& entry : ended) {
@@ -132,7 +177,7 @@ int main() {
       check(engine->force(row.kernel.name, 1), "every kernel passes its self-test");
     check(engine->force("portable", 1), "every engine has a portable kernel");
   }
-  for (unsigned n = 0; n < kKinds; ++n) {
+  for (unsigned n = 0; n < kKinds + kSharedKinds; ++n) {
     const auto job = jobNumber(n);
     finish(*job);
     expected.push_back(job->result());
@@ -148,6 +193,8 @@ int main() {
     });
   }
   for (std::thread& thread : threads) thread.join();
+  scheduler.configure({kMostThreads, 9, false, 1 << 30});
+  check(TestClient(scheduler, 1).liveAlone() == kMostThreads, "a lone job gets every thread");
 
   const Scheduler::Stats stats = scheduler.stats();
   check(stats.queued + stats.running + stats.busyThreads + stats.memoryInUse == 0,

@@ -38,6 +38,15 @@ void checkLanes() {
   check(tuner.plan().lanes == 5, "the cheapest count of lanes is chosen, and not the most");
 }
 
+void checkFetching() {
+  for (const double fetching : {0, 5}) {
+    Tuner tuner(fetching);
+    for (uint8_t size = 1; size <= 2; ++size) tuner.add({0, size});
+    for (const double seconds : {10, 21}) tuner.record(seconds);
+    check(tuner.plan().lanes == (fetching > 0 ? 2 : 1), "a wait that jobs share favours a batch");
+  }
+}
+
 struct Counted final : Job {
   using Job::Job;
   double progress() const override { return slices / 100.0; }
@@ -61,6 +70,7 @@ void checkGuests() {
 int main() {
   checkKernels();
   checkLanes();
+  checkFetching();
   checkGuests();
   std::puts("ok");
 }

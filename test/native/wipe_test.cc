@@ -84,6 +84,7 @@ void checkArenas(bool isCancelled) {
       scrypt::makeJob({secret(), salt, 11, 8, 2, 32}),
       scrypt::makeYescrypt({secret(), salt, 12, 32, 1, 32}, 0),
       argon2::makeJob({secret(), salt, {}, {}, argon2::Type::kId, 19, 8192, 2, 3, 32}),
+      argon2::makeJob({secret(), salt, {}, {}, argon2::Type::kD, 19, 6000, 1, 1, 32}),
   };
   for (auto& job : jobs) check(leavesArenaClean(std::move(job), isCancelled), "an arena is wiped");
 }

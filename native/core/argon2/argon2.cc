@@ -1,21 +1,24 @@
-// The steps are those of RFC 9106, section 3.2. Lanes are filled one after another on one thread: a
-// server has other logins for its other cores.
+// The steps are those of RFC 9106, section 3.2.
 #include "core/argon2/argon2.h"
 
 #include <algorithm>
 
 #include "core/argon2/blake2b.h"
-#include "core/argon2/kernels.h"
+#include "core/argon2/matrix.h"
 #include "core/cpu.h"
 #include "core/words.h"
 
 namespace saltern::argon2 {
 namespace {
 
-constexpr uint32_t kBlocksPerSlice = 512;
-constexpr uint32_t kSegments = 4;
-constexpr uint32_t kAddressesPerBlock = 128;
-const Block kZero{};
+// A second job hides most of the wait for memory. More would only hold more of it.
+constexpr size_t kJobLanes = SALTERN_WASM != 0 ? 1 : 2;
+// A slice's 512 fetches from main memory, at about 100 ns each.
+constexpr double kSecondsOfFetching = 50e-6;
+constexpr uint32_t kLanesSeededPerSlice = 16;
+// Less than this is not worth waking a thread for: blocks in a segment, and blocks computed in all.
+constexpr uint32_t kLeastSharedSegment = 64;
+constexpr double kLeastSharedWork = 4096;
 
 void append(SecretBytes& bytes, size_t number) {
   bytes.resize(bytes.size() + 4);
@@ -45,28 +48,42 @@ class Argon2Job final : public Job {
   explicit Argon2Job(Parameters parameters)
       : Job(argon2::engine()),
         parameters_(std::move(parameters)),
-        segmentLength_(parameters_.memoryKiB / (kSegments * parameters_.lanes)) {}
+        segmentLength_(Matrix::segmentLengthOf(parameters_)) {}
+  ~Argon2Job() override {
+    if (matrix_ != nullptr) matrix_->dismiss();
+  }
 
   double progress() const override {
-    const double segments =
-        (static_cast<double>(pass_) * kSegments + segment_) * parameters_.lanes + lane_;
-    return (segments * segmentLength_ + index_) / totalWork();
+    if (matrix_ == nullptr) return 0;
+    return static_cast<double>(matrix_->taken()) / static_cast<double>(matrix_->pieces());
   }
-  // One more block holds the addresses.
-  uint64_t memoryBytes() const override { return (uint64_t{blockCount()} + 1) * sizeof(Block); }
+  uint64_t memoryBytes() const override { return uint64_t{blockCount()} * sizeof(Block); }
   unsigned weight() const override { return weightOf(totalWork() / 1024); }
+  // Its own lanes are interleaved instead.
+  size_t mostLanes() const override { return parameters_.lanes > 1 ? 1 : kJobLanes; }
+  std::shared_ptr<Crew> crew() const override {
+    const bool isWorthIt = parameters_.lanes > 1 && segmentLength_ >= kLeastSharedSegment &&
+                           totalWork() >= kLeastSharedWork;
+    return isWorthIt ? matrix_ : nullptr;
+  }
 
   template <Compress* Kernel>
-  static void advance(Job* const* jobs, size_t /*count*/) {
-    static_cast<Argon2Job*>(jobs[0])->slice(Kernel);
+  static void advance(Job* const* jobs, size_t count) {
+    Matrix* matrices[kJobLanes] = {};
+    size_t ready = 0;
+    for (size_t i = 0; i < count; ++i) {
+      auto& job = static_cast<Argon2Job&>(*jobs[i]);
+      if (job.prepare()) matrices[ready++] = job.matrix_.get();
+    }
+    Matrix::fill(Kernel, matrices, ready);
+    for (size_t i = 0; i < count; ++i) static_cast<Argon2Job*>(jobs[i])->finishIfFull();
   }
 
  private:
   uint32_t laneLength() const { return kSegments * segmentLength_; }
   uint32_t blockCount() const { return laneLength() * parameters_.lanes; }
   double totalWork() const { return static_cast<double>(blockCount()) * parameters_.passes; }
-  Block& addresses() { return *arena().as<Block>(); }
-  Block* laneAt(uint32_t lane) { return arena().as<Block>() + 1 + size_t{lane} * laneLength(); }
+  Block* laneAt(uint32_t lane) { return arena().as<Block>() + size_t{lane} * laneLength(); }
 
   // Step 1
   void hashInputs() {
@@ -82,65 +99,36 @@ class Argon2Job final : public Job {
   }
 
   // Steps 3 and 4
-  void seedLane() {
-    arena().useUpTo(laneAt(lane_) + 2);
-    for (; index_ < 2; ++index_) {
+  void seedLane(uint32_t lane) {
+    arena().useUpTo(laneAt(lane) + 2);
+    for (size_t index = 0; index < 2; ++index) {
       SecretBytes message = seed_;
-      append(message, index_);
-      append(message, lane_);
+      append(message, index);
+      append(message, lane);
       const SecretBytes bytes = longHash(message, sizeof(Block));
       for (size_t i = 0; i < 128; ++i)
-        laneAt(lane_)[index_].words[i] = load<Endian::kLittle, uint64_t>(&bytes[8 * i]);
+        laneAt(lane)[index].words[i] = load<Endian::kLittle, uint64_t>(&bytes[8 * i]);
     }
   }
 
-  // Section 3.4.1.2
-  void drawAddresses(Compress* compress) {
-    const Block input{{pass_, lane_, segment_, blockCount(), parameters_.passes,
-                       static_cast<uint64_t>(parameters_.type), index_ / kAddressesPerBlock + 1}};
-    compress(kZero, input, kZero, addresses(), nullptr);
-    compress(kZero, addresses(), kZero, addresses(), nullptr);
-  }
-
-  // Steps 5 and 6, up to a place in this segment.
-  void fill(Compress* compress, uint32_t until) {
-    const bool isIndependent = parameters_.type == Type::kI ||
-                               (parameters_.type == Type::kId && pass_ == 0 && segment_ < 2);
-    const bool keepsOld = pass_ > 0 && parameters_.version == 19;
-    const uint32_t finished = (pass_ == 0 ? segment_ : kSegments - 1) * segmentLength_;
-    const uint32_t start = pass_ == 0 ? 0 : (segment_ + 1) % kSegments * segmentLength_;
-    const auto chooserAt = [&](uint32_t index) {
-      return Chooser{laneAt(0),
-                     parameters_.lanes,
-                     laneLength(),
-                     lane_,
-                     start,
-                     finished + index - 1,
-                     finished - (index == 0 ? 1 : 0)};
-    };
-    Block* const lane = laneAt(lane_);
-    Block* const segment = lane + size_t{segment_} * segmentLength_;
-    arena().useUpTo(segment + until);
-
-    for (const uint32_t first = index_; index_ < until; ++index_) {
-      Block& block = segment[index_];
-      const Block& previous = &block == lane ? lane[laneLength() - 1] : (&block)[-1];
-      const Chooser next = chooserAt(index_ + 1);
-      uint64_t random = previous.words[0];
-      if (isIndependent) {
-        const uint32_t place = index_ % kAddressesPerBlock;
-        if (place == 0 || index_ == first) drawAddresses(compress);
-        random = addresses().words[place];
-        prefetch(next.choose(addresses().words[(place + 1) % kAddressesPerBlock]));
-      }
-      if (index_ + 1 < until) prefetch(&block + 1);
-      compress(previous, *chooserAt(index_).choose(random), keepsOld ? block : kZero, block,
-               isIndependent ? nullptr : &next);
+  // True if the matrix can be filled.
+  bool prepare() {
+    if (seed_.empty()) {
+      if (!acquireArena()) return false;
+      hashInputs();
     }
+    const uint32_t until = std::min(parameters_.lanes, seeded_ + kLanesSeededPerSlice);
+    while (seeded_ < until) seedLane(seeded_++);
+    if (seeded_ < parameters_.lanes) return false;
+    if (matrix_ == nullptr) matrix_ = std::make_shared<Matrix>(parameters_, laneAt(0));
+    arena().useUpTo(matrix_->reach());
+    return true;
   }
 
   // Steps 7 and 8
-  void finish() {
+  void finishIfFull() {
+    if (matrix_ == nullptr || matrix_->taken() < matrix_->pieces()) return;
+    matrix_->dismiss();
     SecretBytes last(sizeof(Block));
     for (size_t i = 0; i < 128; ++i) {
       uint64_t word = 0;
@@ -151,35 +139,20 @@ class Argon2Job final : public Job {
     complete(longHash(last, parameters_.length));
   }
 
-  void slice(Compress* compress) {
-    if (seed_.empty()) {
-      if (!acquireArena()) return;
-      hashInputs();
-    }
-    if (pass_ == 0 && segment_ == 0 && index_ == 0) seedLane();
-    fill(compress, index_ + std::min(kBlocksPerSlice, segmentLength_ - index_));
-    if (index_ < segmentLength_) return;
-    index_ = 0;
-    if (++lane_ < parameters_.lanes) return;
-    lane_ = 0;
-    if (++segment_ < kSegments) return;
-    segment_ = 0;
-    if (++pass_ == parameters_.passes) finish();
-  }
-
   const Parameters parameters_;
   const uint32_t segmentLength_;
+  uint32_t seeded_ = 0;  // lanes
   SecretBytes seed_;
-  uint32_t pass_ = 0;
-  uint32_t segment_ = 0;
-  uint32_t lane_ = 0;
-  uint32_t index_ = 0;
+  std::shared_ptr<Matrix> matrix_;
 };
 
 // From the reference implementation.
-KnownAnswer knownAnswer(size_t /*lane*/) {
-  return {makeJob({SecretBytes(3, 0x80), SecretBytes(8), {}, {}, Type::kId, 19, 16, 2, 1, 8}),
-          "6661d04b4932fe3e"};
+KnownAnswer knownAnswer(size_t lane) {
+  const auto lanes = static_cast<uint32_t>(lane + 1);
+  return {
+      makeJob(
+          {SecretBytes(3, 0x80), SecretBytes(8), {}, {}, Type::kId, 19, 16 * lanes, 2, lanes, 8}),
+      lane == 0 ? "6661d04b4932fe3e" : "9946ed8879a6fc2e"};
 }
 
 std::unique_ptr<Job> workload() {
@@ -189,11 +162,11 @@ std::unique_ptr<Job> workload() {
 std::vector<Kernel> kernels() {
   std::vector<Kernel> kernels;
 #if SALTERN_X64
-  kernels = {{"avx512", Argon2Job::advance<compressAvx512>, 1, cpu().avx512, 1, 1},
-             {"avx2", Argon2Job::advance<compressAvx2>, 1, cpu().avx2, 1, 1}};
+  kernels = {{"avx512", Argon2Job::advance<compressAvx512>, kJobLanes, cpu().avx512, 1, kJobLanes},
+             {"avx2", Argon2Job::advance<compressAvx2>, kJobLanes, cpu().avx2, 1, kJobLanes}};
 #endif
 #if SALTERN_VECTORS
-  kernels.push_back({"simd", Argon2Job::advance<compressVectors>, 1, true, 1, 1});
+  kernels.push_back({"simd", Argon2Job::advance<compressVectors>, kJobLanes, true, 1, kJobLanes});
 #endif
   kernels.push_back(portableKernel(Argon2Job::advance<compressPortable>));
   return kernels;
@@ -202,7 +175,8 @@ std::vector<Kernel> kernels() {
 }  // namespace
 
 Engine& engine() {
-  static Engine& instance = *new Engine("argon2", kernels(), knownAnswer, workload);
+  static Engine& instance =
+      *new Engine("argon2", kernels(), knownAnswer, workload, kSecondsOfFetching);
   return instance;
 }
 
