@@ -25,6 +25,7 @@
         "native/core/blowfish/eksblowfish.cc",
         "native/core/blowfish/kernel_arm64.cc",
         "native/core/blowfish/kernel_bmi.cc",
+        "native/core/blowfish/kernel_packed.cc",
         "native/core/blowfish/kernel_portable.cc",
         "native/core/blowfish/kernel_wasm.cc",
         "native/core/blowfish/kernel_wide.cc",

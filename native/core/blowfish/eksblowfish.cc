@@ -102,6 +102,7 @@ std::vector<Kernel> kernels() {
   const size_t onZen = cpu().amdFamily >= kZen ? lanes : 0;
   kernels = {
       {"bmi", EksJob::advance<roundsBmi>, kLaneCapacity, cpu().bmi, 1, onZen},
+      {"packed", EksJob::advance<roundsPacked>, kLaneCapacity, cpu().bmi, 1, 0},
       {"wide", EksJob::advance<roundsWide>, 1, cpu().bmi, 1, 1},
       {"x64", EksJob::advance<roundsX64>, kLaneCapacity, true, 1, lanes},
   };

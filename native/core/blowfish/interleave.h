@@ -32,15 +32,14 @@ struct PlainWords : SharedBase {
   static SALTERN_INLINE Word tidy(Word word) { return word; }
 };
 
-template <class Round, class Lanes>
-struct Interleaved;
+// The lanes' states lie end to end, so that one register and constant offsets reach them all.
+constexpr size_t kStride = kStateWords;
 
+// Replaces each lane's subkeys by a chain of blocks. A `Round` with no two halves specialises this.
 template <class Round, size_t... Lane>
-struct Interleaved<Round, std::index_sequence<Lane...>> {
+struct Reencryption {
   using Word = typename Round::Word;
   static constexpr size_t kCount = sizeof...(Lane);
-  // The lanes' states lie end to end, so that one register and constant offsets reach them all.
-  static constexpr size_t kStride = kStateWords;
 
   template <size_t N, class Tables>
   static SALTERN_INLINE void roundsFrom(const Tables* tables, Word* left, Word* right) {
@@ -61,7 +60,7 @@ struct Interleaved<Round, std::index_sequence<Lane...>> {
     out[1] = right;
   }
 
-  static SALTERN_NOINLINE void reencrypt(Word* base) {
+  static SALTERN_NOINLINE void run(Word* base) {
     const decltype(Round::tablesAt(base, 0)) tables[] = {
         Round::tablesAt(base, Lane * kStride + kPWords)...};
     Word left[kCount] = {};
@@ -72,13 +71,22 @@ struct Interleaved<Round, std::index_sequence<Lane...>> {
       (emit(base + Lane * kStride, out + Lane * kStride, left[Lane], right[Lane]), ...);
     }
   }
+};
+
+template <class Round, class Lanes>
+struct Interleaved;
+
+template <class Round, size_t... Lane>
+struct Interleaved<Round, std::index_sequence<Lane...>> {
+  using Word = typename Round::Word;
+  static constexpr size_t kCount = sizeof...(Lane);
 
   static void expand(Word* base, Schedule* const* schedules, KeyWords Schedule::*source) {
     for (size_t lane = 0; lane < kCount; ++lane) {
       const KeyWords& words = schedules[lane]->*source;
       for (size_t i = 0; i < kPWords; ++i) base[lane * kStride + i] ^= Round::widen(words[i]);
     }
-    reencrypt(base);
+    Reencryption<Round, Lane...>::run(base);
   }
 
   // Copying the states in and out costs about a thousandth of a slice, and lets jobs change lane,

@@ -6,10 +6,6 @@ namespace saltern::blowfish {
 namespace {
 
 struct Round : PlainWords {
-  // BEXTR's control word: the length in its second byte, the first bit in its first.
-  static constexpr uint32_t kBits16To23 = 0x0810;
-  static constexpr uint32_t kBits8To15 = 0x0808;
-
   template <size_t S, size_t P>
   static SALTERN_INLINE void apply(const Word* base, Word from, Word& to) {
     uint64_t sum = 0;
