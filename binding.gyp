@@ -46,6 +46,7 @@
         "native/core/digest/sha512_avx512.cc",
         "native/core/digest/sha512_bmi.cc",
         "native/core/digest/sha512_bmi_vl.cc",
+        "native/core/digest/sha512_clmul.cc",
         "native/core/digest/sha_arm.cc",
         "native/core/digest/sha_ni.cc",
         "native/core/engine.cc",

@@ -23,11 +23,13 @@
 #define SALTERN_PREFETCH(address) __builtin_prefetch(address)
 #define SALTERN_INLINE inline __attribute__((always_inline))
 #define SALTERN_NOINLINE __attribute__((noinline))
+#define SALTERN_UNROLL _Pragma("GCC unroll 16")
 #define SALTERN_X64_ASM SALTERN_X64
 #else
 #define SALTERN_PREFETCH(address) static_cast<void>(address)
 #define SALTERN_INLINE __forceinline
 #define SALTERN_NOINLINE __declspec(noinline)
+#define SALTERN_UNROLL
 #define SALTERN_X64_ASM 0
 #endif
 
@@ -54,9 +56,12 @@
 #define SALTERN_TARGET_END
 #endif
 
-// Makes a value opaque, so that the compiler cannot regroup the sum that it is part of.
+// Makes a value opaque, so that the compiler cannot regroup the sum that it is part of. A
+// fence also keeps its place in the code, and makes what is in memory be read from there again.
 #if SALTERN_X64_ASM
 #define SALTERN_KEEP(registers, value) __asm__("" : "+" registers(value))
+#define SALTERN_FENCE(registers, value) __asm__ volatile("" : "+" registers(value) : : "memory")
 #else
 #define SALTERN_KEEP(registers, value) static_cast<void>(value)
+#define SALTERN_FENCE(registers, value) static_cast<void>(value)
 #endif

@@ -47,7 +47,7 @@ class Chain : public Job {
   }
 
  protected:
-  static constexpr size_t kBlocksPerSlice = 1024;
+  static constexpr size_t kBlocksPerSlice = 512;
 
   // Does one slice of the work that precedes the loop. The last slice adds the messages and calls
   // begin().

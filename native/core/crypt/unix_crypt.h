@@ -18,7 +18,8 @@ class UnixCrypt : public Chain<Family> {
  protected:
   static SecretBytes repeated(const SecretBytes& bytes, size_t size) {
     SecretBytes result(size);
-    for (size_t i = 0; i < size; ++i) result[i] = bytes[i % bytes.size()];
+    for (size_t at = 0; at < size; at += bytes.size())
+      std::memcpy(&result[at], bytes.data(), std::min(bytes.size(), size - at));
     return result;
   }
 

@@ -10,6 +10,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
 
 #include "core/secret.h"
 #include "core/words.h"
@@ -95,7 +96,10 @@ class Hasher {
       : algorithm_(algorithm), state_{algorithm.initial} {}
 
   Hasher& add(const uint8_t* bytes, size_t size) {
-    pending_.insert(pending_.end(), bytes, bytes + size);
+    if (size == 0) return *this;
+    // With SecretBytes' allocator, insert() would copy one byte at a time.
+    pending_.resize(pending_.size() + size);
+    std::memcpy(&pending_[pending_.size() - size], bytes, size);
     totalBytes_ += size;
     compressWholeBlocks();
     return *this;

@@ -35,7 +35,8 @@ struct Sha512 : MerkleDamgard<uint64_t, 8, Endian::kBig> {
   static void compress(const Step<State>* step);
   static void compressBmi(const Step<State>* step);
   static void compressBmiVl(const Step<State>* step);
-  static void compressAvx2(const Step<State>* fourSteps);
+  static void compressAvx2(const Step<State>* steps, size_t upToEight);
+  static void compressClmul(const Step<State>* steps, size_t upToEight);
   static void compressAvx512(const Step<State>* eightSteps);
   static void compressArm(const Step<State>* steps, size_t oneOrTwo);
 };

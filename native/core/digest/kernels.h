@@ -30,7 +30,8 @@ std::vector<Kernel> kernelsFor([[maybe_unused]] Advance* onHardware) {
     // A vector costs the same however few of its lanes are full: two or three scalar blocks.
     kernels = {
         {"avx512", kFixed<Jobs, Sha512, Sha512::compressAvx512>, 8, has.avx512, 3, 8},
-        {"avx2", kFixed<Jobs, Sha512, Sha512::compressAvx2>, 4, has.avx2, 3, 4},
+        {"avx2", Jobs::template advance<Sha512::compressAvx2>, 8, has.avx2, 3, 8},
+        {"avx2-clmul", Jobs::template advance<Sha512::compressClmul>, 8, has.vpclmul, 1, 0},
         {"bmi-vl", kFixed<Jobs, Sha512, Sha512::compressBmiVl>, 1, has.bmi && has.avx512, 1,
          onZen5},
         {"bmi", kFixed<Jobs, Sha512, Sha512::compressBmi>, 1, has.bmi && has.avx2, 1, 1},

@@ -70,7 +70,11 @@ struct Avx512 {
 };
 
 void compressEight(const Step<Sha512::State>* steps) {
-  compressVector<Avx512>(steps, std::make_index_sequence<8>());
+  using Lanes = VectorLanes<Avx512, 0, 1, 2, 3, 4, 5, 6, 7>;
+  Avx512::Value v[8], w[16];
+  Lanes::load(steps, v, w);
+  Sha2Rounds<Avx512, Sha512Constants>::run(v, w);
+  Lanes::store(steps, v);
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
-// SHA-512 on several unrelated blocks, one to each 64-bit element of a vector. Beside what
-// Sha2Rounds needs, `Ops` has load, store, swapBytes and a square transpose.
+// Moves unrelated SHA-512 blocks in and out of vectors, one to each 64-bit element. `Ops` has add,
+// load, store, swapBytes and a square transpose.
 #pragma once
 
 #include "core/digest/families.h"
@@ -8,30 +8,36 @@
 namespace saltern::digest {
 
 template <class Ops, size_t... Lane>
-SALTERN_INLINE void compressVector(const Step<Sha512::State>* steps,
-                                   std::index_sequence<Lane...> /*all*/) {
+struct VectorLanes {
   using Value = typename Ops::Value;
-  constexpr size_t kLanes = sizeof...(Lane);
+  static constexpr size_t kLanes = sizeof...(Lane);
 
-  Value w[16];
-  for (size_t i = 0; i < 16; i += kLanes) {
-    ((w[i + Lane] = Ops::swapBytes(Ops::load(steps[Lane].block + 8 * i))), ...);
-    Ops::transpose(w + i);
-  }
-  Value v[8];
-  for (size_t i = 0; i < 8; i += kLanes) {
-    ((v[i + Lane] = Ops::load(steps[Lane].from->data() + i)), ...);
-    Ops::transpose(v + i);
+  // The eight working variables, and the sixteen words of the block.
+  static SALTERN_INLINE void load(const Step<Sha512::State>* steps, Value* v, Value* w) {
+    SALTERN_UNROLL
+    for (size_t i = 0; i < 16; i += kLanes) {
+      Value rows[] = {Ops::swapBytes(Ops::load(steps[Lane].block + 8 * i))...};
+      Ops::transpose(rows);
+      ((w[i + Lane] = rows[Lane]), ...);
+    }
+    SALTERN_UNROLL
+    for (size_t i = 0; i < 8; i += kLanes) {
+      Value rows[] = {Ops::load(steps[Lane].from->data() + i)...};
+      Ops::transpose(rows);
+      ((v[i + Lane] = rows[Lane]), ...);
+    }
   }
 
-  Sha2Rounds<Ops, Sha512Constants>::run(v, w);
-
-  for (size_t i = 0; i < 8; i += kLanes) {
-    Ops::transpose(v + i);
-    ((v[i + Lane] = Ops::add(v[i + Lane], Ops::load(steps[Lane].from->data() + i))), ...);
-    (Ops::store(steps[Lane].to->data() + i, v[i + Lane]), ...);
-    (Ops::store(steps[Lane].output + 8 * i, Ops::swapBytes(v[i + Lane])), ...);
+  static SALTERN_INLINE void store(const Step<Sha512::State>* steps, const Value* v) {
+    SALTERN_UNROLL
+    for (size_t i = 0; i < 8; i += kLanes) {
+      Value rows[] = {v[i + Lane]...};
+      Ops::transpose(rows);
+      ((rows[Lane] = Ops::add(rows[Lane], Ops::load(steps[Lane].from->data() + i))), ...);
+      (Ops::store(steps[Lane].to->data() + i, rows[Lane]), ...);
+      (Ops::store(steps[Lane].output + 8 * i, Ops::swapBytes(rows[Lane])), ...);
+    }
   }
-}
+};
 
 }  // namespace saltern::digest
