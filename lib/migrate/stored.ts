@@ -3,7 +3,7 @@ import { isBytes, kindOf } from '../core/arguments';
 import { asBuffer, unpad } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
 
-type Column = string | Uint8Array | null | undefined;
+export type Column = string | Uint8Array | null | undefined;
 
 /**
  * A stored hash, or a hash and the salt from another column. Null, '' and lock marks mean no

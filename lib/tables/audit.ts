@@ -2,16 +2,14 @@ import type { Algorithm, Identity } from '../migrate';
 import { burstRate } from './capacity';
 import { Census } from './census';
 import type { OpenStore } from './databases';
-import { fileError } from './file-error';
 import { Table } from './files';
 import {
+  checkRecognised,
   type Finding,
   findingFor,
   type Item,
-  isUnrecognised,
   type Place,
   type Problem,
-  unrecognised,
 } from './findings';
 import { openSource, type Settled, type Source, settle, type TableOptions } from './options';
 import { itemOf, pagesOf } from './store';
@@ -81,11 +79,7 @@ async function report(
   const { rows, verdicts } = census;
   const problems = census.problems.list();
   const schemes = census.schemes().map(({ identity, ...rest }) => ({ ...identity, ...rest }));
-  if (isUnrecognised(schemes.length, problems)) throw unrecognised(rows, format, column);
-  if (rows === 0 && format === 'ldif')
-    throw fileError(
-      `the input is LDIF, but no entry has ${column}; name the attribute with --column`,
-    );
+  checkRecognised({ format, column, rows, recognised: schemes.length, problems });
   const afterWrap = Math.max(census.width.now, census.width.wrapped);
   const needed = Math.max(census.width.upgraded, afterWrap);
   const available = store?.maxLength ?? null;

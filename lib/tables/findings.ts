@@ -85,18 +85,28 @@ export class Problems {
   }
 }
 
-/**
- * Whether a table is none that Saltern knows. Rows that are damaged, or in a format that only needs
- * listing, show that it is the right column of the right file.
- */
-export function isUnrecognised(recognised: number, problems: Problem[]): boolean {
-  const isNamed = ({ verdict, reason }: Problem): boolean =>
-    verdict === 'damaged' || /looks like|cannot compute|cannot be imported/.test(reason);
-  return recognised === 0 && problems.length > 0 && !problems.some(isNamed);
+export interface Survey {
+  format: string;
+  column: string;
+  rows: number;
+  /** Zero if no row holds a hash that the policy reads. */
+  recognised: number;
+  problems: Problem[];
 }
 
-export function unrecognised(rows: number, format: string, column: string): Error {
-  return fileError(
+/**
+ * Refuses a table that is none that Saltern knows. Rows that are damaged, or in a format that only
+ * needs listing, show that it is the right column of the right file.
+ */
+export function checkRecognised({ format, column, rows, recognised, problems }: Survey): void {
+  if (rows === 0 && format === 'ldif')
+    throw fileError(
+      `the input is LDIF, but no entry has ${column}; name the attribute with --column`,
+    );
+  const isNamed = ({ verdict, reason }: Problem): boolean =>
+    verdict === 'damaged' || /looks like|cannot compute|cannot be imported/.test(reason);
+  if (recognised > 0 || problems.length === 0 || problems.some(isNamed)) return;
+  throw fileError(
     `none of the ${rows} rows holds a hash that the policy reads (read as ${format}, column ${column}). If that is the wrong column, give --column; if the salt has a column, --salt-column; and if the format is unknown, run \`saltern detect\` on an account whose password you know`,
   );
 }

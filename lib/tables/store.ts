@@ -2,10 +2,8 @@
 import { checkFunction, isBytes } from '../core/arguments';
 import { asBuffer } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
-import type { Stored } from '../migrate';
+import type { Column, Stored } from '../migrate/stored';
 import type { Item, Place } from './findings';
-
-type Column = string | Uint8Array | null | undefined;
 
 export interface StoreRow<Key = unknown> {
   key: Key;

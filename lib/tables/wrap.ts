@@ -7,7 +7,7 @@ import { Table } from './files';
 import { Journal } from './files/journal';
 import { Output } from './files/output';
 import { Wrapping } from './files/wrapping';
-import { isUnrecognised, type Problem, unrecognised } from './findings';
+import { checkRecognised, type Problem } from './findings';
 import { openSource, type Settled, type Source, settle, type TableOptions } from './options';
 import { Tally } from './tally';
 import { planWrap, StoreWrapping, tooNarrow } from './wrap-store';
@@ -55,10 +55,15 @@ function reportOf({ counts, width, problems, left }: Tally): WrapReport {
   return { ...counts, width, problems: problems.list(), left };
 }
 
-function checkRecognised(tally: Tally, weak: number, format: string, column: string): void {
+function checkTally(tally: Tally, weak: number, format: string, column: string): void {
   const { current, outdated, weak: kept } = tally.left;
-  if (isUnrecognised(weak + current + outdated + kept, tally.problems.list()))
-    throw unrecognised(tally.counts.rows, format, column);
+  checkRecognised({
+    format,
+    column,
+    rows: tally.counts.rows,
+    recognised: weak + current + outdated + kept,
+    problems: tally.problems.list(),
+  });
 }
 
 async function copyFile(
@@ -90,7 +95,7 @@ async function copyFile(
       .run()
       .finally(() => journal.close());
     isHopeless = tally.counts.wrapped === 0;
-    checkRecognised(tally, tally.counts.wrapped, syntax.name, columnLabel);
+    checkTally(tally, tally.counts.wrapped, syntax.name, columnLabel);
     output.commit();
     return reportOf(tally);
   } catch (error) {
@@ -118,7 +123,7 @@ async function wrapStore(
   );
   const tally = new Tally(settings);
   const plan = await planWrap(store, settings, tally);
-  checkRecognised(tally, plan.weak, format, column);
+  checkTally(tally, plan.weak, format, column);
   const isNarrow = tally.width > (store.maxLength ?? tally.width);
   const widen = isNarrow ? await store.widening?.(roomy(tally.width)) : undefined;
   const written = settings.write === true;

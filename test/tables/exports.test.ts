@@ -172,6 +172,13 @@ it.each([
   await expect(audited(content)).rejects.toThrow(coded('FILE', message));
 });
 
+it('does not report success for wrapping a directory that has no passwords', async () => {
+  const [input, out] = ['bare.ldif', 'bare-wrapped.ldif'].map((name) => join(folder, name));
+  writeFileSync(input, 'dn: dc=example\ndc: example\n');
+  await expect(wrap(input, { out })).rejects.toThrow(coded('FILE', 'no entry has userPassword'));
+  expect(readdirSync(folder).filter((name) => name.includes('bare-wrapped'))).toEqual([]);
+});
+
 it('gives a report or a coded error for any mutated export', { timeout: 0 }, async () => {
   const texts = names
     .filter((name) => !/\.(gz|sqlite)$/.test(name))
