@@ -34,7 +34,7 @@ export async function throughput(): Promise<void> {
   printTimings(
     'A burst of 48 logins, cost 8',
     await inTurns(
-      15,
+      40,
       mapValues(ALL, (library) => timed(() => burst(48, () => cheaper(library)))),
     ),
   );

@@ -67,11 +67,13 @@ export function printTable(title: string, header: string[], rows: (string | numb
   );
 }
 
+export function ratio(theirs: number, mine: number): string {
+  return theirs === mine ? '' : `${(theirs / mine).toFixed(2)}x`;
+}
+
 /** Each contender's times, and how many times faster the first is than that one. */
 export function printTimings(title: string, timings: Record<string, Timing>): void {
   const [ours] = Object.values(timings) as [Timing];
-  const ratio = (theirs: number, mine: number): string =>
-    theirs === mine ? '' : `${(theirs / mine).toFixed(2)}x`;
   printTable(
     title,
     ['', 'best ms', 'median ms', 'ratio of bests', 'ratio of medians'],

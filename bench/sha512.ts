@@ -1,5 +1,5 @@
 // The SHA-512 schemes against libxcrypt (through Perl's crypt), Perl and node:crypto.
-import { spawn } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { hashSync } from 'saltern';
@@ -7,7 +7,7 @@ import { crypt, cryptSync } from 'saltern/crypt';
 import { configure, stats } from 'saltern/runtime';
 import * as stretched from 'saltern/stretched';
 import { backend } from './internals';
-import { burst, inTurns, printTimings, type Sampler, timed } from './measure';
+import { burst, inTurns, printTable, printTimings, ratio, type Sampler, timed } from './measure';
 
 const SETTING = '$6$0123456789abcdef';
 const passwordOf = (index: number): string => 'p'.repeat(8 + (index % 8));
@@ -47,16 +47,32 @@ function bcryptBeside(kernel: string, lanes: number): Sampler {
 
 const loginBurst = timed(() => burst(64, (i) => crypt(passwordOf(i), SETTING)));
 
-function onAvx2(sample: Sampler): Sampler {
-  return async () => {
-    backend.forceKernel('sha512', 'avx2', stats().kernels.sha512.usable.avx2 ?? 1);
-    const ms = await sample();
-    backend.forceKernel('sha512', '', 1);
-    return ms;
-  };
+/** The burst on each AVX2 kernel that this processor has. */
+function heldToAvx2(): Record<string, Sampler> {
+  const samplers: Record<string, Sampler> = {};
+  for (const [kernel, lanes] of Object.entries(stats().kernels.sha512.usable)) {
+    if (!kernel.startsWith('avx2')) continue;
+    samplers[`held to ${kernel}`] = async () => {
+      backend.forceKernel('sha512', kernel, lanes);
+      const ms = await loginBurst();
+      backend.forceKernel('sha512', '', 1);
+      return ms;
+    };
+  }
+  return samplers;
 }
 
-export async function sha512(): Promise<void> {
+/** Cores have different neighbours, so both sides are put on one. A child process inherits that. */
+async function onOneCore(work: () => Promise<void>): Promise<void> {
+  if (process.platform !== 'linux') return work();
+  const taskset = (...cores: string[]): string =>
+    execFileSync('taskset', ['-acp', ...cores, `${process.pid}`], { encoding: 'utf8' });
+  const all = /\S+$/m.exec(taskset())?.[0] ?? '0';
+  taskset(`${Number.parseInt(all, 10)}`);
+  await work().finally(() => taskset(all));
+}
+
+async function againstPeers(): Promise<void> {
   const perl = spawn('perl', ['-e', PERL], { stdio: ['pipe', 'pipe', 'inherit'] });
   const inPerl =
     (count: number): Sampler =>
@@ -64,11 +80,6 @@ export async function sha512(): Promise<void> {
       perl.stdin.write(`${count}\n`);
       return Number((await once(perl.stdout, 'data'))[0]);
     };
-  const { maxThreads } = configure();
-  configure({ maxThreads: 1 });
-  const avx2: Record<string, Sampler> = stats().kernels.sha512.usable.avx2
-    ? { 'saltern, held to AVX2': onAvx2(loginBurst) }
-    : {};
 
   printTimings(
     'One $6$, 5,000 rounds',
@@ -78,13 +89,21 @@ export async function sha512(): Promise<void> {
       libxcrypt: inPerl(1),
     }),
   );
-  printTimings(
-    'A burst of 64 $6$, on one core',
-    await inTurns(30, {
-      saltern: loginBurst,
-      ...avx2,
-      libxcrypt: inPerl(64),
-    }),
+  const { libxcrypt, ...bursts } = await inTurns(100, {
+    saltern: loginBurst,
+    ...heldToAvx2(),
+    libxcrypt: inPerl(64),
+  });
+  printTable(
+    'A burst of 64 $6$, on one core, against libxcrypt',
+    ['', 'best ms', 'median ms', 'ratio of bests', 'ratio of medians'],
+    Object.entries(bursts).map(([name, { best, median }]) => [
+      name,
+      best,
+      median,
+      ratio(libxcrypt.best, best),
+      ratio(libxcrypt.median, median),
+    ]),
   );
   const parameters = { password: 'password', salt: 'salt', hash: 'sha512', stretchCount: 5000 };
   printTimings(
@@ -96,6 +115,13 @@ export async function sha512(): Promise<void> {
       'node:crypto loop': timed(stretchInNode),
     }),
   );
+  perl.stdin.end();
+}
+
+export async function sha512(): Promise<void> {
+  const { maxThreads } = configure();
+  configure({ maxThreads: 1 });
+  await onOneCore(againstPeers);
   if ('avx512' in stats().kernels.sha512.usable) {
     printTimings(
       'One bcrypt, cost 9, beside busy SHA-512 lanes',
@@ -106,5 +132,4 @@ export async function sha512(): Promise<void> {
     );
   }
   configure({ maxThreads });
-  perl.stdin.end();
 }
