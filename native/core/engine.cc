@@ -11,6 +11,8 @@ constexpr size_t kSweepsToChoose = 3;
 // The real work between two probes, as a multiple of a probe's time.
 constexpr double kPauseWhileLearning = 8;
 constexpr double kPauseOnceChosen = 200;
+// A lone job has less to gain, and its user feels every probe, so its work counts for less.
+constexpr double kWeightOfLoneWork = 0.25;
 
 bool startsWithHex(const SecretBytes& bytes, std::string_view hex) {
   if (2 * bytes.size() < hex.size()) return false;
@@ -165,7 +167,7 @@ double Engine::advance(Job* const* jobs, size_t count) {
   if constexpr (kMeasures) {
     // The first hash is not made to wait for any measuring.
     if (hasFinishedJob_) {
-      probeIfDue(seconds);
+      probeIfDue(count > 1 ? seconds : seconds * kWeightOfLoneWork);
     } else if (std::any_of(jobs, jobs + count, [](const Job* job) { return job->done(); })) {
       hasFinishedJob_ = true;
     }

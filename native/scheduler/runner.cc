@@ -134,7 +134,7 @@ void Scheduler::work(Runner& runner, size_t queue, std::unique_lock<std::mutex>&
     const bool hosts = !entry.guests.empty() && grantMemory(entry.guests.front());
     lanes[count++] = {entry.job.get(), hosts ? entry.guests.front().job.get() : nullptr};
   }
-  offer(runner, runner.load == 1 ? lanes[0].active().crew() : nullptr);
+  offer(runner, count == 1 && runner.load == 1 ? lanes[0].active().crew() : nullptr);
 
   lock.unlock();
   try {
