@@ -7,18 +7,29 @@ import { crypt, cryptSync } from 'saltern/crypt';
 import { configure, stats } from 'saltern/runtime';
 import * as stretched from 'saltern/stretched';
 import { backend } from './internals';
-import { burst, inTurns, printTable, printTimings, ratio, type Sampler, timed } from './measure';
+import {
+  burst,
+  figure,
+  inTurns,
+  printTable,
+  printTimings,
+  ratio,
+  type Sampler,
+  type Timing,
+  timed,
+} from './measure';
 
-const SETTING = '$6$0123456789abcdef';
+const SALT = '0123456789abcdef';
+const SETTING = `$6$${SALT}`;
 const passwordOf = (index: number): string => 'p'.repeat(8 + (index % 8));
 
 // Perl times itself, so that the pipe is not counted against it.
 const PERL = `
   use Time::HiRes 'time'; use Digest::SHA; $| = 1;
   my $sha = Digest::SHA->new('sha512');
-  while (my $count = <STDIN>) {
+  while (my ($count, $setting) = split ' ', <STDIN> // '') {
     my ($start, $d) = (time, '');
-    if ($count > 0) { $d = crypt('p' x (8 + $_ % 8), '${SETTING}') for 0 .. $count - 1 }
+    if ($count > 0) { $d = crypt('p' x (8 + $_ % 8), $setting) for 0 .. $count - 1 }
     else { $d = $sha->add($d, 'password', 'salt')->digest for 1 .. 5000 }
     print 1000 * (time - $start), "\\n";
   }`;
@@ -45,16 +56,14 @@ function bcryptBeside(kernel: string, lanes: number): Sampler {
   };
 }
 
-const loginBurst = timed(() => burst(64, (i) => crypt(passwordOf(i), SETTING)));
-
-/** The burst on each AVX2 kernel that this processor has. */
-function heldToAvx2(): Record<string, Sampler> {
+/** The same, on each AVX2 kernel that this processor has. */
+function heldToAvx2(sample: Sampler): Record<string, Sampler> {
   const samplers: Record<string, Sampler> = {};
   for (const [kernel, lanes] of Object.entries(stats().kernels.sha512.usable)) {
     if (!kernel.startsWith('avx2')) continue;
     samplers[`held to ${kernel}`] = async () => {
       backend.forceKernel('sha512', kernel, lanes);
-      const ms = await loginBurst();
+      const ms = await sample();
       backend.forceKernel('sha512', '', 1);
       return ms;
     };
@@ -72,12 +81,29 @@ async function onOneCore(work: () => Promise<void>): Promise<void> {
   await work().finally(() => taskset(all));
 }
 
+function printAgainstLibxcrypt(
+  title: string,
+  { libxcrypt, ...ours }: Record<'libxcrypt' | 'saltern', Timing>,
+): void {
+  printTable(
+    `${title}, against libxcrypt`,
+    ['', 'best ms', 'median ms', 'ratio of bests', 'ratio of medians'],
+    Object.entries(ours).map(([name, { best, median }]) => [
+      name,
+      best,
+      median,
+      ratio(libxcrypt.best, best),
+      ratio(libxcrypt.median, median),
+    ]),
+  );
+}
+
 async function againstPeers(): Promise<void> {
   const perl = spawn('perl', ['-e', PERL], { stdio: ['pipe', 'pipe', 'inherit'] });
   const inPerl =
-    (count: number): Sampler =>
+    (count: number, setting = SETTING): Sampler =>
     async () => {
-      perl.stdin.write(`${count}\n`);
+      perl.stdin.write(`${count} ${setting}\n`);
       return Number((await once(perl.stdout, 'data'))[0]);
     };
 
@@ -89,22 +115,17 @@ async function againstPeers(): Promise<void> {
       libxcrypt: inPerl(1),
     }),
   );
-  const { libxcrypt, ...bursts } = await inTurns(100, {
-    saltern: loginBurst,
-    ...heldToAvx2(),
-    libxcrypt: inPerl(64),
-  });
-  printTable(
-    'A burst of 64 $6$, on one core, against libxcrypt',
-    ['', 'best ms', 'median ms', 'ratio of bests', 'ratio of medians'],
-    Object.entries(bursts).map(([name, { best, median }]) => [
-      name,
-      best,
-      median,
-      ratio(libxcrypt.best, best),
-      ratio(libxcrypt.median, median),
-    ]),
-  );
+  for (const [count, rounds] of [
+    [64, 5000],
+    [8, 50_000],
+  ] as const) {
+    const setting = `$6$rounds=${rounds}$${SALT}`;
+    const saltern = timed(() => burst(count, (i) => crypt(passwordOf(i), setting)));
+    printAgainstLibxcrypt(
+      `A burst of ${count} $6$, ${figure(rounds)} rounds`,
+      await inTurns(100, { saltern, ...heldToAvx2(saltern), libxcrypt: inPerl(count, setting) }),
+    );
+  }
   const parameters = { password: 'password', salt: 'salt', hash: 'sha512', stretchCount: 5000 };
   printTimings(
     'One stretched SHA-512, 5,000 rounds',

@@ -61,7 +61,6 @@ Cpu probe() {
   // Vector registers are only usable if the system saves them on a task switch (OSXSAVE, XCR0).
   const uint32_t saved = hasAll(basic.ecx, 1U << 27 | 1U << 28) ? savedRegisters() : 0;
   found.avx2 = hasAll(saved, 0x06) && hasAll(extended.ebx, 1U << 5);
-  found.vpclmul = found.avx2 && hasAll(extended.ecx, 1U << 10);
   found.avx512 =
       found.avx2 && hasAll(saved, 0xe6) && hasAll(extended.ebx, 1U << 16 | 1U << 30 | 1U << 31);
   return found;

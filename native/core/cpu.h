@@ -12,7 +12,6 @@ struct Cpu {
   bool sha = false;     // SHA-1 and SHA-256 instructions, on x86-64 or arm64
   bool sha512 = false;  // on arm64
   bool avx2 = false;
-  bool vpclmul = false;    // with AVX2
   bool avx512 = false;     // F, BW and VL
   unsigned amdFamily = 0;  // 0 for other makers
 };

@@ -36,7 +36,7 @@ struct Sha512 : MerkleDamgard<uint64_t, 8, Endian::kBig> {
   static void compressBmi(const Step<State>* step);
   static void compressBmiVl(const Step<State>* step);
   static void compressAvx2(const Step<State>* steps, size_t upToEight);
-  static void compressClmul(const Step<State>* steps, size_t upToEight);
+  static void compressAvx2Bmi(const Step<State>* steps, size_t upToEight);
   static void compressAvx512(const Step<State>* eightSteps);
   static void compressArm(const Step<State>* steps, size_t oneOrTwo);
 };

@@ -31,7 +31,7 @@ std::vector<Kernel> kernelsFor([[maybe_unused]] Advance* onHardware) {
     kernels = {
         {"avx512", kFixed<Jobs, Sha512, Sha512::compressAvx512>, 8, has.avx512, 3, 8},
         {"avx2", Jobs::template advance<Sha512::compressAvx2>, 8, has.avx2, 3, 8},
-        {"avx2-clmul", Jobs::template advance<Sha512::compressClmul>, 8, has.vpclmul, 1, 0},
+        {"avx2-bmi", Jobs::template advance<Sha512::compressAvx2Bmi>, 8, has.avx2 && has.bmi, 1, 0},
         {"bmi-vl", kFixed<Jobs, Sha512, Sha512::compressBmiVl>, 1, has.bmi && has.avx512, 1,
          onZen5},
         {"bmi", kFixed<Jobs, Sha512, Sha512::compressBmi>, 1, has.bmi && has.avx2, 1, 1},

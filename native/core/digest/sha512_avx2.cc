@@ -13,11 +13,11 @@ SALTERN_TARGET_BEGIN("avx2")
 namespace saltern::digest {
 namespace {
 
-struct Shifts : Avx2<Shifts> {
-  template <const int* Bits>
-  static SALTERN_INLINE Value sum(Value x) {
-    return xor2(keep(xor2(keep(rotateRight<Bits[0]>(x)), keep(rotateRight<Bits[1]>(x)))),
-                keep(rotateRight<Bits[2]>(x)));
+struct Plain : Avx2<Plain> {
+  static constexpr size_t kLead = 0;
+  static SALTERN_INLINE void beginSchedule(Value* /*w*/) {}
+  static SALTERN_INLINE Value nextWord(Value* w) {
+    return Sha2Rounds<Plain, Sha512Constants>::extend(w[0], w[1], w[9], w[14]);
   }
 };
 
@@ -26,6 +26,6 @@ struct Shifts : Avx2<Shifts> {
 SALTERN_TARGET_END
 
 void saltern::digest::Sha512::compressAvx2(const Step<State>* steps, size_t upToEight) {
-  upToEight <= 4 ? compressQuartets<Shifts, 0>(steps) : compressQuartets<Shifts, 0, 1>(steps);
+  upToEight <= 4 ? compressQuartets<Plain, 0>(steps) : compressQuartets<Plain, 0, 1>(steps);
 }
 #endif

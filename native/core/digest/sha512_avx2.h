@@ -42,6 +42,12 @@ struct Avx2 {
     SALTERN_KEEP("x", x);
     return x;
   }
+  // FIPS 180-4's capital sigma.
+  template <const int* Bits>
+  static SALTERN_INLINE Value sum(Value x) {
+    return xor2(keep(xor2(keep(rotateRight<Bits[0]>(x)), keep(rotateRight<Bits[1]>(x)))),
+                keep(rotateRight<Bits[2]>(x)));
+  }
   static SALTERN_INLINE Value swapBytes(Value x) {
     const __m128i order = _mm_set_epi64x(0x08090a0b0c0d0e0f, 0x0001020304050607);
     return _mm256_shuffle_epi8(x, _mm256_broadcastsi128_si256(order));
@@ -58,7 +64,8 @@ struct Avx2 {
   }
 };
 
-// `Ops` is an Avx2 with `sum<Bits>`, which is FIPS 180-4's capital sigma.
+// `Ops` is an Avx2 with a message schedule: `beginSchedule(w)`, and `nextWord(w)`, which gives
+// w[16] and may write `kLead` words beyond it.
 template <class Ops>
 class Quartet {
  public:
@@ -69,11 +76,12 @@ class Quartet {
   // Left unset, since clearing it would take as long as several rounds.
   struct Memory {
     Value v[8];
-    Value w[Sha512Constants::kRounds];
+    Value w[Sha512Constants::kRounds + Ops::kLead];
   };
 
   SALTERN_INLINE Quartet(Steps steps, Memory& memory) : steps_(steps), v_(memory.v), w_(memory.w) {
     Lanes::load(steps, v_, w_);
+    Ops::beginSchedule(w_);
     a_ = v_[0];
     e_ = v_[4];
     bXorC_ = Ops::xor2(v_[1], v_[2]);
@@ -84,7 +92,7 @@ class Quartet {
   SALTERN_INLINE void round(size_t first, Value root) {
     Value* const w = w_ + first + T;
     if constexpr (Extend) {
-      Value word = w[16] = Sha2Rounds<Ops, Sha512Constants>::extend(w[0], w[1], w[9], w[14]);
+      Value word = w[16] = Ops::nextWord(w);
       SALTERN_FENCE("x", word);
     }
     // `a` to `d` are one ring, and `e` to `h` another.
