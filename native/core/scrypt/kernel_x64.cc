@@ -68,7 +68,8 @@ __attribute__((no_sanitize("address"))) void mixX64(const Mix* mixes, size_t /*c
       "mov %[from], %%rax\n add $64, %%rax\n mov %%rax, %[from]\n cmp %[last], %%rax\n jae 2f\n"
       "mov %[square], %%rdi\n add %[step], %%rdi\n" SALTERN_FETCH
       "2:\n"
-      ".rept 3\n" SALTERN_DOUBLE_ROUND ".endr\n"
+      // Not .rept: inside one, Apple's assembler takes $7 for an argument.
+      SALTERN_DOUBLE_ROUND SALTERN_DOUBLE_ROUND SALTERN_DOUBLE_ROUND
       "mov %[square], %%rdi\n"
       SALTERN_IN_REGISTERS(SALTERN_FEED) SALTERN_IN_MEMORY(SALTERN_FEED_MEMORY)
       "add %[step], %%rdi\n mov %%rdi, %[square]\n"
