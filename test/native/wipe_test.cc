@@ -55,6 +55,16 @@ void* runJobs(void* /*unused*/) {
   return nullptr;
 }
 
+// Full vectors have the deepest frames that hold a password's own words.
+void* runFullLanes(void* /*unused*/) {
+  std::unique_ptr<Job> owned[kMaxLanes];
+  Job* jobs[kMaxLanes] = {};
+  for (size_t i = 0; i < kMaxLanes; ++i)
+    jobs[i] = (owned[i] = crypt::makeStretch("sha512", {}, secret(), 9999)).get();
+  jobs[0]->engine().advance(jobs, kMaxLanes);
+  return nullptr;
+}
+
 void* leaveCopies(void* /*unused*/) {
   std::vector<uint8_t> copy(40, kSecretByte);
   uint8_t local[4096];
@@ -112,6 +122,11 @@ void operator delete(void* memory, size_t /*size*/) noexcept { operator delete(m
 int main() {
   for (Engine* engine : allEngines()) engine->lanes();
   check(!leavesSecretOnStack(runJobs), "the stack is wiped");
+  Engine& sha512 = *engineNamed("sha512");
+  for (const Engine::Report::Row& row : sha512.report().rows) {
+    check(sha512.force(row.kernel.name, row.kernel.capacity), "a kernel can be forced");
+    check(!leavesSecretOnStack(runFullLanes), "the stack is wiped under each kernel");
+  }
   checkArenas(false);
   checkArenas(true);
   check(freedWithSecret == 0, "freed memory is wiped");
