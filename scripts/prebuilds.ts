@@ -3,9 +3,21 @@
 import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PREBUILDS, record, stateOf, TARGETS } from './support/manifest';
-import { ADDON_FLAGS, ADDON_SOURCES, ROOT, run } from './support/project';
+import { ADDON_FLAGS, ADDON_SOURCES, ROOT, run, runAll } from './support/project';
 
 const WORK = join(ROOT, '.cache', 'prebuilds');
+const ZIG = process.env.ZIG ?? 'zig';
+const FLAGS = [
+  '-fvisibility=hidden',
+  '-fomit-frame-pointer',
+  '-ffunction-sections',
+  '-fdata-sections',
+  '-DNDEBUG',
+  ...ADDON_FLAGS,
+];
+/** These hold no inner loop, and are compiled for size, since every install holds all ten binaries. */
+const COLD =
+  /^native\/(?:addon|bindings|scheduler|core\/(?:engines?|tuner|request|arena|crypt\/chains)\.cc)/;
 
 /**
  * An import library would tie the binary to a host called node.exe. This defines the import slots
@@ -25,7 +37,7 @@ function windowsImports(): string[] {
     '}',
   ];
   writeFileSync(file, lines.join('\n'));
-  return ['-DNAPI_EXTERN=__declspec(dllimport)', file];
+  return [file];
 }
 
 /** Only the entry points are exported, so that the C++ runtime inside never meets the host's. */
@@ -38,31 +50,59 @@ function linuxExports(): string[] {
   return [`-Wl,--version-script=${file}`];
 }
 
+/** The C++ runtime's own is a sixth of a binary, and only spells a type's name in a last message. */
+function noDemangler(): string {
+  const file = join(WORK, 'demangle.cc');
+  writeFileSync(
+    file,
+    'extern "C" char* __cxa_demangle(const char*, char*, __SIZE_TYPE__*, int* status) { if (status) *status = -2; return nullptr; }\n',
+  );
+  return file;
+}
+
 function platformFlags(file: string): string[] {
   if (file.startsWith('linux')) return linuxExports();
   return file.startsWith('win32') ? windowsImports() : ['-Wl,-undefined,dynamic_lookup'];
 }
 
-mkdirSync(WORK, { recursive: true });
-for (const [file, target] of Object.entries(TARGETS)) {
-  if (!file.includes(process.argv[2] ?? '') || stateOf(file) === 'portable') continue;
+async function build(file: string, target: string[]): Promise<void> {
   console.error(`building ${file}`);
+  const compiler = ['c++', '-target', ...target, '-s', ...FLAGS];
+  if (file.startsWith('win32')) compiler.push('-DNAPI_EXTERN=__declspec(dllimport)');
+  const objectOf = (source: string): string => join(WORK, `${source.replaceAll('/', '-')}.o`);
+  await runAll(
+    ADDON_SOURCES.map((source) => [
+      ZIG,
+      ...compiler,
+      COLD.test(source) ? '-Os' : '-O2',
+      '-c',
+      source,
+      '-o',
+      objectOf(source),
+    ]),
+  );
   const output = join(WORK, 'saltern.node');
-  run(process.env.ZIG ?? 'zig', [
-    ...[
-      'c++',
-      '-target',
-      ...target,
-      '-shared',
-      '-O2',
-      '-s',
-      '-fvisibility=hidden',
-      '-fomit-frame-pointer',
-    ],
-    ...['-ffunction-sections', '-fdata-sections', '-DNDEBUG', ...ADDON_FLAGS, ...ADDON_SOURCES],
-    ...[...platformFlags(file), '-o', output],
+  run(ZIG, [
+    ...compiler,
+    '-shared',
+    '-Os',
+    ...ADDON_SOURCES.map(objectOf),
+    noDemangler(),
+    ...platformFlags(file),
+    '-o',
+    output,
   ]);
   mkdirSync(dirname(join(PREBUILDS, file)), { recursive: true });
   copyFileSync(output, join(PREBUILDS, file));
   record(file, 'zig');
 }
+
+async function main(): Promise<void> {
+  mkdirSync(WORK, { recursive: true });
+  for (const [file, target] of Object.entries(TARGETS)) {
+    if (file.includes(process.argv[2] ?? '') && stateOf(file) !== 'portable')
+      await build(file, target);
+  }
+}
+
+void main();
