@@ -50,8 +50,8 @@ async function main() {
         require(join(require.resolve('saltern'), '..', 'internals.js')).choice.binary ?? '',
       ),
       verified,
-      bcrypt: kernels.bcrypt.batch,
-      sha512: kernels.sha512.batch,
+      bcrypt: Object.keys(kernels.bcrypt.usable),
+      sha512: Object.keys(kernels.sha512.usable),
     }),
   );
 
