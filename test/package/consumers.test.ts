@@ -2,7 +2,15 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { node, npm, PHP_HASH, pack, project, writeFiles } from '../support/consumer';
+import {
+  MAX_TARBALL_BYTES,
+  node,
+  npm,
+  PHP_HASH,
+  pack,
+  project,
+  writeFiles,
+} from '../support/consumer';
 import { execute, ROOT, scratchFolder, succeed } from '../support/process';
 
 const root = scratchFolder();
@@ -30,7 +38,7 @@ beforeAll(() => {
 });
 
 it('is small, and holds only what users need', () => {
-  expect(tarball.size).toBeLessThan(3e6);
+  expect(tarball.size).toBeLessThan(MAX_TARBALL_BYTES);
   expect(new Set(tarball.files.map(({ path }) => path.split('/')[0]))).toEqual(
     new Set([
       'LICENSE',

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { symbols } from 'node-api-headers';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { stateOf, TARGETS } from '../../scripts/support/manifest';
-import { npm, pack, project, writeFiles } from '../support/consumer';
+import { MAX_TARBALL_BYTES, npm, pack, project, writeFiles } from '../support/consumer';
 import { ROOT, scratchFolder, succeed } from '../support/process';
 
 const root = scratchFolder();
@@ -56,7 +56,7 @@ beforeAll(() => {
     'run: npm run prebuilds',
   ).toEqual([]);
   const tarball = pack(root);
-  expect(tarball.size).toBeLessThan(3.5e6);
+  expect(tarball.size).toBeLessThan(MAX_TARBALL_BYTES);
   project(app, { saltern: tarball.path });
   for (const script of ['smoke.cjs', 'worker.cjs'])
     copyFileSync(join(__dirname, script), join(app, script));
