@@ -3,6 +3,7 @@
 #include <cstring>
 
 #include "core/blowfish/interleave.h"
+#include "core/words.h"
 
 #if SALTERN_X64_ASM
 namespace saltern::blowfish {
@@ -52,7 +53,7 @@ struct Reencryption<Packed, Lane...> {
   }
 
   static SALTERN_INLINE void emit(uint32_t* out, uint64_t& block) {
-    block = block << 32 | block >> 32;
+    block = rotateLeft(block, 32);
     std::memcpy(out, &block, sizeof block);
   }
 

@@ -35,8 +35,8 @@ struct Hybrid : Avx2<Hybrid> {
   static SALTERN_INLINE void sumEarly(Value* w, size_t lane) {
     uint64_t x = wordOf(w[1], lane);
     SALTERN_KEEP("r", x);  // or the four lanes would be made a vector again
-    uint64_t sum = ((x >> 1 | x << 63) ^ (x >> 8 | x << 56) ^ x >> 7) + wordOf(w[0], lane) +
-                   wordOf(w[9], lane);
+    uint64_t sum =
+        (rotateLeft(x, 63) ^ rotateLeft(x, 56) ^ x >> 7) + wordOf(w[0], lane) + wordOf(w[9], lane);
     SALTERN_KEEP("r", sum);
     std::memcpy(reinterpret_cast<uint8_t*>(w + 16) + 8 * lane, &sum, sizeof sum);
   }
