@@ -72,3 +72,29 @@ export function utf8TextOf(bytes: Buffer): string | undefined {
   const text = bytes.toString();
   return !text.includes('\ufffd') || Buffer.from(text).equals(bytes) ? text : undefined;
 }
+
+const ESCAPED_BYTE = /([\udc80-\udcff])/u;
+
+/**
+ * Bytes as a string, with nothing lost: their UTF-8 text, or, if they are not UTF-8, each byte above
+ * 0x7f as a lone surrogate from U+DC80 up (as in Python's PEP 383).
+ */
+export function toLosslessText(bytes: Buffer): string {
+  return (
+    utf8TextOf(bytes) ??
+    bytes
+      .toString('latin1')
+      .replace(/[\x80-\xff]/g, (byte) => String.fromCharCode(0xdc00 + byte.charCodeAt(0)))
+  );
+}
+
+export function holdsRawBytes(text: string): boolean {
+  return ESCAPED_BYTE.test(text);
+}
+
+export function fromLosslessText(text: string): Buffer {
+  if (!holdsRawBytes(text)) return Buffer.from(text);
+  return Buffer.concat(
+    text.split(ESCAPED_BYTE).map((piece, i) => Buffer.from(piece, i % 2 ? 'latin1' : 'utf8')),
+  );
+}

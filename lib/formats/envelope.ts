@@ -1,9 +1,15 @@
 // Saltern's own format, for peppered, wrapped and folded hashes. docs/wrapped-format.md specifies it.
 //   $saltern$v=1[$k=<pepper id>][$w=<old scheme>$n=<its digest's length>$s=<its setting>]<outer hash>
 // Version 2 may also have $o=<origin> before $w, and further readings, $w=<scheme>[$s=<setting>].
+// Version 3 is version 2 with a setting that is not UTF-8.
 import { hmacOf, spelled } from '../algorithms/digests';
 import type { Task } from '../backend/task';
-import { toUnpaddedBase64 } from '../core/encodings';
+import {
+  fromLosslessText,
+  holdsRawBytes,
+  toLosslessText,
+  toUnpaddedBase64,
+} from '../core/encodings';
 import { hasCode, malformed, SalternError } from '../core/errors';
 import { wipe } from '../core/password';
 import { base64Field } from '../schemes/fields';
@@ -12,9 +18,7 @@ import {
   type Derivation,
   derivations,
   deriveFirst,
-  type Parts,
   type Reading,
-  type Recipe,
   type Scheme,
   settle,
 } from '../schemes/scheme';
@@ -30,7 +34,7 @@ export const SCHEME_NAME = /^[a-z0-9-]{1,40}$/;
 export const MAX_WRAPPED_READINGS = 4;
 
 const HEADER =
-  /^\$saltern\$v=([12])(?=\$[kow]=)(?:\$k=([A-Za-z0-9-]{1,32}))?(?:\$o=([a-z-]{1,20}))?(?:\$w=([a-z0-9-]{1,40})\$n=([1-9]\d{0,3})\$s=([A-Za-z0-9+/]*)((?:\$w=[a-z0-9-]{1,40}(?:\$s=[A-Za-z0-9+/]*)?){0,3}))?(?=\$)/;
+  /^\$saltern\$v=([123])(?=\$[kow]=)(?:\$k=([A-Za-z0-9-]{1,32}))?(?:\$o=([a-z-]{1,20}))?(?:\$w=([a-z0-9-]{1,40})\$n=([1-9]\d{0,3})\$s=([A-Za-z0-9+/]*)((?:\$w=[a-z0-9-]{1,40}(?:\$s=[A-Za-z0-9+/]*)?){0,3}))?(?=\$)/;
 const OUTER: [string, Scheme][] = [
   ['$2b$', bcrypt],
   ['$argon2id$', argon2],
@@ -46,14 +50,15 @@ export interface Contents {
   wrapped?: readonly Reading[];
 }
 
-/** Version 1 wherever that can say it, so that servers which have not been updated can read it. */
+/** The lowest version that can say it, so that servers which have not been updated can read it. */
 export function envelopeHeader({ pepperId, origin, wrapped = [] }: Contents): string {
   const groups = wrapped.map(({ scheme, digest, setting }, i) => {
     const length = i === 0 ? `$n=${digest.length}` : '';
     const isRepeated = i > 0 && setting === wrapped[0]?.setting;
-    return `$w=${scheme.name}${length}${isRepeated ? '' : `$s=${toUnpaddedBase64(Buffer.from(setting))}`}`;
+    return `$w=${scheme.name}${length}${isRepeated ? '' : `$s=${toUnpaddedBase64(fromLosslessText(setting))}`}`;
   });
-  const version = origin !== undefined || wrapped.length > 1 ? 2 : 1;
+  const textVersion = origin !== undefined || wrapped.length > 1 ? 2 : 1;
+  const version = wrapped.some(({ setting }) => holdsRawBytes(setting)) ? 3 : textVersion;
   return `$saltern$v=${version}${pepperId ? `$k=${pepperId}` : ''}${origin ? `$o=${origin}` : ''}${groups.join('')}`;
 }
 
@@ -62,7 +67,7 @@ export function outerSecret(pepper: Uint8Array | undefined, input: Uint8Array): 
   return spelled(hmacOf('sha256', pepper ?? '', input), 'base64');
 }
 
-interface Opened {
+interface Parsed {
   header: string;
   pepperId: string | undefined;
   origin: Origin | undefined;
@@ -73,7 +78,7 @@ interface Opened {
   rest: string;
 }
 
-function open(text: string): Opened {
+function parse(text: string): Parsed {
   const [header, version, pepperId, origin, wraps, length, setting = '', others = ''] =
     HEADER.exec(text) ?? [];
   const rest = text.slice(header?.length);
@@ -89,7 +94,7 @@ function open(text: string): Opened {
       'Saltern',
       'its header is not in the layout of this format; is the column too short?',
     );
-  const wrapped: Opened['wrapped'] = wraps === undefined ? [] : [[wraps, setting]];
+  const wrapped: Parsed['wrapped'] = wraps === undefined ? [] : [[wraps, setting]];
   for (const group of others.split('$w=').slice(1)) {
     const [name = '', own = setting] = group.split('$s=');
     wrapped.push([name, own]);
@@ -105,105 +110,102 @@ function open(text: string): Opened {
   };
 }
 
+/** An old scheme, with the setting that it is to be read under. Its digest is what was wrapped. */
+export type OldReading = Omit<Reading, 'digest'>;
+
 /** What a policy knows that an envelope may refer to. */
 export interface EnvelopeContext {
   peppers: ReadonlyMap<string, Uint8Array>;
-  /** Undefined for a scheme that the policy does not have. */
-  readWrapped(name: string, setting: string, digestLength: number): Recipe | undefined;
+  /** Throws ERR_SALTERN_UNKNOWN_SCHEME if the policy lacks one of the schemes. */
+  readWrapped(
+    wrapped: { name: string; setting: string }[],
+    digestLength: number,
+    origin: Origin | undefined,
+  ): OldReading[];
 }
+
+export interface EnvelopeReading extends Reading {
+  /** For a wrapped hash, the reading of the old digest that this one tries. */
+  old: OldReading | undefined;
+}
+
+/** Only their names are used: an envelope is read by readEnvelope(), as it may have several readings. */
+const KINDS = Object.fromEntries(
+  ['wrapped', 'peppered', 'folded'].map((name) => [name, { name } as Scheme]),
+);
 
 /** A fault is kept until a password is tried, so that an audit needs none of the schemes. */
-function readWrapped(
-  context: EnvelopeContext,
-  { wrapped, length }: Opened,
-): Recipe[] | (() => SalternError) {
-  const recipes: Recipe[] = [];
-  for (const [name, setting] of wrapped) {
-    try {
-      const recipe = context.readWrapped(
-        name,
-        base64Field('Saltern', 'wrapped setting', setting).toString(),
-        length,
-      );
-      if (recipe === undefined)
-        return () =>
-          new SalternError(
-            'ERR_SALTERN_UNKNOWN_SCHEME',
-            `this hash wraps the scheme "${name}", which is not among the policy's legacy schemes`,
-          );
-      recipes.push(recipe);
-    } catch (error) {
-      if (!hasCode(error, 'ERR_SALTERN_MALFORMED_HASH')) throw error;
-      return () => error;
-    }
+function oldReadings(context: EnvelopeContext, parsed: Parsed): OldReading[] | SalternError {
+  try {
+    const wrapped = parsed.wrapped.map(([name, setting]) => ({
+      name,
+      setting: toLosslessText(base64Field('Saltern', 'wrapped setting', setting)),
+    }));
+    return context.readWrapped(wrapped, parsed.length, parsed.origin);
+  } catch (error) {
+    if (hasCode(error, 'ERR_SALTERN_MALFORMED_HASH', 'ERR_SALTERN_UNKNOWN_SCHEME')) return error;
+    throw error;
   }
-  return recipes;
 }
 
-function read(context: EnvelopeContext, setting: string, digestLength: number): Recipe {
-  const opened = open(setting);
-  const { pepperId, origin, wrapped, outer } = opened;
-  const outerRecipe = outer.read(opened.rest, digestLength);
-  const inner = readWrapped(context, opened);
+function pepperOf({ peppers }: EnvelopeContext, id: string | undefined): Uint8Array | undefined {
+  if (id === undefined || peppers.has(id)) return peppers.get(id ?? '');
+  throw new SalternError(
+    'ERR_SALTERN_UNKNOWN_PEPPER',
+    `this hash needs the pepper "${id}", which the policy does not have`,
+  );
+}
 
-  function derive(password: Buffer): Derivation[] {
-    const pepper = pepperId === undefined ? undefined : context.peppers.get(pepperId);
-    if (pepperId !== undefined && pepper === undefined)
-      throw new SalternError(
-        'ERR_SALTERN_UNKNOWN_PEPPER',
-        `this hash needs the pepper "${pepperId}", which the policy does not have`,
-      );
-    if (typeof inner === 'function') throw inner();
+export const isEnvelope = (stored: string): boolean =>
+  /^\$saltern\$v=(?:[12]\$|3\$(?:[ko]=[^$]*\$)*w=)/.test(stored);
 
-    function* seal(input: Derivation): Task<Buffer> {
-      const secret = outerSecret(pepper, yield* settle(input));
-      try {
-        return yield* deriveFirst(outerRecipe, secret);
-      } finally {
-        wipe(secret);
-      }
-    }
-    return inner.length === 0
-      ? [seal(password)]
-      : inner.flatMap((old) => derivations(old, password)).map(seal);
-  }
-
-  const [wraps, ...others] = wrapped.map(([name]) => name);
-  return {
-    ...outerRecipe,
-    parameters: {
-      ...(wraps && { wraps }),
-      ...(others.length > 0 && { alsoWraps: others.join(',') }),
-      ...(pepperId && { pepperId }),
-      ...(origin && { origin }),
-      outer: outer.name,
-      ...outerRecipe.parameters,
-    },
-    origin:
-      origin ?? (typeof inner === 'function' ? undefined : inner.find((old) => old.origin)?.origin),
-    obsolete: wraps !== undefined,
-    attempts: undefined,
-    derive,
+/** One reading for each old reading that the hash wraps, since each has its own origin. */
+export function readEnvelope(stored: string, context: EnvelopeContext): EnvelopeReading[] {
+  const parsed = parse(stored);
+  const { pepperId, origin, outer } = parsed;
+  const parts = outer.split(parsed.rest);
+  if (parts === null)
+    throw malformed('Saltern', 'its outer hash is cut short; is the column too short?');
+  const outerRecipe = outer.read(parts.setting, parts.digest.length);
+  const [wraps, ...others] = parsed.wrapped.map(([name]) => name);
+  const olds = wraps === undefined ? [] : oldReadings(context, parsed);
+  const parameters = {
+    ...(wraps && { wraps }),
+    ...(others.length > 0 && { alsoWraps: others.join(',') }),
+    ...(pepperId && { pepperId }),
+    ...(origin && { origin }),
+    outer: outer.name,
+    ...outerRecipe.parameters,
   };
-}
 
-function kindOf({ wrapped, pepperId }: Opened): string {
-  return wrapped.length > 0 ? 'wrapped' : pepperId ? 'peppered' : 'folded';
-}
+  function* seal(pepper: Uint8Array | undefined, input: Derivation): Task<Buffer> {
+    const secret = outerSecret(pepper, yield* settle(input));
+    try {
+      return yield* deriveFirst(outerRecipe, secret);
+    } finally {
+      wipe(secret);
+    }
+  }
 
-/** The schemes 'wrapped' (with or without a pepper), 'peppered', and 'folded' (with neither). */
-export function envelopeSchemes(context: EnvelopeContext): Scheme[] {
-  return ['wrapped', 'peppered', 'folded'].map((name) => ({
-    name,
-    split(stored): Parts | null {
-      if (!/^\$saltern\$v=[12]\$/.test(stored)) return null;
-      const opened = open(stored);
-      if (kindOf(opened) !== name) return null;
-      const parts = opened.outer.split(opened.rest);
-      if (parts === null)
-        throw malformed('Saltern', 'its outer hash is cut short; is the column too short?');
-      return { setting: opened.header + parts.setting, digest: parts.digest };
+  const readingOf = (old?: OldReading): EnvelopeReading => ({
+    scheme: KINDS[wraps ? 'wrapped' : pepperId ? 'peppered' : 'folded'] as Scheme,
+    setting: parsed.header + parts.setting,
+    digest: parts.digest,
+    old,
+    recipe: {
+      ...outerRecipe,
+      parameters,
+      origin: old ? old.recipe.origin : origin,
+      formsOf: old?.recipe.formsOf,
+      obsolete: wraps !== undefined && !old?.recipe.mergesPasswords,
+      attempts: undefined,
+      derive(password) {
+        const pepper = pepperOf(context, pepperId);
+        if (!Array.isArray(olds)) throw olds;
+        const inputs = old ? derivations(old.recipe, password) : [password];
+        return inputs.map((input) => seal(pepper, input));
+      },
     },
-    read: (setting, digestLength) => read(context, setting, digestLength),
-  }));
+  });
+  return Array.isArray(olds) && olds.length > 0 ? olds.map(readingOf) : [readingOf()];
 }

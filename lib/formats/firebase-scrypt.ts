@@ -69,7 +69,7 @@ export function firebaseScrypt(options: FirebaseScryptOptions): Scheme {
   const name = options.name ?? 'firebase-scrypt';
   return {
     name,
-    split: (stored) => (stored.includes(':') ? splitAtSalt(stored, signerKey.length) : null),
+    split: splitAtSalt(signerKey.length),
     read(setting, digestLength) {
       checkDigestLength(name, digestLength, signerKey.length);
       const salt = fromEitherBase64(setting);

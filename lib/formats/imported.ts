@@ -2,6 +2,7 @@
 //   $imported$v=1$e=<encoding>,b=<text before>,a=<text after>[,r=<rounds>]$<a hash in a common format>
 // The inner hash is of the encoded password between those texts, which are in base64. With `r`, the
 // inner hash is a bare digest, taken that many times over the last digest and the same input.
+import { BCRYPT_KEY_BYTES } from '../algorithms/bcrypt-key';
 import { type DigestName, stretch } from '../algorithms/digests';
 import { malformed } from '../core/errors';
 import { base64Field, countOf, fieldsOf } from '../schemes/fields';
@@ -73,6 +74,11 @@ export const imported: Scheme = {
     const before = base64Field(name, 'salt', beforeText);
     const after = base64Field(name, 'salt', afterText);
     const scheme = innerScheme(rest);
+    if (scheme === bcrypt && before.length >= BCRYPT_KEY_BYTES)
+      throw malformed(
+        name,
+        `its salt fills the ${BCRYPT_KEY_BYTES} bytes that bcrypt reads, so any password would match`,
+      );
     const once = scheme.read(rest, digestLength);
     const inner = count === undefined ? once : repeated(once, count, before.length + after.length);
     const { saltLength: _, ...parameters } = inner.parameters ?? {};

@@ -3,13 +3,15 @@
 import { argon2Demands, argon2Request } from '../algorithms/argon2';
 import { digestOf, spelled } from '../algorithms/digests';
 import { type Task, wiping } from '../backend/task';
+import { fromLosslessText, toLosslessText } from '../core/encodings';
 import { malformed } from '../core/errors';
 import { checkDigestLength, countOf } from '../schemes/fields';
 import { sumOfDemands } from '../schemes/recipes/work';
-import type { Recipe, Scheme } from '../schemes/scheme';
+import { takingSaltColumn } from '../schemes/salt-column';
+import { holdsAny, type Recipe, type Scheme } from '../schemes/scheme';
 
 const name = 'magento';
-const LAYOUT = /^((?:[0-9a-f]{2}){16,64}):([^:]*(?::(?:[012]|3_\d+_\d+_\d+)){0,8})$/i;
+const SALT_AND_STEPS = /^[^:]*(?::(?:[012]|3_\d+_\d+_\d+)){0,8}$/;
 /** libsodium's "interactive" costs. */
 const FIXED_ARGON2 = '3_32_2_67108864';
 
@@ -49,16 +51,20 @@ function stepFor(version: string, salt: Buffer): Step {
 
 export const magento: Scheme = {
   name,
-  split(stored) {
-    const [, hex = '', setting] = LAYOUT.exec(stored) ?? [];
-    const isOurs = setting?.includes(':') || hex.length === 32 || hex.length === 64;
-    return setting !== undefined && isOurs ? { setting, digest: Buffer.from(hex, 'hex') } : null;
-  },
+  split: takingSaltColumn((value, column) => {
+    const [, hex = '', own] = /^((?:[0-9a-f]{2}){16,64})(?::(.*))?$/is.exec(value) ?? [];
+    const columnText = column && toLosslessText(column);
+    const setting = own ?? columnText;
+    if (hex === '' || setting === undefined || !SALT_AND_STEPS.test(setting)) return null;
+    return setting.includes(':') || hex.length === 32 || hex.length === 64
+      ? { setting, digest: Buffer.from(hex, 'hex'), usesColumn: setting === columnText }
+      : null;
+  }),
   read(setting, digestLength) {
     const [salt = '', ...listed] = setting.split(':', 9);
     // Version 1 names no step: its Enterprise Edition used SHA-256, and the other MD5.
     const versions = listed.length > 0 ? listed : [digestLength === 16 ? '0' : '1'];
-    const steps = versions.map((version) => stepFor(version, Buffer.from(salt)));
+    const steps = versions.map((version) => stepFor(version, fromLosslessText(salt)));
     checkDigestLength(name, digestLength, steps.at(-1)?.length);
 
     function* derive(password: Buffer): Task<Buffer> {
@@ -74,6 +80,7 @@ export const magento: Scheme = {
       demands: sumOfDemands(steps.map(({ demands }) => demands)),
       algorithm: steps.at(-1)?.algorithm,
       obsolete: true,
+      mayHaveMade: (text) => holdsAny(text, fromLosslessText(salt)),
       derive,
     };
   },

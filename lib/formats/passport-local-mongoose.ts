@@ -1,5 +1,6 @@
 import { DIGEST_NAMES, digestNameOf } from '../algorithms/digests';
 import { checkObject, integerOf } from '../core/arguments';
+import { fromLosslessText } from '../core/encodings';
 import { pbkdf2Recipe } from '../schemes/derivations';
 import { checkDigestLength, MIN_DIGEST_BYTES } from '../schemes/fields';
 import { splitAtSalt } from '../schemes/salt-column';
@@ -34,10 +35,13 @@ export function passportLocalMongoose(options: PassportLocalMongooseOptions = {}
   const name = options.name ?? 'passport-local-mongoose';
   return {
     name,
-    split: (stored) => (stored.includes(':') ? splitAtSalt(stored, length) : null),
+    split: splitAtSalt(length),
     read(setting, digestLength) {
       checkDigestLength(name, digestLength, length);
-      return { ...pbkdf2Recipe(digest, iterations, Buffer.from(setting), length), obsolete: true };
+      return {
+        ...pbkdf2Recipe(digest, iterations, fromLosslessText(setting), length),
+        obsolete: true,
+      };
     },
   };
 }

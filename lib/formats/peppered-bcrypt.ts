@@ -1,5 +1,5 @@
 import { checkObject, choiceOf, sizedBytesOf } from '../core/arguments';
-import type { Scheme } from '../schemes/scheme';
+import { holdsAny, type Scheme } from '../schemes/scheme';
 import { bcryptRecipe, splitBcrypt } from './bcrypt';
 
 export interface PepperedBcryptOptions {
@@ -27,6 +27,7 @@ export function pepperedBcrypt(options: PepperedBcryptOptions): Scheme {
     read: (setting, digestLength) => ({
       ...bcryptRecipe(name, setting, digestLength, (password) => Buffer.concat([password, pepper])),
       obsolete: true,
+      mayHaveMade: (text) => holdsAny(text, pepper),
     }),
   };
 }

@@ -1,20 +1,23 @@
 // A format that is described by data: a formula and a layout. docs/recipes.md specifies them.
 import { digestOf } from '../algorithms/digests';
-import type { Task } from '../backend/task';
+import { runSync, type Task } from '../backend/task';
 import { checkObject, choiceOf, integerOf, sizedBytesOf, textOf } from '../core/arguments';
-import { utf8TextOf } from '../core/encodings';
-import { invalidArgument, malformed } from '../core/errors';
+import { fromLosslessText, toLosslessText, utf8TextOf } from '../core/encodings';
+import { hasCode, invalidArgument, malformed } from '../core/errors';
 import { wipe } from '../core/password';
 import { checkDigestLength, countOf, fieldsOf } from '../schemes/fields';
 import { ORIGINS, type Origin } from '../schemes/origins';
 import { CHANGES } from '../schemes/recipes/changes';
-import { evaluate, type Inputs } from '../schemes/recipes/evaluate';
+import { isSlow, mergesPasswords, passwordIgnoredTest } from '../schemes/recipes/dependence';
+import { evaluate } from '../schemes/recipes/evaluate';
 import { type Formula, lengthOf, nodesOf, uses } from '../schemes/recipes/formula';
 import { parseLayout } from '../schemes/recipes/layout';
-import { outputOf } from '../schemes/recipes/output';
-import { parseFormula } from '../schemes/recipes/parse';
+import { type Output, outputOf } from '../schemes/recipes/output';
+import { type Parameter, type ParameterValue, parseFormula } from '../schemes/recipes/parse';
+import type { Piece } from '../schemes/recipes/pattern';
 import { algorithmOf, demandsOf, sumOfDemands } from '../schemes/recipes/work';
-import { deriveFirst, type Parts, type Recipe, type Scheme } from '../schemes/scheme';
+import { type SaltedParts, takingSaltColumn, unpaddedSalts } from '../schemes/salt-column';
+import { deriveFirst, holdsAny, type Recipe, type Scheme } from '../schemes/scheme';
 import { argon2 } from './argon2';
 import { bcrypt } from './bcrypt';
 
@@ -37,11 +40,23 @@ export interface RecipeOptions {
   origin?: Origin;
 }
 
+const matching = (least: number, most: number, pattern: RegExp): Piece => ({
+  least,
+  most,
+  accepts: (text) => pattern.test(text),
+});
+
 /** Formats that hold their own salt and cost, and so can only be a formula's last step. */
-const OUTER: Partial<Record<Formula['kind'], [Scheme, pattern: string]>> = {
-  bcrypt: [bcrypt, '\\$2[abxy]?\\$\\d\\d\\$[./A-Za-z0-9]{53}'],
-  argon2: [argon2, '\\$argon2(?:id|i|d)(?:\\$[\\w=,+/]+){3,4}'],
+const OUTER: Partial<Record<Formula['kind'], [Scheme, text: Piece]>> = {
+  bcrypt: [bcrypt, matching(59, 60, /^\$2[abxy]?\$\d\d\$[./A-Za-z0-9]{53}$/)],
+  argon2: [argon2, matching(14, 1024, /^\$argon2(?:id|i|d)(?:\$[\w=,+/]+){3,4}$/)],
 };
+/** A digest whose length the stored value gives. */
+const ANY_DIGEST = matching(11, 2048, /^[\w+/-]+=*$/);
+const IGNORES_PASSWORD =
+  'the result does not depend on the password, so any password would match; bcrypt reads only 72 bytes';
+/** How many sets of parameters a recipe remembers. */
+const MAX_PLANS = 64;
 /** Comes before the hex of a salt that is not text. */
 const BINARY_MARK = '\uf8ff';
 const NOTHING = Buffer.alloc(0);
@@ -71,61 +86,124 @@ export function defaultRecipeName({ recipe, layout = '' }: RecipeOptions): strin
   return `${hash}-${digestOf('sha256', Buffer.from(`${recipe}\n${layout}`)).toString('hex', 0, 3)}`;
 }
 
+/** A formula with its parameters filled in, and what follows from it. */
+interface Plan {
+  /** Gives the digest to compare, or the password of the outer hash. */
+  formula: Formula;
+  output: Output | undefined;
+  ignoresPassword: ReturnType<typeof passwordIgnoredTest>;
+  traits: Pick<Recipe, 'algorithm' | 'mergesPasswords' | 'obsolete'>;
+}
+
+function planOf(source: string, parameterValue: ParameterValue): Plan {
+  const whole = parseFormula(source, parameterValue);
+  const output = OUTER[whole.kind] ? undefined : outputOf(whole);
+  const formula = output?.formula ?? whole;
+  const merges = mergesPasswords(formula);
+  return {
+    formula,
+    output,
+    ignoresPassword: passwordIgnoredTest(formula),
+    traits: { algorithm: algorithmOf(formula), mergesPasswords: merges, obsolete: !merges },
+  };
+}
+
+function saltToSetting(salt: Buffer, isPacked: boolean): string {
+  const text = isPacked ? salt.toString('base64') : utf8TextOf(salt);
+  return text === undefined || text.startsWith(BINARY_MARK)
+    ? BINARY_MARK + salt.toString('hex')
+    : text;
+}
+
+/** More than one if the salt is in hex, where the reader cannot see that it ends in padding. */
+function saltsInSetting(text: string, isPacked: boolean): Buffer[] {
+  if (!text.startsWith(BINARY_MARK)) return [Buffer.from(text, isPacked ? 'base64' : 'utf8')];
+  return unpaddedSalts(toLosslessText(Buffer.from(text.slice(1), 'hex'))).map(fromLosslessText);
+}
+
 export function recipeScheme(options: RecipeOptions): Scheme {
   checkObject(options, 'a recipe', ['name', 'recipe', 'layout', 'secret', 'saltLength', 'origin']);
-  const whole = parseFormula(textOf(options.recipe, 'recipe'));
-  if (!uses(whole, 'pass')) throw invalidArgument('recipe never uses $pass');
-  const [outer, outerPattern] = OUTER[whole.kind] ?? [];
-  const output = outer ? undefined : outputOf(whole);
-  const formula = output?.formula ?? whole;
-  const secret = secretOf(formula, options.secret);
+  const source = textOf(options.recipe, 'recipe');
+  const parameters: Parameter[] = [];
+  const sample = planOf(source, (parameter, least) => {
+    parameters.push(parameter);
+    return parameter === 'length' ? 32 : least;
+  });
+  if (!uses(sample.formula, 'pass')) throw invalidArgument('recipe never uses $pass');
+  const secret = secretOf(sample.formula, options.secret);
+  if ([NOTHING, Buffer.from('00112233')].every((salt) => sample.ignoresPassword({ salt, secret })))
+    throw invalidArgument(`recipe: ${IGNORES_PASSWORD}`);
+  const [outer, outerText] = OUTER[sample.formula.kind] ?? [];
   const origin =
     options.origin === undefined ? undefined : choiceOf(options.origin, 'origin', ORIGINS);
+  const output = parameters.includes('length') ? undefined : sample.output;
   const layout = parseLayout(textOf(options.layout ?? '$hash', 'layout'), {
-    hash: output?.pattern ?? (outerPattern as string),
+    hash: outerText ?? output?.text ?? ANY_DIGEST,
     bytes: output?.bytes,
-    usesSalt: uses(formula, 'salt'),
+    usesSalt: uses(sample.formula, 'salt'),
     saltLength:
       options.saltLength === undefined
         ? undefined
         : integerOf(options.saltLength, 'saltLength', 0, 4096),
+    parameters,
   });
-  if (
-    !layout.has.rounds &&
-    nodesOf(formula).some((node) => 'count' in node && node.count === 'rounds')
-  )
-    throw invalidArgument('recipe uses $rounds, but layout does not hold it');
   const name = options.name ?? defaultRecipeName(options);
-  // The setting is the outer hash's, then the round count, then the salt: those that there are.
+  // The setting is the outer hash's, then the parameters, then the salt: those that there are.
   const settingLayout = new RegExp(
-    `^${outer ? '([^:]+):' : '()'}${layout.has.rounds ? '(\\d+):' : '()'}(.*)$`,
+    `^${outer ? '([^:]+):' : '()'}((?:\\d+:){${layout.parameters.length}})(.*)$`,
     's',
   );
 
-  function split(stored: string): Parts | null {
-    const fields = layout.read(stored);
-    const inner = fields && outer?.split(fields.hash);
-    const digest = inner?.digest ?? (fields && output?.digestOf(fields.hash));
-    if (!fields || !digest) return null;
-    const setting = [inner?.setting, fields.rounds, fields.salt].filter(
-      (part) => part !== undefined,
-    );
-    return { setting: setting.join(':'), digest };
+  const plans = new Map<string, Plan>();
+  function planFor(numbers: number[]): Plan {
+    if (parameters.length === 0) return sample;
+    try {
+      const plan =
+        plans.get(`${numbers}`) ??
+        planOf(source, (parameter) => numbers[layout.parameters.indexOf(parameter)] as number);
+      if (plans.size >= MAX_PLANS) plans.clear();
+      plans.set(`${numbers}`, plan);
+      return plan;
+    } catch (error) {
+      if (!hasCode(error, 'ERR_SALTERN_INVALID_ARGUMENT')) throw error;
+      throw malformed(name, 'its parameters are not in the range of this format');
+    }
+  }
+
+  function split(value: string, column: Buffer | undefined): SaltedParts | null {
+    const fields = layout.read(value, column);
+    if (fields === null) return null;
+    const inner = outer?.split(fields.hash);
+    const own = planFor(fields.numbers).output;
+    const fits = output !== undefined || own?.text.accepts?.(fields.hash);
+    const digest = inner?.digest ?? (fits && own?.digestOf(fields.hash));
+    if (!digest) return null;
+    const setting = [
+      inner?.setting ?? [],
+      fields.numbers,
+      saltToSetting(fields.salt, layout.isPacked),
+    ];
+    return { setting: setting.flat().join(':'), digest, usesColumn: fields.usesColumn };
   }
 
   function read(setting: string, digestLength: number): Recipe {
-    const [outerSetting = '', count, saltText = ''] = fieldsOf(name, settingLayout, setting);
+    const [outerSetting = '', list = '', saltText = ''] = fieldsOf(name, settingLayout, setting);
+    const numbers = list
+      .split(':')
+      .slice(0, -1)
+      .map((text) => countOf(name, 'parameter', text, 1, 2 ** 32 - 1));
+    const { formula, ignoresPassword, traits } = planFor(numbers);
     const last = outer?.read(outerSetting, digestLength);
     if (!last) checkDigestLength(name, digestLength, lengthOf(formula));
-    const rounds = count ? countOf(name, 'round count', count, 1, 2 ** 32 - 1) : 1;
-    const salt = saltText.startsWith(BINARY_MARK)
-      ? Buffer.from(saltText.slice(1), 'hex')
-      : Buffer.from(saltText, layout.isPacked ? 'base64' : 'utf8');
+    const salts = saltsInSetting(saltText, layout.isPacked);
+    const salt = salts[0] as Buffer;
     if (!decodes(formula, 'salt', salt))
       throw malformed(name, 'its salt is not in the encoding that the recipe decodes it from');
+    if (uses(formula, 'salt') && salts.some((each) => ignoresPassword({ salt: each, secret })))
+      throw malformed(name, `with its salt, ${IGNORES_PASSWORD}`);
 
-    function* derive(pass: Buffer): Task<Buffer> {
-      const value = yield* evaluate(formula, { pass, salt, secret, rounds } satisfies Inputs);
+    function* derive(pass: Buffer, salt: Buffer): Task<Buffer> {
+      const value = yield* evaluate(formula, { pass, salt, secret });
       if (value === null || !last) return value ?? NOTHING;
       try {
         return yield* deriveFirst(last, value);
@@ -133,23 +211,27 @@ export function recipeScheme(options: RecipeOptions): Scheme {
         wipe(value);
       }
     }
-    const algorithm = last?.algorithm ?? algorithmOf(formula, rounds);
+    function leavesUnchanged(pass: Buffer): boolean {
+      const value = runSync(evaluate(formula, { pass, salt, secret }));
+      const isSame = value?.equals(pass) === true;
+      wipe(value ?? undefined);
+      return isSame;
+    }
+    const algorithm = last?.algorithm ?? traits.algorithm;
     const { scheme: _, ...costs } = algorithm ?? {};
+    const rounds = numbers[layout.parameters.indexOf('rounds')];
     return {
-      parameters: { ...costs, ...(count && { rounds }) },
-      demands: sumOfDemands([last?.demands, demandsOf(formula, rounds, salt.length)]),
+      ...traits,
+      parameters: { ...costs, ...(rounds && { rounds }) },
+      demands: sumOfDemands([last?.demands, demandsOf(formula, salt.length)]),
       algorithm,
-      obsolete: true,
+      unsalted: !last && salt.length === 0,
       origin,
-      derive,
+      leavesUnchanged: last && !isSlow(formula) ? leavesUnchanged : undefined,
+      mayHaveMade: (text) =>
+        holdsAny(text, salt, secret) || lengthOf(formula.of[0] as Formula) === text.length,
+      derive: (pass) => salts.map((each) => derive(pass, each)),
     };
   }
-
-  function joinSalt(hash: string, salt: Buffer): string | undefined {
-    const isJoined = layout.has.salt && layout.read(hash) !== null;
-    if (isJoined || !layout.has.salt) return undefined;
-    const text = utf8TextOf(salt);
-    return `${hash}:${text === undefined || text.startsWith(BINARY_MARK) ? BINARY_MARK + salt.toString('hex') : text}`;
-  }
-  return { name, split, read, joinSalt };
+  return { name, split: takingSaltColumn(split), read };
 }

@@ -1,10 +1,10 @@
 import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf } from '../algorithms/digests';
 import { bytesOf, checkObject, choiceOf } from '../core/arguments';
-import { fromHex } from '../core/encodings';
+import { fromHex, fromLosslessText } from '../core/encodings';
 import { malformed } from '../core/errors';
 import { checkDigestLength } from '../schemes/fields';
-import { fromEitherBase64, splitAtSalt } from '../schemes/salt-column';
-import type { Scheme } from '../schemes/scheme';
+import { digestOfLength, fromEitherBase64, splitAtSalt } from '../schemes/salt-column';
+import { holdsAny, type Scheme } from '../schemes/scheme';
 
 export interface SaltedDigestOptions {
   /** Such as 'md5', 'sha1' or 'SHA-256'. */
@@ -22,7 +22,7 @@ export interface SaltedDigestOptions {
 }
 
 const SALT_DECODERS = {
-  utf8: (text: string) => Buffer.from(text),
+  utf8: fromLosslessText,
   hex: fromHex,
   base64: fromEitherBase64,
 };
@@ -50,18 +50,20 @@ export function saltedDigest(options: SaltedDigestOptions): Scheme {
   const preSalt = bytesOf(options.preSalt ?? '', 'preSalt');
   const postSalt = bytesOf(options.postSalt ?? '', 'postSalt');
   const name = options.name ?? `salted-${digest}`;
+  const splitUnsalted: Scheme['split'] = (stored) => {
+    const bytes = digestOfLength(stored, DIGEST_BYTES[digest]);
+    return bytes && { setting: '', digest: bytes };
+  };
   return {
     name,
-    split(stored) {
-      const parts = splitAtSalt(stored, DIGEST_BYTES[digest]);
-      return stored.includes(':') === (place !== 'none') ? parts : null;
-    },
+    split: place === 'none' ? splitUnsalted : splitAtSalt(DIGEST_BYTES[digest]),
     read(setting, digestLength) {
       checkDigestLength(name, digestLength, DIGEST_BYTES[digest]);
       const salt = SALT_DECODERS[encoding](setting);
       if (salt === null) throw malformed(name, `its salt is not ${encoding}`);
       return {
         parameters: { digest },
+        mayHaveMade: (text) => holdsAny(text, salt, preSalt, postSalt),
         derive: (password) =>
           digestOf(
             digest,

@@ -52,6 +52,7 @@ function shaCrypt(
         parameters: { rounds },
         demands: { maxRounds: rounds },
         algorithm: { scheme: 'sha512-crypt', rounds },
+        unsalted: salt === '',
         obsolete: digest === 'sha256',
         derive: (password) => derive(password, salt, rounds),
       };

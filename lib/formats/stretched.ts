@@ -8,7 +8,7 @@ import {
   stretch,
 } from '../algorithms/digests';
 import { checkObject, choiceOf, integerOf, textOf } from '../core/arguments';
-import { fromBase64, fromHex } from '../core/encodings';
+import { fromBase64, fromHex, fromLosslessText } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
 import { checkDigestLength, cutShort, decodeDigest } from '../schemes/fields';
 import { splitAtSalt } from '../schemes/salt-column';
@@ -100,12 +100,13 @@ export function stretchedHash(options: (HashInfo | Stretching) & { name?: string
   const isDelimited = 'delimiter' in options;
   return {
     name: options.name ?? format,
-    split: isDelimited
-      ? splitterFor(options)
-      : (stored) => (stored.includes(':') ? splitAtSalt(stored, length) : null),
+    split: isDelimited ? splitterFor(options) : splitAtSalt(length),
     read(setting, digestLength) {
       checkDigestLength(format, digestLength, length);
-      return stretchedRecipe(stretching, Buffer.from(setting, isDelimited ? 'latin1' : 'utf8'));
+      return stretchedRecipe(
+        stretching,
+        isDelimited ? Buffer.from(setting, 'latin1') : fromLosslessText(setting),
+      );
     },
   };
 }

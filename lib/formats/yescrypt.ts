@@ -99,6 +99,7 @@ export const yescrypt: Scheme = {
         blockSize: Math.max(blockSize, logN < 16 ? 1 : 2),
         parallelism: 1,
       },
+      unsalted: salt.length === 0,
       *derive(password): Task<Buffer> {
         return Buffer.from(toCrypt64(yield { kind: 'yescrypt', password, salt, ...costs, time }));
       },

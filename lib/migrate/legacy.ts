@@ -2,9 +2,10 @@
 import { checkFunction, checkObject, choiceOf, kindOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import { SCHEME_NAME } from '../formats/envelope';
-import { PRESET_NAMES, PRESETS, type PresetName } from '../formats/presets';
+import { PRESET_NAMES, PRESETS, type PresetName, VARIANTS, type Variant } from '../formats/presets';
 import { type RecipeOptions, recipeScheme } from '../formats/recipe';
 import { BUILT_IN, OPT_IN, RESERVED_NAMES, SELF_NAMING } from '../formats/table';
+import { saltedSplitOf, takingSaltColumn, withoutPadding } from '../schemes/salt-column';
 import type { Scheme } from '../schemes/scheme';
 
 export type LegacyName =
@@ -32,14 +33,36 @@ export const LEGACY_NAMES = [...OPT_IN.map(({ name }) => name), ...PRESET_NAMES]
 /** Made once, so that a preset which is listed twice is one scheme. */
 const plainPresets = new Map<PresetName, Scheme[]>();
 
+const variantPresets = new WeakMap<Scheme, PresetName>();
+
+/** The preset of which this scheme is a variant, if it is one. */
+export const presetOfVariant = (scheme: Scheme): string | undefined => variantPresets.get(scheme);
+
+function variantScheme(preset: PresetName, { format, prefix = '', isUnsalted }: Variant): Scheme {
+  const scheme = 'recipe' in format ? recipeScheme(format) : format;
+  const salted = saltedSplitOf(scheme);
+  const split = takingSaltColumn((value, column) => {
+    if (!value.startsWith(prefix) || (isUnsalted && withoutPadding(`${column ?? ''}`) !== ''))
+      return null;
+    if (salted) return salted(value, column);
+    const parts = scheme.split(value);
+    return parts && { ...parts, usesColumn: false };
+  });
+  const variant = { ...scheme, split };
+  variantPresets.set(variant, preset);
+  return variant;
+}
+
 function presetSchemes(options: PresetOptions): Scheme[] {
   checkObject(options, 'a preset', ['preset', 'secret']);
   const { secret } = options;
   const preset = choiceOf(options.preset, 'preset', PRESET_NAMES);
-  const make = (): Scheme[] =>
-    PRESETS[preset].map((each) =>
+  const make = (): Scheme[] => [
+    ...PRESETS[preset].map((each) =>
       'recipe' in each ? recipeScheme({ ...(each as RecipeOptions), secret }) : each,
-    );
+    ),
+    ...(VARIANTS[preset] ?? []).map((each) => variantScheme(preset, each)),
+  ];
   if (secret !== undefined) return make();
   if (preset === 'prestashop')
     throw invalidArgument(
@@ -80,8 +103,14 @@ function legacySchemes(entry: LegacyEntry): Scheme[] {
 export function resolveLegacy(legacy: Legacy): Scheme[] {
   if (!Array.isArray(legacy))
     throw invalidArgument(`legacy must be an array, not ${kindOf(legacy)}`);
-  const schemes = [...new Set(legacy.flatMap(legacySchemes))];
-  if (new Set(schemes.map(({ name }) => name)).size < schemes.length)
+  const all = [...new Set(legacy.flatMap(legacySchemes))];
+  const schemes = all.filter((scheme) => !presetOfVariant(scheme));
+  const names = new Set(schemes.map(({ name }) => name));
+  if (names.size < schemes.length)
     throw invalidArgument('two legacy schemes have the same name; give one a `name` option');
-  return schemes;
+  // An application's own scheme may have had a variant's name first.
+  return [
+    ...schemes,
+    ...all.filter((scheme) => presetOfVariant(scheme) && !names.has(scheme.name)),
+  ];
 }

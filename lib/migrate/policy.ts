@@ -5,16 +5,16 @@ import { hasCode, type SalternError } from '../core/errors';
 import { checkDemands } from '../core/limits';
 import type { Password } from '../core/password';
 import { OPT_IN } from '../formats/table';
-import { type Fold, foldOf, foldToKeep } from '../schemes/origins';
-import { type Algorithm, matchingForm, type Reading } from '../schemes/scheme';
-import { type Legacy, resolveLegacy } from './legacy';
+import { type Algorithm, open, type Reading } from '../schemes/scheme';
+import { type Legacy, presetOfVariant, resolveLegacy } from './legacy';
 import { optionsOf, type PolicyOptions, resolveOptions, type Settings } from './options';
 import { type Claim, type Claims, Reader } from './reader';
 import { Refusals } from './refusal';
 import { report, upgradeFailure } from './report';
 import { type Spellings, withSpellings } from './spellings';
 import { columnsOf, type Stored } from './stored';
-import { type Assessment, assess, widestKept } from './strength';
+import { type Assessment, widestKept } from './strength';
+import { type Match, Upgrader } from './upgrade';
 import { checkWrappable } from './wrappable';
 import { Writer } from './writer';
 
@@ -52,12 +52,8 @@ export type Inspection =
   | { verdict: 'damaged' | 'unknown'; reason: string }
   | { verdict: 'locked' };
 
-/** Which text opened a hash, and how. */
-interface Match {
-  claim: Claim;
-  spelling: Buffer;
-  form: Buffer;
-}
+/** The hashes that a policy writes without an envelope, and that a recipe may read as well. */
+const DIRECT = /^\$(?:2b|argon2id|scrypt|pbkdf2[-\w]*|6|bcrypt-sha256)\$/;
 
 function identityOf({ scheme, recipe }: Reading): Identity {
   return { scheme: scheme.name, ...recipe.parameters };
@@ -75,12 +71,14 @@ export class PasswordPolicy {
   readonly #reader: Reader;
   readonly #writer: Writer;
   readonly #refusals: Refusals;
+  readonly #upgrader: Upgrader;
 
   constructor(options: PolicyOptions = {}) {
     this.#settings = resolveOptions(options);
     this.#reader = new Reader(this.#settings);
     this.#writer = new Writer(this.#settings);
     this.#refusals = new Refusals(this.#settings.target, this.#reader);
+    this.#upgrader = new Upgrader(this.#settings, this.#reader, this.#writer);
   }
 
   /** What this policy writes, with every parameter filled in. */
@@ -150,7 +148,7 @@ export class PasswordPolicy {
   /** Null for what is no readable hash; inspect() says why. */
   identify(stored: Stored): Identity | null {
     try {
-      const readings = this.#reader.read(stored);
+      const readings = this.#read(stored);
       return readings && identityOf(readings[0]);
     } catch (error) {
       if (hasCode(error, 'ERR_SALTERN_MALFORMED_HASH', 'ERR_SALTERN_UNKNOWN_SCHEME')) return null;
@@ -160,14 +158,14 @@ export class PasswordPolicy {
 
   /** Throws, as verify() does, for a damaged or unknown value. */
   needsUpgrade(stored: Stored): boolean {
-    const readings = this.#reader.read(stored);
+    const readings = this.#read(stored);
     return readings !== null && this.#assess(readings[0]).outdated;
   }
 
   /** A verdict on any stored value. A hash beyond the limits counts as damaged. */
   inspect(stored: Stored): Inspection {
     try {
-      const readings = this.#reader.read(stored);
+      const readings = this.#read(stored);
       if (readings === null) return { verdict: 'locked' };
       const [reading] = readings;
       checkDemands(reading.recipe.demands);
@@ -205,15 +203,16 @@ export class PasswordPolicy {
 
   /** The most characters that a login, or a new password, can put in place of this value. */
   upgradedLength(stored: Stored): number {
-    const lengths = (this.#reader.read(stored) ?? []).map((claim) =>
-      this.#writer.hashLength(this.#assess(claim).replacement(), foldOf(claim.recipe.origin)),
+    const claims = this.#read(stored);
+    return Math.max(
+      this.#writer.hashLength(this.target),
+      claims ? this.#upgrader.longest(claims) : 0,
     );
-    return Math.max(this.#writer.hashLength(this.target), ...lengths);
   }
 
   /** The characters that wrap() would give for this value, without the work. */
   wrappedLength(stored: Stored): number {
-    const readings = this.#reader.read(stored);
+    const readings = this.#read(stored);
     return readings && this.#assess(readings[0]).weak
       ? this.#writer.wrappedLength(readings)
       : columnsOf(stored).hash.length;
@@ -228,12 +227,21 @@ export class PasswordPolicy {
     return length;
   }
 
-  #assess({ scheme, recipe }: Reading): Assessment {
-    const { target, allowDowngrade, pepperId } = this.#settings;
-    const { outdated, weak, replacement } = assess(recipe, target, allowDowngrade);
-    const isOurs = this.#reader.isEnvelope(scheme);
-    const hasCurrentPepper = (isOurs ? recipe.parameters?.pepperId : undefined) === pepperId;
-    return { outdated: outdated || !hasCurrentPepper, weak: weak && !isOurs, replacement };
+  /**
+   * A recipe such as `bcrypt(sha256($pass))` can read what this policy writes, and nothing in the
+   * value tells the two apart. A value that could be this policy's own work is taken for that
+   * first, so that it is called current, is never wrapped, and logs in with one hash.
+   */
+  #read(stored: Stored, legacy?: Legacy): Claims | null {
+    const claims = this.#reader.read(stored, legacy && resolveLegacy(legacy));
+    const last = claims?.at(-1);
+    if (!claims || !last || last === claims[0] || last.isLegacy || !DIRECT.test(last.setting))
+      return claims;
+    return this.#assess(last).outdated ? claims : [last, ...claims.slice(0, -1)];
+  }
+
+  #assess(claim: Claim): Assessment {
+    return this.#upgrader.assess(claim);
   }
 
   #hash(password: Password): Task<string> {
@@ -259,7 +267,7 @@ export class PasswordPolicy {
     upgrade: boolean,
     options?: VerifyOptions,
   ): Task<Verified | null> {
-    const claims = this.#reader.read(stored, options?.legacy && resolveLegacy(options.legacy));
+    const claims = this.#read(stored, options?.legacy);
     const refusals = this.#refusals;
     const hashes = options?.evenTiming ? refusals.hashesFor(spellings) : spellings.length;
     if (claims === null) {
@@ -273,38 +281,10 @@ export class PasswordPolicy {
     if (isPadded) yield { kind: match ? 'leave' : 'outlast' };
     if (match === undefined) return null;
 
-    const { claim, spelling, form } = match;
-    if (!upgrade) return { scheme: claim.scheme.name, newHash: null };
-    const isStale = this.#settings.normalize && spelling !== spellings[0];
-    const { origin, parameters } = claim.recipe;
-    const isFolded = this.#reader.isEnvelope(claim.scheme) && parameters?.wraps === undefined;
-    const fold = isFolded ? foldOf(origin) : foldToKeep(origin, spelling, form);
-    return yield* this.#upgrade(claim, spellings[0], isStale, fold);
-  }
-
-  *#match(claims: Claims, spellings: Spellings): Task<Match | undefined> {
-    let slowMisses = 0;
-    for (const spelling of spellings) {
-      for (const claim of claims) {
-        const form = yield* matchingForm(claim, spelling, () => {
-          if (claim.recipe.algorithm && !this.#assess(claim).weak) slowMisses++;
-        });
-        if (form !== undefined) return { claim, spelling, form };
-      }
-    }
-    this.#refusals.learn(slowMisses, spellings);
-    return undefined;
-  }
-
-  *#upgrade(reading: Reading, password: Buffer, isStale: boolean, fold?: Fold): Task<Verified> {
-    const scheme = reading.scheme.name;
-    const { outdated, replacement } = this.#assess(reading);
+    const scheme = match.claim.scheme.name;
     try {
-      return {
-        scheme,
-        newHash:
-          outdated || isStale ? yield* this.#writer.hash(replacement(), password, fold) : null,
-      };
+      const newHash = upgrade ? yield* this.#upgrader.upgrade(match, claims, spellings) : null;
+      return { scheme, newHash };
     } catch (cause) {
       if (hasCode(cause, 'ERR_SALTERN_ABORTED')) throw cause;
       const upgradeError = upgradeFailure(cause);
@@ -313,12 +293,29 @@ export class PasswordPolicy {
     }
   }
 
+  *#match(claims: Claims, spellings: Spellings): Task<Match | undefined> {
+    let slowMisses = 0;
+    for (const spelling of spellings) {
+      for (const claim of claims) {
+        const opening = yield* open(claim, spelling, () => {
+          if (claim.recipe.algorithm && !this.#assess(claim).weak) slowMisses++;
+        });
+        if (opening) return { claim, spelling, ...opening };
+      }
+    }
+    this.#refusals.learn(slowMisses, spellings);
+    return undefined;
+  }
+
   /** The readings to wrap, or null if the value needs none. */
   #toWrap(stored: Stored, options: WrapOptions | undefined): Claims | null {
     const wanted = options?.as === undefined ? undefined : textOf(options.as, 'as');
-    const all = this.#reader.read(stored);
-    const chosen = all?.find(({ scheme }) => scheme.name === wanted);
-    const claims: Claims | null = chosen ? [chosen] : all;
+    const all = this.#read(stored);
+    const chosen = all?.filter(
+      ({ scheme }) =>
+        wanted !== undefined && [scheme.name, presetOfVariant(scheme)].includes(wanted),
+    );
+    const claims = chosen?.length ? (chosen as Claims) : all;
     if (claims === null || !this.#assess(claims[0]).weak) return null;
     checkWrappable(claims, columnsOf(stored).salt);
     return claims;

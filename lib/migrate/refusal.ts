@@ -4,8 +4,7 @@ import { busywork } from '../algorithms/busywork';
 import type { Request } from '../backend/requests';
 import { checkDemands } from '../core/limits';
 import { draftFor } from '../formats/writers';
-import { hashedForms } from '../schemes/origins';
-import type { Algorithm, Reading } from '../schemes/scheme';
+import { type Algorithm, formsOf, type Reading } from '../schemes/scheme';
 import type { Claims, Reader } from './reader';
 import { isSameAlgorithm } from './strength';
 
@@ -13,6 +12,7 @@ import { isSameAlgorithm } from './strength';
 const SPECIMENS = [
   ...['$2$', '$2a$', '$2b$', '$2y$', '$wp$2y$'].map((prefix) => `${prefix}04$${'.'.repeat(53)}`),
   ...['$P$', '$H$'].map((prefix) => `${prefix}5${'.'.repeat(30)}`),
+  `$argon2id$v=19$m=8,t=1,p=1$${'A'.repeat(22)}$${'A'.repeat(43)}`,
 ];
 /** A planted hash cannot make every refusal dearer than this many times over. */
 const MOST_SURPLUS = 4;
@@ -20,7 +20,7 @@ const MOST_SURPLUS = 4;
 function attemptsOn(claims: readonly Reading[], spellings: Buffer[]): number {
   let count = 0;
   for (const { recipe } of claims) {
-    for (const form of spellings.flatMap((spelling) => hashedForms(recipe.origin, spelling)))
+    for (const form of spellings.flatMap((spelling) => formsOf(recipe, spelling)))
       count += recipe.attempts?.(form) ?? 1;
   }
   return count;
@@ -70,7 +70,9 @@ export class Refusals {
   }
 
   #foreseen(spellings: Buffer[]): number {
-    this.#specimens ??= SPECIMENS.map((specimen) => this.#reader.read(specimen) as Claims);
+    this.#specimens ??= SPECIMENS.map(
+      (specimen) => this.#reader.read({ hash: specimen, salt: '0000' }) as Claims,
+    );
     return Math.max(...this.#specimens.map((claims) => attemptsOn(claims, spellings)));
   }
 }

@@ -1,6 +1,6 @@
 // A stored value, as a database gives it.
 import { isBytes, kindOf } from '../core/arguments';
-import { asBuffer, unpad } from '../core/encodings';
+import { asBuffer, toLosslessText, unpad } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
 
 export type Column = string | Uint8Array | null | undefined;
@@ -13,21 +13,21 @@ export type Stored = Column | { hash: Column; salt?: Column };
 
 /** Far above any format's length, and checked before any pattern sees the value. */
 export const MAX_STORED_CHARACTERS = 8192;
+const MAX_PADDING = 256;
 
 function columnText(column: unknown, name: string, expected: string): string | undefined {
   if (column === null || column === undefined) return undefined;
-  if (isBytes(column)) return asBuffer(column).toString();
+  if (isBytes(column)) return toLosslessText(asBuffer(column));
   if (typeof column === 'string') return column;
   throw invalidArgument(`${name} must be ${expected}, not ${kindOf(column)}`);
 }
 
 export interface Columns {
+  /** Without the blanks, line ends and NULs around it. */
   hash: string;
-  salt: string | undefined;
-  /** The same, if it came as bytes: they may be no text. */
-  saltBytes: Buffer | undefined;
-  /** The blanks that followed the hash. They may be the end of a salt that is joined to it. */
-  blanks: string;
+  /** With them. They may be the edge of a salt that is joined to the hash. */
+  untrimmed: string;
+  salt: Buffer | undefined;
 }
 
 export function columnsOf(stored: Stored): Columns {
@@ -39,11 +39,14 @@ export function columnsOf(stored: Stored): Columns {
       'a string, bytes, { hash, salt } or null',
     ) ?? '';
   const hash = unpad(text);
-  const salt = isPair ? columnText(stored.salt, 'stored.salt', 'a string or bytes') : undefined;
-  if (hash.length + (salt?.length ?? 0) > MAX_STORED_CHARACTERS)
+  const column = isPair ? stored.salt : undefined;
+  const saltText = columnText(column, 'stored.salt', 'a string or bytes');
+  if (hash.length + (saltText?.length ?? 0) > MAX_STORED_CHARACTERS)
     throw malformed('stored', `it is longer than ${MAX_STORED_CHARACTERS} characters`);
-  const end =
-    text.length === hash.length ? '' : text.trimStart().slice(hash.length, hash.length + 256);
-  const saltBytes = isPair && isBytes(stored.salt) ? asBuffer(stored.salt) : undefined;
-  return { hash, salt, saltBytes, blanks: end && (/^ */.exec(end)?.[0] ?? '') };
+  const start = text.length - text.trimStart().length;
+  return {
+    hash,
+    untrimmed: text.slice(Math.max(0, start - MAX_PADDING), start + hash.length + MAX_PADDING),
+    salt: saltText === undefined ? undefined : Buffer.from(column as string),
+  };
 }

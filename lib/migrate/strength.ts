@@ -15,6 +15,13 @@ const PBKDF2_MINIMUM = { sha1: 1_400_000, sha256: 600_000, sha512: 220_000 };
  * An eighth of today's minimum admits the defaults of a few years ago, such as scrypt's N = 2^14.
  */
 const SOUND = 1 / 8;
+/** The least memory that OWASP advises, however many passes make up for it. */
+const LEAST_MEMORY_KIB: Partial<Record<Algorithm['scheme'], number>> = {
+  scrypt: 8192,
+  argon2: 7168,
+};
+/** Passes do not make up for memory without end: what fits a graphics card's cache is cheap there. */
+const MOST_PASSES_COUNTED = 16;
 /** Wrapping a hash of the target's own rank or above must make it this many times dearer. */
 const WORTH_WRAPPING = 16;
 
@@ -39,6 +46,16 @@ function memoryKiB(algorithm: Algorithm): number {
   return algorithm.scheme === 'argon2' ? algorithm.memoryCost : 0;
 }
 
+/** The strength by which it is compared with other algorithms. */
+function resistance(algorithm: Algorithm): number {
+  return strength(algorithm) / Math.max(1, passesOf(algorithm) / MOST_PASSES_COUNTED);
+}
+
+function passesOf(algorithm: Algorithm): number {
+  if (algorithm.scheme === 'scrypt') return algorithm.parallelism;
+  return algorithm.scheme === 'argon2' ? algorithm.timeCost : 0;
+}
+
 export function isSameAlgorithm(own: Algorithm | undefined, target: Algorithm): boolean {
   return Object.entries(target).every(([name, value]) => own?.[name as keyof Algorithm] === value);
 }
@@ -51,13 +68,7 @@ function noLowerThan(own: Algorithm, target: Algorithm): Algorithm {
   const byMemory = memoryKiB(own) - memoryKiB(target);
   const [base, other] =
     (byMemory || strength(own) - strength(target)) > 0 ? [own, target] : [target, own];
-  const work = (algorithm: Algorithm): number =>
-    memoryKiB(algorithm) *
-    (algorithm.scheme === 'argon2'
-      ? algorithm.timeCost
-      : algorithm.scheme === 'scrypt'
-        ? algorithm.parallelism
-        : 0);
+  const work = (algorithm: Algorithm): number => memoryKiB(algorithm) * passesOf(algorithm);
   const passes = Math.ceil(Math.max(work(base), work(other)) / memoryKiB(base));
   if (base.scheme === 'argon2') return { ...base, timeCost: passes };
   return base.scheme === 'scrypt' ? { ...base, parallelism: passes } : base;
@@ -94,32 +105,35 @@ export interface Assessment {
 }
 
 export function assess(
-  { algorithm: own, obsolete = false, superseded = false }: Recipe,
+  { algorithm: own, obsolete = false, superseded = false, unsalted = false }: Recipe,
   target: Algorithm,
   allowDowngrade: boolean,
 ): Assessment {
   if (own === undefined) return { outdated: true, weak: true, replacement: () => target };
 
-  const isSound = strength(own) >= SOUND;
+  const isSound =
+    resistance(own) >= SOUND && memoryKiB(own) >= SOUND * (LEAST_MEMORY_KIB[own.scheme] ?? 0);
   const rankGain = RANK[target.scheme] - RANK[own.scheme];
-  const gain = strength(target) / strength(own);
+  const gain = resistance(target) / resistance(own);
   const weak =
-    rankGain > 0 ? !isSound || own.scheme === 'sha512-crypt' : !isSound && gain >= WORTH_WRAPPING;
+    unsalted ||
+    (rankGain > 0 ? !isSound || own.scheme === 'sha512-crypt' : !isSound && gain >= WORTH_WRAPPING);
+  const isDue = obsolete || unsalted;
   if (allowDowngrade)
     return {
-      outdated: obsolete || superseded || !isSameAlgorithm(own, target),
+      outdated: isDue || superseded || !isSameAlgorithm(own, target),
       weak,
       replacement: () => target,
     };
 
   if (own.scheme === target.scheme) {
-    const isBelow = gain > 1 || memoryKiB(own) < memoryKiB(target);
+    const isBelow = strength(own) < strength(target) || memoryKiB(own) < memoryKiB(target);
     return {
-      outdated: obsolete || superseded || isBelow,
+      outdated: isDue || superseded || isBelow,
       weak,
       replacement: () => noLowerThan(own, target),
     };
   }
   const moves = rankGain > 0 || (gain > 1 && (rankGain === 0 || !isSound));
-  return { outdated: obsolete || moves, weak, replacement: () => (moves ? target : own) };
+  return { outdated: isDue || moves, weak, replacement: () => (moves ? target : own) };
 }

@@ -32,8 +32,8 @@ export class Writer {
     return yield* complete(draft, password);
   }
 
-  wrap(claims: Claims): Task<string> {
-    return this.#envelop(this.#settings.target, claims[0].digest, this.#contentsOf(claims));
+  wrap(claims: Claims, algorithm = this.#settings.target): Task<string> {
+    return this.#envelop(algorithm, claims[0].digest, this.#contentsOf(claims));
   }
 
   /** The longest that hash() gives, whatever the password. */
@@ -49,9 +49,10 @@ export class Writer {
     return Math.max(enveloped, mayPrehash ? draftBcryptSha256(algorithm.cost).length : direct);
   }
 
-  wrappedLength(claims: Claims): number {
+  wrappedLength(claims: Claims, algorithm?: Algorithm): number {
     this.#targetLength ??= draftFor(this.#settings.target).length;
-    return envelopeHeader(this.#contentsOf(claims)).length + this.#targetLength;
+    const outerLength = algorithm ? draftFor(algorithm).length : this.#targetLength;
+    return envelopeHeader(this.#contentsOf(claims)).length + outerLength;
   }
 
   #contentsOf(wrapped: Claims): Contents {

@@ -18,6 +18,7 @@ export function pbkdf2Recipe(
     // Each block of output repeats all the iterations.
     demands: { maxRounds: iterations * Math.ceil(length / DIGEST_BYTES[digest]) },
     algorithm: { scheme: 'pbkdf2', digest: judgedAs, iterations },
+    unsalted: salt.length === 0,
     derive: (password) =>
       wiping({ kind: 'pbkdf2', digest, password, salt, rounds: iterations, length }),
   };
@@ -60,6 +61,7 @@ export function scryptRecipe(
       maxMemoryWork: 128 * r * Math.max(N, 16) * p,
     },
     algorithm: { scheme: 'scrypt', ...costs },
+    unsalted: salt.length === 0,
     derive,
   };
 }

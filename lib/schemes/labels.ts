@@ -20,3 +20,12 @@ export function unlabel(stored: string): { value: string; isCrypt: boolean } {
     .replace(LDAP_PBKDF2, (_, name: string) => `$${name.toLowerCase()}$`);
   return { value, isCrypt: /^\{(?:DES-)?CRYPT\}$/i.test(label) };
 }
+
+/** The mark that `passwd -l` and Django put before a hash, or in its place. */
+export const isLockMarked = (value: string): boolean => value[0] === '!' || value[0] === '*';
+
+const MODERN =
+  /^[!*]*\$(?:2[aby]|6|argon2(?:id|i|d)|scrypt|pbkdf2[-\w]*|bcrypt-sha256|saltern|imported)\$/;
+
+/** The prefix, with any lock mark, of a value in a format that Saltern writes or in a variant of one. */
+export const modernPrefixOf = (value: string): string | undefined => MODERN.exec(value)?.[0];

@@ -34,6 +34,20 @@ export interface Recipe {
   origin?: Origin | undefined;
   /** How many slow hashes derive() gives for this password, where that may be more than one. */
   attempts?: ((password: Buffer) => number) | undefined;
+  /** Its salt is empty, so it is weak whatever its algorithm. */
+  unsalted?: boolean;
+  /** It takes different passwords for one, as lower-casing does. No direct hash can stand in for it. */
+  mergesPasswords?: boolean;
+  /** For a bcrypt or Argon2 hash of something made from the password: whether that is the password. */
+  leavesUnchanged?: ((password: Buffer) => boolean) | undefined;
+  /** The texts to derive from, for a typed password. Default: each that the origin may have hashed. */
+  formsOf?: ((password: Buffer) => Buffer[]) | undefined;
+  /** Whether a text could be what this makes of some password on the way to its digest. */
+  mayHaveMade?: ((text: Buffer) => boolean) | undefined;
+}
+
+export function holdsAny(text: Buffer, ...parts: Buffer[]): boolean {
+  return parts.some((part) => part.length > 0 && text.includes(part));
 }
 
 export interface Parts {
@@ -105,15 +119,27 @@ export function* deriveFirst(recipe: Recipe, password: Buffer): Task<Buffer> {
   return yield* settle(first);
 }
 
-/** Gives the form of the password that is right, if any is. `onMiss` hears of each wrong digest. */
-export function* matchingForm(
+export function formsOf(recipe: Recipe, password: Buffer): Buffer[] {
+  return recipe.formsOf?.(password) ?? hashedForms(recipe.origin, password);
+}
+
+/** How a password opened a hash. */
+export interface Opening {
+  /** The text that was hashed, after the origin's changes. */
+  form: Buffer;
+  /** Which of that text's derivations gave the digest. */
+  index: number;
+}
+
+/** Undefined for a wrong password. `onMiss` hears of each wrong digest. */
+export function* open(
   { recipe, digest }: Pick<Reading, 'recipe' | 'digest'>,
   password: Buffer,
   onMiss?: () => void,
-): Task<Buffer | undefined> {
-  for (const form of hashedForms(recipe.origin, password)) {
-    for (const derivation of derivations(recipe, form)) {
-      if (backend.equal(yield* settle(derivation), digest)) return form;
+): Task<Opening | undefined> {
+  for (const form of formsOf(recipe, password)) {
+    for (const [index, derivation] of derivations(recipe, form).entries()) {
+      if (backend.equal(yield* settle(derivation), digest)) return { form, index };
       onMiss?.();
     }
   }
@@ -124,5 +150,5 @@ export function* matches(
   reading: Pick<Reading, 'recipe' | 'digest'>,
   password: Buffer,
 ): Task<boolean> {
-  return (yield* matchingForm(reading, password)) !== undefined;
+  return (yield* open(reading, password)) !== undefined;
 }

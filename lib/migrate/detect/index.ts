@@ -8,7 +8,13 @@ import type { Password } from '../../core/password';
 import type { RecipeOptions } from '../../formats/recipe';
 import { OPT_IN } from '../../formats/table';
 import { matches } from '../../schemes/scheme';
-import { LEGACY_NAMES, type LegacyName, type PresetOptions, resolveLegacy } from '../legacy';
+import {
+  LEGACY_NAMES,
+  type LegacyName,
+  type PresetOptions,
+  presetOfVariant,
+  resolveLegacy,
+} from '../legacy';
 import { type Claim, Reader } from '../reader';
 import { columnsOf, type Stored } from '../stored';
 import { casesOf, type Search, secretText } from './cases';
@@ -69,8 +75,7 @@ function* search(
   const secretBytes =
     options.secret === undefined ? undefined : sizedBytesOf(options.secret, 'secret', 1, 4096);
   const secret = secretBytes && secretText(secretBytes);
-  const { hash, salt, saltBytes } = columnsOf(stored);
-  const column = saltBytes ?? (salt === undefined ? undefined : Buffer.from(salt));
+  const { hash, salt: column } = columnsOf(stored);
   const start = performance.now();
 
   function conclude(
@@ -102,12 +107,12 @@ function* search(
     if (name === 'prestashop' && secret?.text !== '$secret') continue;
     const legacy = [name === 'prestashop' ? { preset: name, secret: secret?.value } : name];
     const claim = yield* rightClaim(legacy, password, stored);
-    if (claim === undefined) continue;
+    if (claim === undefined || presetOfVariant(claim.scheme)) continue;
     const kind = OPT_IN.includes(claim.scheme) ? 'format' : 'preset';
     const facts = {
       recipe: undefined,
       salt: claim.usesSalt || column?.length ? column : undefined,
-      usesSalt: claim.usesSalt,
+      usesSalt: claim.usesSalt !== false,
     };
     return conclude(`The ${kind} ${name}.`, legacy, facts);
   }

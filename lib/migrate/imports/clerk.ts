@@ -43,20 +43,28 @@ const pbkdf2 =
     );
   };
 
-/** The salt follows the password. Clerk's documents give the two fields in either order. */
+/** The salt follows the password. The digest is the first field, unless only the second can be one. */
 const salted =
   (hash: string, length: number): Converter =>
   (digest) => {
     const parts = fields(digest, 2);
-    const hexes = parts.filter((part) => fromHex(part)?.length === length);
-    if (hexes.length !== 1) throw damaged(`${FIELD} does not show which field is the salt`);
-    const after = Buffer.from(parts.find((part) => part !== hexes[0]) ?? '');
-    return formatImported({ after }, digestString(hash, bytesIn(hexes[0], 'hex', FIELD)));
+    const at = parts.findIndex((part) => fromHex(part)?.length === length);
+    if (at < 0) throw damaged(`neither field of ${FIELD} is a digest of ${length} bytes in hex`);
+    const after = Buffer.from(parts[1 - at] as string);
+    return formatImported({ after }, digestString(hash, bytesIn(parts[at], 'hex', FIELD)));
   };
+
+/** A bcrypt hash of the password and a pepper, then `$` and that pepper. */
+const pepperedBcrypt: Converter = (digest) => {
+  const [, hash, pepper] = /^(\$2[abxy]?\$\d\d\$[^$]*)\$(.+)$/s.exec(digest) ?? [];
+  if (pepper === undefined) throw damaged(`${FIELD} is not a bcrypt hash, a $ and the pepper`);
+  return formatImported({ after: Buffer.from(pepper) }, hash as string);
+};
 
 const HASHERS = new Map<unknown, Converter>(
   Object.entries({
     bcrypt: same,
+    bcrypt_peppered: pepperedBcrypt,
     bcrypt_sha256_django: same,
     argon2i: same,
     argon2id: same,
@@ -109,7 +117,7 @@ export function fromClerk(user: Fields): string | null {
   if (isAbsent(hasher)) throw damaged(`it has ${FIELD} but no password_hasher`);
   const convert = HASHERS.get(hasher);
   if (convert) return convert(textIn(digest, FIELD));
-  throw hasher === 'awscognito' || hasher === 'bcrypt_peppered'
+  throw hasher === 'awscognito'
     ? unsupported('password_hasher', hasher, 'needs a secret that the export does not hold')
     : unsupported('password_hasher', hasher);
 }

@@ -10,13 +10,12 @@ import {
 import { runSync, type Task } from '../../backend/task';
 import { wipe } from '../../core/password';
 import { CHANGES } from './changes';
-import { type Count, type Formula, uses } from './formula';
+import { type Formula, uses } from './formula';
 
 export interface Inputs {
   pass: Buffer;
   salt: Buffer;
   secret: Buffer;
-  rounds: number;
 }
 
 /** Thrown by a step that cannot take its input. */
@@ -47,13 +46,8 @@ class Evaluation {
     return bytes;
   }
 
-  #count(count: Count): number {
-    return count === 'rounds' ? this.#inputs.rounds : count;
-  }
-
   *#compute(formula: Formula): Task<Buffer> {
-    if (formula.kind === 'repeat')
-      return yield* this.#repeat(this.#count(formula.count), ...formula.of);
+    if (formula.kind === 'repeat') return yield* this.#repeat(formula.count, ...formula.of);
     const parts: Buffer[] = [];
     for (const part of formula.of) parts.push(yield* this.value(part));
     const [first, second] = parts as [Buffer, Buffer];
@@ -77,8 +71,7 @@ class Evaluation {
       case 'hmac':
         return runSync(hmacChain(formula.digest, first, second, 1));
       case 'pbkdf2': {
-        const { kind, digest, length } = formula;
-        const rounds = this.#count(formula.count);
+        const { kind, digest, length, count: rounds } = formula;
         return yield { kind, digest, password: first, salt: second, rounds, length };
       }
       case 'scrypt':

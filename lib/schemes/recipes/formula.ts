@@ -4,8 +4,6 @@ import type { ScryptCosts } from '../../backend/requests';
 import type { ChangeName } from './changes';
 
 export type Variable = 'pass' | 'salt' | 'secret' | 'prev';
-/** 'rounds' is the number that the stored value holds. */
-export type Count = number | 'rounds';
 
 export type Formula =
   | { kind: 'text'; bytes: Buffer; of: [] }
@@ -16,9 +14,9 @@ export type Formula =
   | { kind: 'if_longer'; length: number; of: [tested: Formula, instead: Formula] }
   | { kind: 'digest'; digest: DigestName; of: [Formula] }
   | { kind: 'hmac'; digest: DigestName; of: [key: Formula, message: Formula] }
-  | { kind: 'pbkdf2'; digest: DigestName; count: Count; length: number; of: Salted }
+  | { kind: 'pbkdf2'; digest: DigestName; count: number; length: number; of: Salted }
   | { kind: 'scrypt'; costs: ScryptCosts; length: number; of: Salted }
-  | { kind: 'repeat'; count: Count; of: [first: Formula, step: Formula] }
+  | { kind: 'repeat'; count: number; of: [first: Formula, step: Formula] }
   | { kind: 'bcrypt' | 'argon2'; of: [Formula] };
 
 type Salted = [password: Formula, salt: Formula];

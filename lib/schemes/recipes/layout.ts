@@ -1,86 +1,190 @@
-// Where a stored value keeps its digest, salt and round count, as in `$salt:$hash`.
-import { fromHex } from '../../core/encodings';
+// Where a stored value keeps its digest, salt and parameters, as in `$salt:$hash`.
+import { fromHex, fromLosslessText, toLosslessText } from '../../core/encodings';
 import { invalidArgument } from '../../core/errors';
-import { fromEitherBase64 } from '../salt-column';
+import { isLockMarked, modernPrefixOf } from '../labels';
+import { fromEitherBase64, unpaddedSalts } from '../salt-column';
+import { leavesOf, parseJson } from './json';
+import { PARAMETERS, type Parameter } from './parse';
+import { fixedText, matcherOf, type Piece } from './pattern';
 
 export interface Fields {
   hash: string;
-  /** In a packed layout, as base64. */
-  salt: string;
-  rounds: string | undefined;
+  salt: Buffer;
+  /** In the order of the layout's `parameters`. */
+  numbers: number[];
+  usesColumn: boolean;
 }
 
 export interface Layout {
-  has: Record<'salt' | 'rounds', boolean>;
+  parameters: Parameter[];
+  /** The salt's and the digest's bytes are encoded together. */
   isPacked: boolean;
-  read(stored: string): Fields | null;
+  read(value: string, column: Buffer | undefined): Fields | null;
 }
 
 export interface Wanted {
-  /** A pattern for the digest's text. */
-  hash: string;
+  /** The digest's text. */
+  hash: Piece;
   /** The digest's bytes, if it has a fixed number. */
   bytes: number | undefined;
   usesSalt: boolean;
   saltLength: number | undefined;
+  /** Those that the formula uses. */
+  parameters: readonly Parameter[];
 }
 
-const PACKED = /^(.*)base64\((\$salt\$hash|\$hash\$salt)\)$/s;
-const FIELD = /(\$(?:hash|salt|rounds|any))/;
-/** What Saltern writes. A layout that begins with any text must not take these for its own. */
-const MODERN = /^\$(?:2[aby]|6|argon2(?:id|i|d)|scrypt|pbkdf2[-\w]*|bcrypt-sha256|saltern)\$/;
+/** The text of each field, by its name in the layout. */
+type Texts = Record<string, string | undefined>;
+type Matcher = (value: string) => Texts | null;
 
-function packed(prefix: string, order: string, { bytes, saltLength }: Wanted): Layout {
-  if (bytes === undefined) throw invalidArgument('layout: base64() needs a digest of fixed length');
-  return {
-    has: { salt: true, rounds: false },
-    isPacked: true,
-    read(stored) {
-      const text = stored.slice(prefix.length);
-      const all = stored.startsWith(prefix) && !fromHex(text) ? fromEitherBase64(text) : null;
-      const rest = (all?.length ?? 0) - bytes;
-      if (all === null || (saltLength === undefined ? rest < 1 : rest !== saltLength)) return null;
-      const [hashAt, saltAt] = order === '$hash$salt' ? [0, bytes] : [rest, 0];
-      return {
-        hash: all.toString('hex', hashAt, hashAt + bytes),
-        salt: all.toString('base64', saltAt, saltAt + rest),
-        rounds: undefined,
-      };
-    },
+const PACKED = /base64\((?:\$salt\$hash|\$hash\$salt)\)$/;
+const MAX_FIELDS = 16;
+const OPEN = { least: 0, most: Number.POSITIVE_INFINITY };
+
+/** Older layouts have fixed text such as `$p`, so those names are fields only if the formula has them. */
+function fieldPattern({ parameters }: Wanted): RegExp {
+  const numbers = ['rounds', ...parameters.map((name) => `${name}\\b`)].join('|');
+  return new RegExp(
+    `(${PACKED.source}|hex\\(\\$(?:${numbers})\\)|\\$(?:hash|salt|any|${numbers}))`,
+  );
+}
+
+function pieceFor(field: string, { hash, saltLength }: Wanted): Piece {
+  if (field === '$hash') return { ...hash, field };
+  if (field === '$any') return { field, least: 0, most: 128, isLazy: true };
+  if (field === '$salt')
+    return saltLength === undefined
+      ? { field, ...OPEN }
+      : { field, least: saltLength, most: saltLength };
+  if (PACKED.test(field)) return { field, ...OPEN };
+  const digits = field.startsWith('hex') ? /^[0-9a-f]+$/i : /^[1-9]\d*$/;
+  return { field, least: 1, most: 10, accepts: (text) => digits.test(text) };
+}
+
+function piecesOf(source: string, wanted: Wanted): Piece[] {
+  return source
+    .split(fieldPattern(wanted))
+    .flatMap((text, i) => (i % 2 === 1 ? pieceFor(text, wanted) : text ? fixedText(text) : []));
+}
+
+/**
+ * A lock is a mark before the value. It may be read only as fixed text or as the start of a salt: if
+ * it is a lock after all, that salt is wrong, and no password matches. Any other field would swallow
+ * it. Likewise a hash in a modern format is not cut into fields, unless the layout spells its prefix.
+ */
+function mayBegin(value: string, pieces: Piece[], texts: string[], { usesSalt }: Wanted): boolean {
+  const first = texts.findIndex((text) => text !== '');
+  const { field } = pieces[first] as Piece;
+  if (isLockMarked(value) && field !== undefined && !(field === '$salt' && usesSalt)) return false;
+  const prefix = modernPrefixOf(value);
+  if (prefix === undefined) return true;
+  return (
+    (field === undefined || field === '$hash') && (texts[first] as string).length >= prefix.length
+  );
+}
+
+function textMatcher(source: string, wanted: Wanted): Matcher {
+  const pieces = piecesOf(source, wanted);
+  const match = matcherOf(pieces);
+  return (value) => {
+    const texts = match(value);
+    if (texts === null || (value !== '' && !mayBegin(value, pieces, texts, wanted))) return null;
+    const fields: Texts = {};
+    for (const [i, { field }] of pieces.entries()) if (field) fields[field] = texts[i];
+    return fields;
   };
 }
 
-export function parseLayout(given: string, wanted: Wanted): Layout {
-  const [, prefix, order] = PACKED.exec(given) ?? [];
-  if (order !== undefined) return packed(prefix ?? '', order, wanted);
+/** Each string of the template is a layout for what the value has in that place. */
+function jsonMatcher(template: string, wanted: Wanted): Matcher {
+  const parsed = parseJson(template);
+  if (parsed === undefined) throw invalidArgument('layout: json() must hold an object or an array');
+  const leaves = leavesOf(parsed).map(({ path, text }) => ({
+    path,
+    match: textMatcher(text, wanted),
+  }));
+  return (value) => {
+    const found = new Map(leavesOf(parseJson(value)).map(({ path, text }) => [path, text]));
+    const parts = leaves.map(({ path, match }) =>
+      found.has(path) ? match(found.get(path) as string) : null,
+    );
+    return parts.includes(null) ? null : Object.assign({}, ...parts);
+  };
+}
 
-  // A policy joins a salt column to the value with a colon.
-  const source = wanted.usesSalt && !given.includes('$salt') ? `${given}:$salt` : given;
-  const patterns: Record<string, string> = {
-    $hash: `(?<hash>${wanted.hash})`,
-    $salt: `(?<salt>.${wanted.saltLength === undefined ? '*' : `{${wanted.saltLength}}`})`,
-    $rounds: '(?<rounds>[1-9]\\d{0,9})',
-    $any: '.{0,128}?',
-  };
-  const pieces = source.split(FIELD);
-  let at = 0;
-  const pattern = pieces.map((piece, i) => {
-    if (i % 2 === 1 && pieces.indexOf(piece) < i)
-      throw invalidArgument(`layout, at character ${at + 1}: ${piece} comes twice`);
-    at += piece.length;
-    return i % 2 === 1 ? patterns[piece] : piece.replace(/[^\w\u0080-\uffff]/g, '\\$&');
-  });
-  if (!pieces.includes('$hash')) throw invalidArgument('layout must hold $hash, as in $salt:$hash');
-  const whole = new RegExp(`^${pattern.join('')}$`, 's');
-  const beginsWithAnything = /^\$(?:salt|any)/.test(source);
+function matcherFor(source: string, wanted: Wanted): Matcher {
+  const template = /^json\((.*)\)$/s.exec(source)?.[1];
+  return template === undefined ? textMatcher(source, wanted) : jsonMatcher(template, wanted);
+}
+
+function unpack(field: string, text: string, wanted: Wanted): Pick<Fields, 'hash' | 'salt'> | null {
+  const bytes = wanted.bytes as number;
+  const all = fromHex(text) ? null : fromEitherBase64(text);
+  const rest = (all?.length ?? 0) - bytes;
+  if (all === null || (wanted.saltLength === undefined ? rest < 1 : rest !== wanted.saltLength))
+    return null;
+  const [hashAt, saltAt] = field.includes('$hash$salt') ? [0, bytes] : [rest, 0];
   return {
-    has: { salt: pieces.includes('$salt'), rounds: pieces.includes('$rounds') },
-    isPacked: false,
-    read(stored) {
-      const { hash, salt = '', rounds } = whole.exec(stored)?.groups ?? {};
-      return hash === undefined || (beginsWithAnything && MODERN.test(stored))
-        ? null
-        : { hash, salt, rounds };
-    },
+    hash: all.toString('hex', hashAt, hashAt + bytes),
+    salt: all.subarray(saltAt, saltAt + rest),
   };
+}
+
+function checkedFields(source: string, wanted: Wanted): string[] {
+  const fields = piecesOf(source, wanted).flatMap(({ field }) => field ?? []);
+  const names = fields.flatMap((field) => field.match(/\$\w+/g) ?? []);
+  const twice = names.find((name, i) => name !== '$any' && names.indexOf(name) < i);
+  if (twice)
+    throw invalidArgument(
+      `layout, at character ${source.lastIndexOf(twice) + 1}: ${twice} comes twice`,
+    );
+  if (fields.length > MAX_FIELDS) throw invalidArgument(`layout has over ${MAX_FIELDS} fields`);
+  if (!names.includes('$hash')) throw invalidArgument('layout must hold $hash, as in $salt:$hash');
+  const missing = wanted.parameters.find((name) => !names.includes(`$${name}`));
+  if (missing) throw invalidArgument(`recipe uses $${missing}, but layout does not hold it`);
+  return fields;
+}
+
+export function parseLayout(source: string, wanted: Wanted): Layout {
+  const fields = checkedFields(source, wanted);
+  const packed = fields.find((field) => PACKED.test(field));
+  if (packed && wanted.bytes === undefined)
+    throw invalidArgument('layout: base64() needs a digest of fixed length');
+  const parameters = PARAMETERS.filter(
+    (name) => fields.includes(`$${name}`) || fields.includes(`hex($${name})`),
+  );
+  const holdsSalt = packed !== undefined || fields.includes('$salt');
+  const needsSalt = wanted.usesSalt && !holdsSalt;
+
+  // A value that holds its salt is read alone. The column is for one that holds none.
+  const whole = matcherFor(needsSalt ? `${source}:$salt` : source, wanted);
+  const saltless = needsSalt ? source : /^(.*):\$salt$/s.exec(source)?.[1];
+  const beside =
+    saltless !== undefined
+      ? matcherFor(saltless, wanted)
+      : fields.includes('$salt') && parameters.length === 0
+        ? matcherFor('$hash', wanted)
+        : undefined;
+  const fits = (column: Buffer): boolean =>
+    wanted.saltLength === undefined ||
+    unpaddedSalts(toLosslessText(column)).some(({ length }) => length === wanted.saltLength);
+
+  function read(value: string, column: Buffer | undefined): Fields | null {
+    const own = whole(value);
+    const texts = own ?? (column && fits(column) ? beside?.(value) : null);
+    if (!texts) return null;
+    const parts = packed
+      ? unpack(packed, texts[packed] as string, wanted)
+      : {
+          hash: texts.$hash as string,
+          salt: own ? fromLosslessText(own.$salt ?? '') : (column as Buffer),
+        };
+    const numbers = parameters.map((name) =>
+      Number(texts[`$${name}`] ?? `0x${texts[`hex($${name})`]}`),
+    );
+    const usesColumn =
+      (needsSalt || holdsSalt) && column !== undefined && parts?.salt.equals(column);
+    return parts && { ...parts, numbers, usesColumn: usesColumn === true };
+  }
+  return { parameters, isPacked: packed !== undefined, read };
 }

@@ -2,6 +2,7 @@
 import { invalidArgument } from '../../core/errors';
 import { fromEitherBase64 } from '../salt-column';
 import { type Formula, isDigest, lengthOf } from './formula';
+import type { Piece } from './pattern';
 
 /** As many as DES crypt has. */
 export const MIN_OUTPUT_BYTES = 8;
@@ -11,12 +12,14 @@ const SHORT_BYTES = 16;
 export interface Output {
   /** Gives the digest to compare. */
   formula: Formula;
-  /** Of the text in the stored value. */
-  pattern: string;
+  /** The text in the stored value. */
+  text: Piece;
   /** What that text stands for, if it is whole bytes. */
   bytes: number | undefined;
   digestOf(text: string): Buffer | null;
 }
+
+const HEX = /^[0-9a-f]*$/i;
 
 function isHexText(formula: Formula): boolean {
   return (
@@ -36,15 +39,24 @@ function checkedLength(formula: Formula, least: number): number {
 function encoded(formula: Formula, encodings: readonly ('hex' | 'base64')[]): Output {
   const bytes = checkedLength(formula, MIN_OUTPUT_BYTES);
   const characters = Math.ceil((4 * bytes) / 3);
-  const patterns = {
-    hex: `[0-9a-fA-F]{${2 * bytes}}`,
-    // Nothing but hex digits is the hex of another digest.
-    base64: `(?![0-9a-fA-F]{${Math.max(characters, 20)}})[\\w+/-]{${characters}}(?:={${(3 - (bytes % 3)) % 3}})?`,
+  const padding = '='.repeat((3 - (bytes % 3)) % 3);
+  const tests = {
+    hex: (text: string) => text.length === 2 * bytes && HEX.test(text),
+    base64: (text: string) =>
+      (text.length === characters || text.slice(characters) === padding) &&
+      text.length >= characters &&
+      /^[\w+/-]*$/.test(text.slice(0, characters)) &&
+      // Nothing but hex digits is the hex of another digest.
+      (characters < 20 || !HEX.test(text.slice(0, characters))),
   };
   const isShort = bytes < SHORT_BYTES;
   return {
     formula: isShort ? { kind: 'hex', of: [formula] } : formula,
-    pattern: encodings.map((encoding) => patterns[encoding]).join('|'),
+    text: {
+      least: encodings.includes('base64') ? characters : 2 * bytes,
+      most: encodings.includes('hex') ? 2 * bytes : characters + padding.length,
+      accepts: (text) => encodings.some((encoding) => tests[encoding](text)),
+    },
     bytes,
     digestOf(text) {
       const digest = text.length === 2 * bytes ? Buffer.from(text, 'hex') : fromEitherBase64(text);
@@ -65,7 +77,7 @@ export function outputOf(formula: Formula): Output {
   const length = checkedLength(formula, isHexText(formula) ? 2 * MIN_OUTPUT_BYTES : Infinity);
   return {
     formula: { kind: 'lower', of: [formula] },
-    pattern: `[0-9a-fA-F]{${length}}`,
+    text: { least: length, most: length, accepts: (text) => HEX.test(text) },
     bytes: undefined,
     digestOf: (text) => Buffer.from(text.toLowerCase()),
   };

@@ -3,7 +3,7 @@ import { DIGEST_BYTES, DIGEST_NAMES, type DigestName } from '../../algorithms/di
 import { invalidArgument, type SalternError } from '../../core/errors';
 import { areLegalScryptCosts } from '../derivations';
 import { CHANGES, type ChangeName } from './changes';
-import { type Count, type Formula, isDigest, lengthOf, uses, type Variable } from './formula';
+import { type Formula, isDigest, lengthOf, uses, type Variable } from './formula';
 
 const MAX_CHARACTERS = 2000;
 const MAX_DEPTH = 16;
@@ -20,13 +20,21 @@ const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', 0: '\0' };
 const asText = (formula: Formula): Formula =>
   isDigest(formula) ? { kind: 'hex', of: [formula] } : formula;
 
+/** The numbers that a stored value may hold, in the order in which a wrapped hash keeps them. */
+export const PARAMETERS = ['rounds', 'N', 'r', 'p', 'length'] as const;
+export type Parameter = (typeof PARAMETERS)[number];
+/** Gives the number that a parameter stands for, which must be at least `least`. */
+export type ParameterValue = (name: Parameter, least: number) => number;
+
 class Parser {
   readonly #source: string;
+  readonly #valueOf: ParameterValue;
   #at = 0;
   #depth = 0;
   #isInStep = false;
 
-  constructor(source: string) {
+  constructor(source: string, parameterValue: ParameterValue) {
+    this.#valueOf = parameterValue;
     this.#source = source;
   }
 
@@ -93,20 +101,20 @@ class Parser {
   }
 
   #number(what: string, least: number, most: number): number {
-    const digits = this.#take(/\d+/y);
-    if (Number(digits) >= least && Number(digits) <= most) return Number(digits);
-    throw this.#error(
-      `${what} must be a number from ${least} to ${most}`,
-      this.#at - (digits?.length ?? 0),
-    );
+    const text = this.#take(/(?:2\^)?(?:\d+|\$(?:rounds|N|r|p|length)\b)/y) ?? '';
+    const [, isPower, name, digits] = /^(2\^)?(?:\$(.*)|(.+))$/.exec(text) ?? [];
+    const given = name ? this.#valueOf(name as Parameter, isPower ? 1 : least) : Number(digits);
+    const number = isPower ? 2 ** given : given;
+    if (number >= least && number <= most) return number;
+    throw this.#error(`${what} must be a number from ${least} to ${most}`, this.#at - text.length);
   }
 
   #next(what: string, least: number, most: number): number {
     return this.#comma(what).#number(what, least, most);
   }
 
-  #count(): Count {
-    return this.#take(/\$rounds\b/y) ? 'rounds' : this.#number('the count', 1, 2 ** 32 - 1);
+  #count(): number {
+    return this.#number('the count', 1, 2 ** 32 - 1);
   }
 
   #call(given: string, start: number): Formula {
@@ -208,8 +216,8 @@ class Parser {
   }
 }
 
-export function parseFormula(source: string): Formula {
+export function parseFormula(source: string, parameterValue: ParameterValue): Formula {
   if (source.length > MAX_CHARACTERS)
     throw invalidArgument(`recipe is longer than ${MAX_CHARACTERS} characters`);
-  return new Parser(source).whole();
+  return new Parser(source, parameterValue).whole();
 }

@@ -6,12 +6,11 @@ import { type Formula, nodesOf, uses } from './formula';
 
 const NO_SALT = Buffer.alloc(0);
 
-function derivationOf(formula: Formula, rounds: number): Recipe | undefined {
+function derivationOf(formula: Formula): Recipe | undefined {
   if (formula.kind === 'scrypt')
     return scryptRecipe('scrypt', formula.costs, NO_SALT, formula.length);
   if (formula.kind !== 'pbkdf2') return undefined;
-  const count = formula.count === 'rounds' ? rounds : formula.count;
-  return pbkdf2Recipe(formula.digest, count, NO_SALT, formula.length);
+  return pbkdf2Recipe(formula.digest, formula.count, NO_SALT, formula.length);
 }
 
 /** The work of steps that run one after another. */
@@ -26,22 +25,19 @@ export function sumOfDemands(list: readonly (Demands | undefined)[], times = 1):
   };
 }
 
-/** `rounds` and the salt come from the stored value. A long salt makes each round dearer. */
-export function demandsOf(formula: Formula, rounds: number, saltLength: number): Demands {
-  const parts = formula.of.map((part) => demandsOf(part, rounds, saltLength));
-  if (formula.kind !== 'repeat')
-    return sumOfDemands([derivationOf(formula, rounds)?.demands, ...parts]);
+/** A long salt makes each round dearer. */
+export function demandsOf(formula: Formula, saltLength: number): Demands {
+  const parts = formula.of.map((part) => demandsOf(part, saltLength));
+  if (formula.kind !== 'repeat') return sumOfDemands([derivationOf(formula)?.demands, ...parts]);
   const step = formula.of[1];
   const digests = nodesOf(step).filter((node) => 'digest' in node).length;
   const round = { maxRounds: digests * (uses(step, 'salt') ? 1 + (saltLength >> 8) : 1) };
-  const count = formula.count === 'rounds' ? rounds : formula.count;
-  return sumOfDemands([parts[0], sumOfDemands([parts[1], round], count - 1)]);
+  return sumOfDemands([parts[0], sumOfDemands([parts[1], round], formula.count - 1)]);
 }
 
 /** The outermost slow step that every guess must go through, with a salt. */
-export function algorithmOf(formula: Formula, rounds: number): Recipe['algorithm'] {
-  if (uses(formula, 'salt') && derivationOf(formula, rounds))
-    return derivationOf(formula, rounds)?.algorithm;
+export function algorithmOf(formula: Formula): Recipe['algorithm'] {
+  if (uses(formula, 'salt') && derivationOf(formula)) return derivationOf(formula)?.algorithm;
   const [only, other] = formula.of.filter((part) => uses(part, 'pass'));
-  return only && !other ? algorithmOf(only, rounds) : undefined;
+  return only && !other ? algorithmOf(only) : undefined;
 }

@@ -1,0 +1,51 @@
+// Authlogic's SCrypt provider: the scrypt gem's `<N>$<r>$<p>$<salt>$<digest>`, all in hex, of the
+// password followed by the salt column. The setting is all before the digest, and then that column.
+import { digestOf } from '../algorithms/digests';
+import { fromLosslessText, toLosslessText } from '../core/encodings';
+import { scryptRecipe } from '../schemes/derivations';
+import { checkDigestLength, fieldsOf } from '../schemes/fields';
+import { takingSaltColumn } from '../schemes/salt-column';
+import type { Scheme } from '../schemes/scheme';
+
+const name = 'authlogic-scrypt';
+const HEAD = '([0-9a-f]{1,8})\\$([0-9a-f]{1,6})\\$([0-9a-f]{1,6})\\$([0-9a-f]{16,65})';
+const VALUE = new RegExp(`^(?<head>${HEAD}\\$)(?<hex>(?:[0-9a-f]{2})+)(?::(?<own>.*))?$`, 's');
+const SETTING = new RegExp(`^(${HEAD})\\$(.*)$`, 's');
+/** The gem's first version had this many digits of salt, and stored the SHA-1 of 256 bytes. */
+const OLD_SALT_DIGITS = 40;
+
+/** The gem drops leading zero bytes, and Ruby fills an odd digit up to a byte. */
+function saltBytes(hex: string): Buffer {
+  const digits = hex.replace(/^(?:00)+/, '');
+  return Buffer.from(digits.length % 2 ? `${digits}0` : digits, 'hex');
+}
+
+export const authlogicScrypt: Scheme = {
+  name,
+  split: takingSaltColumn((value, column) => {
+    const { head, hex = '', own } = VALUE.exec(value)?.groups ?? {};
+    const columnText = column && toLosslessText(column);
+    const salt = own ?? columnText ?? '';
+    return head === undefined
+      ? null
+      : { setting: head + salt, digest: Buffer.from(hex, 'hex'), usesColumn: salt === columnText };
+  }),
+  read(setting, digestLength) {
+    const [head = '', n, r, p, salt = '', column = ''] = fieldsOf(name, SETTING, setting);
+    const isOld = salt.length === OLD_SALT_DIGITS;
+    checkDigestLength(name, digestLength, isOld ? 20 : undefined);
+    const costs = {
+      logN: Math.log2(Number(`0x${n}`)),
+      blockSize: Number(`0x${r}`),
+      parallelism: Number(`0x${p}`),
+    };
+    const recipe = isOld
+      ? scryptRecipe(name, costs, Buffer.from(head), 256, (key) => digestOf('sha1', key))
+      : scryptRecipe(name, costs, saltBytes(salt), digestLength);
+    return {
+      ...recipe,
+      obsolete: true,
+      derive: (password) => recipe.derive(Buffer.concat([password, fromLosslessText(column)])),
+    };
+  },
+};

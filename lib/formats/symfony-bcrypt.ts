@@ -1,0 +1,23 @@
+// Symfony's NativePasswordHasher: bcrypt, of a digest where bcrypt would cut the password short.
+import { BCRYPT_KEY_BYTES } from '../algorithms/bcrypt-key';
+import { digestOf, spelled } from '../algorithms/digests';
+import type { Scheme } from '../schemes/scheme';
+import { bcryptRecipe, splitBcrypt } from './bcrypt';
+
+const name = 'symfony-bcrypt';
+
+const fits = (password: Buffer): boolean =>
+  password.length <= BCRYPT_KEY_BYTES && !password.includes(0);
+
+export const symfonyBcrypt: Scheme = {
+  name,
+  split: (stored) => (stored.startsWith('$2y$') ? splitBcrypt(name, stored) : null),
+  read: (setting, digestLength) => ({
+    ...bcryptRecipe(name, setting, digestLength, (password) =>
+      fits(password) ? password : spelled(digestOf('sha512', password), 'base64'),
+    ),
+    obsolete: true,
+    leavesUnchanged: fits,
+    mayHaveMade: (text) => text.length === 88,
+  }),
+};

@@ -1,0 +1,56 @@
+// Hashes made by the real packages, which are installed from npm.
+import { join } from 'node:path';
+import { beforeAll, expect, it } from 'vitest';
+import { PasswordPolicy } from '../../lib/migrate';
+import { project, writeFiles } from '../support/consumer';
+import { scratchFolder, succeed } from '../support/process';
+
+const app = join(scratchFolder(), 'app');
+beforeAll(() =>
+  project(app, { '@oven/bun-linux-x64': '1', oslo: '1', lucia: '3', lucia2: 'npm:lucia@2' }),
+);
+
+const PASSWORDS = ['Passwort² ', 'cafe\u0301', 'x'.repeat(72), 'y'.repeat(73)];
+const nearMisses = (text) => [text, `${text}!`, text.trim(), text.normalize('NFKC'), text.slice(1)];
+
+/** Each gives `hash(password)` and `verify(hash, password)`. */
+it.each([
+  [
+    'bun',
+    `const hash = (p) => Bun.password.hash(p, { algorithm: 'bcrypt', cost: 4 });
+    const verify = (h, p) => Bun.password.verify(p, h);`,
+  ],
+  ...[
+    ['oslo/password', 'Argon2id({ memorySize: 64 })'],
+    ['oslo/password', 'Bcrypt({ cost: 4 })'],
+    ['lucia', 'Scrypt({ N: 16384 })'],
+  ].map(([name, maker]) => [
+    'lucia',
+    `const it = new (await import('${name}')).${maker};
+    const hash = (p) => it.hash(p), verify = (h, p) => it.verify(h, p);`,
+  ]),
+  [
+    'lucia',
+    `const utils = await import('lucia2/utils');
+    const hash = utils.generateLuciaPasswordHash, verify = (h, p) => utils.validateLuciaPasswordHash(p, h);`,
+  ],
+])('accepts what %s accepts, before and after wrapping (%#)', async (name, code) => {
+  writeFiles(app, {
+    'main.mjs': `${code}
+      for (const [password, ...texts] of ${JSON.stringify(PASSWORDS.map((each) => [each, ...nearMisses(each)]))}) {
+        const stored = await hash(password);
+        console.log(JSON.stringify([stored, texts, await Promise.all(texts.map((text) => verify(stored, text)))]));
+      }`,
+  });
+  const program =
+    name === 'bun' ? join(app, 'node_modules/@oven/bun-linux-x64/bin/bun') : process.execPath;
+  const policy = new PasswordPolicy({ target: { scheme: 'bcrypt', cost: 8 }, legacy: [name] });
+  const lines = succeed(program, ['main.mjs'], { cwd: app }).trim().split('\n');
+  expect(lines).toHaveLength(PASSWORDS.length);
+  for (const [hash, texts, expected] of lines.map((line) => JSON.parse(line))) {
+    for (const stored of [hash, await policy.wrap(hash)])
+      expect(await Promise.all(texts.map((text) => policy.verify(text, stored))), hash).toEqual(
+        expected,
+      );
+  }
+});
