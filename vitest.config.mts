@@ -1,6 +1,15 @@
 import { defineConfig } from 'vitest/config';
 
-const SLOW = ['interop', 'native', 'package', 'platforms', 'databases', 'runtimes', 'soak'];
+const SLOW = [
+  'interop',
+  'native',
+  'package',
+  'platforms',
+  'databases',
+  'detect',
+  'runtimes',
+  'soak',
+];
 
 export default defineConfig({
   test: {

@@ -27,14 +27,21 @@ export const DIGEST_NAMES = Object.keys(DIGEST_BYTES) as DigestName[];
 
 const squeeze = (name: string): string => name.toLowerCase().replace(/[-_/]/g, '');
 
-/** Takes any common spelling: 'SHA-256', 'sha256', 'SHA-512/224', and 'SHA' for SHA-1. */
+/** Takes any common way to write it: 'SHA-256', 'sha256', 'SHA-512/224', and 'SHA' for SHA-1. */
+export function findDigestName<T extends DigestName>(
+  value: unknown,
+  allowed: readonly T[],
+): T | undefined {
+  const wanted = typeof value === 'string' ? squeeze(value).replace(/^sha$/, 'sha1') : '';
+  return allowed.find((candidate) => squeeze(candidate) === wanted);
+}
+
 export function digestNameOf<T extends DigestName>(
   value: unknown,
   argument: string,
   allowed: readonly T[],
 ): T {
-  const wanted = typeof value === 'string' ? squeeze(value).replace(/^sha$/, 'sha1') : '';
-  const name = allowed.find((candidate) => squeeze(candidate) === wanted);
+  const name = findDigestName(value, allowed);
   if (name === undefined) throw invalidArgument(`${argument} must be one of ${allowed.join(', ')}`);
   return name;
 }

@@ -1,6 +1,6 @@
 // Rows and their problems, in words.
-import type { Place, Problem } from '../tables';
-import { count, inert } from './terminal';
+import type { Place, Problem, SourceFacts } from '../tables';
+import { count, inert, inertLine, paint } from './terminal';
 
 export const placeNoun = (isDatabase: boolean): string => (isDatabase ? 'key' : 'line');
 
@@ -27,6 +27,31 @@ export function describeLines(rows: Pick<Problem, 'count' | 'lines'>, noun: stri
 export function describeProblems(problems: Problem[], noun: string): string[] {
   return problems.flatMap((problem) => [
     `  ${problem.verdict}, ${describeLines(problem, noun)}:`,
-    `    ${inert(problem.reason)}`,
+    `    ${inertLine(problem.reason)}`,
   ]);
+}
+
+/** Rows of a label and its value, for aligned(). */
+export function describeSource(source: SourceFacts): string[][] {
+  const { format, server, database, table, key, column, saltColumn, triggers } = source;
+  const isDatabase = server !== null;
+  const rows = {
+    server: isDatabase && `${format} at ${server}`,
+    database,
+    file: !isDatabase && format,
+    table,
+    key: key.join(', '),
+    'hash column': column,
+    'salt column': saltColumn ?? 'none',
+    triggers: isDatabase && (triggers.join(', ') || 'none'),
+  };
+  return Object.entries(rows).flatMap(([label, value]) =>
+    value ? [[label, inertLine(value)]] : [],
+  );
+}
+
+/** On standard error, where they are seen even if the report goes to a file. */
+export function printWarnings(warnings: string[]): void {
+  for (const warning of warnings)
+    process.stderr.write(`saltern: ${paint('yellow', `warning: ${inertLine(warning)}`)}\n`);
 }

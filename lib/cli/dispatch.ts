@@ -9,12 +9,13 @@ import { calibrate } from './commands/calibrate';
 import { detect } from './commands/detect';
 import { doctor } from './commands/doctor';
 import { hash, identify, verify } from './commands/single';
+import { unwrap } from './commands/unwrap';
 import { wrap } from './commands/wrap';
 import { type Command, FLAGS, type FlagName, type Flags } from './flags';
 import { aligned, print } from './terminal';
 
 const COMMANDS = new Map(
-  Object.entries({ hash, verify, identify, detect, calibrate, doctor, build, audit, wrap }),
+  Object.entries({ hash, verify, identify, detect, calibrate, doctor, build, audit, wrap, unwrap }),
 );
 
 const flagsOf = (command: Command): FlagName[] => [...command.flags, 'json', 'help'];
@@ -31,7 +32,7 @@ function overview(): string[] {
     ...[hash, verify, detect, audit, wrap].map(({ examples }) => `  ${examples[0]}`),
     '',
     'FILE is CSV, JSON, LDIF, an SQL dump, an SQLite database or the like; - is standard input.',
-    'URL is postgres://… or mysql://….',
+    'URL is postgres://…, mysql://… or sqlite:….',
     'Exit status: 0, 1 for a wrong password, no match or --fail-on, 2 for an error. More: saltern COMMAND --help',
   ];
 }
@@ -100,6 +101,12 @@ export async function dispatch([name = '', ...args]: string[]): Promise<number> 
   if (values.help) {
     print(...helpFor(name, command));
     return 0;
+  }
+  const variable = values['url-env'];
+  if (variable !== undefined) {
+    const url = process.env[variable];
+    if (!url) throw invalidArgument('--url-env must name an environment variable that is set');
+    positionals.push(url);
   }
   if (positionals.length !== (command.operand ? 1 : 0)) {
     const expected = command.operand ? `one ${command.operand}` : 'no argument';

@@ -20,7 +20,24 @@ export const FLAGS = {
   },
   write: {
     type: 'boolean',
-    help: 'change the database; without it, wrap only reports what it would do',
+    help: 'change the database; without it, the command only reports what it would do',
+  },
+  account: {
+    type: 'string',
+    multiple: true,
+    value: 'COLUMN=VALUE',
+    help: 'a test account; its password comes from a prompt or standard input',
+  },
+  undo: {
+    type: 'string',
+    multiple: true,
+    value: 'FILE',
+    help: 'the encrypted file of old values; its passphrase comes from SALTERN_UNDO_KEY or a prompt',
+  },
+  'url-env': {
+    type: 'string',
+    value: 'NAME',
+    help: 'take the URL from this environment variable, so that its password is in no argument',
   },
   limit: { type: 'string', value: 'N', help: "wrap no more than this many of a database's rows" },
   column: {
@@ -40,7 +57,7 @@ export const FLAGS = {
   },
   force: {
     type: 'boolean',
-    help: 'wrap an htpasswd or shadow file, though Apache and PAM cannot read the result',
+    help: 'wrap an htpasswd or shadow file, though Apache and PAM cannot read the result; or a table whose trigger cannot be rolled back',
   },
   rows: { type: 'boolean', help: 'instead of the summary, list every row that is not current' },
   salt: { type: 'string', value: 'TEXT', help: 'the salt, where it is kept apart from the hash' },

@@ -9,7 +9,8 @@ function fail(error: unknown): never {
   } else if (code !== 'EPIPE') {
     process.stderr.write(`saltern: ${inert(message)}${code ? ` [${code}]` : ''}\n`);
   }
-  process.exit(2);
+  // As a shell reports a command that Ctrl-C ended.
+  process.exit(code === 'ERR_SALTERN_ABORTED' ? 130 : 2);
 }
 
 // No stack is ever printed, and an audit makes an error for every damaged row.

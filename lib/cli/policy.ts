@@ -9,7 +9,12 @@ import { type LegacyName, type Origin, PasswordPolicy, type PolicyOptions } from
 import { fileError } from '../tables/file-error';
 import type { Flags } from './flags';
 
-interface Module {
+/** What `saltern detect` writes beside the policy. */
+export type ConfigColumns = Partial<
+  Record<'table' | 'column' | 'saltColumn' | 'knownSalt', string>
+>;
+
+interface Module extends Partial<Record<keyof ConfigColumns, unknown>> {
   policy?: unknown;
   default?: Module;
 }
@@ -20,13 +25,17 @@ function fromJson(path: string): Module {
     description: _,
     open: __,
     policyFile: ___,
+    table,
+    column,
+    saltColumn,
+    knownSalt,
     ...policy
   } = JSON.parse(readFileSync(path, 'utf8').trimStart(), (_key, value) => {
     if (typeof value?.secretEnv !== 'string') return value;
     const { secretEnv, ...rest } = value;
     return { ...rest, secret: process.env[secretEnv] };
   });
-  return { policy };
+  return { policy, table, column, saltColumn, knownSalt };
 }
 
 async function importModule(path: string): Promise<Module> {
@@ -41,6 +50,14 @@ async function importModule(path: string): Promise<Module> {
       error,
     );
   }
+}
+
+export async function columnsFrom({ config }: Flags): Promise<ConfigColumns> {
+  const module = config === undefined ? {} : await importModule(config);
+  const { table, column, saltColumn, knownSalt } = module;
+  // An application's module may export a `table` of its own, but then hardly a `column`.
+  const found = typeof column === 'string' ? { table, column, saltColumn } : { knownSalt };
+  return Object.fromEntries(Object.entries(found).filter(([, value]) => typeof value === 'string'));
 }
 
 async function fromConfig(path: string): Promise<PasswordPolicy> {

@@ -36,6 +36,26 @@ async function readInput(): Promise<Buffer> {
   return bytes.subarray(start, bytes.at(-1) !== 0x0a ? undefined : bytes.at(-2) === 0x0d ? -2 : -1);
 }
 
+/** One for each label. From standard input, several are one to a line. */
+export async function readPasswords(labels: string[]): Promise<(string | Buffer)[]> {
+  if (labels.length === 1) return [await readPassword(false)];
+  if (process.stdin.isTTY) return ask(labels.map((label) => `Password of ${label}: `));
+  const lines = (await readInput()).toString('latin1').split(/\r?\n/);
+  if (lines.length === labels.length) return lines.map((line) => Buffer.from(line, 'latin1'));
+  throw invalidArgument('standard input must hold one password a line, one for each account');
+}
+
+/** Undefined leaves it to SALTERN_UNDO_KEY. */
+export async function askUndoKey(isNew: boolean): Promise<string | undefined> {
+  if (process.env.SALTERN_UNDO_KEY || !process.stdin.isTTY) return undefined;
+  const [key, again = key] = await ask([
+    'Passphrase of the undo file: ',
+    ...(isNew ? ['Again: '] : []),
+  ]);
+  if (key !== again) throw invalidArgument('the two passphrases differ');
+  return key;
+}
+
 export async function readPassword(confirm: boolean): Promise<string | Buffer> {
   if (!process.stdin.isTTY) return readInput();
   const [password = '', again = password] = await ask(

@@ -1,10 +1,10 @@
-// What the audit and wrap commands share.
+// What the commands on tables share.
 import { choiceOf } from '../core/arguments';
 import type { TableOptions, Verdict } from '../tables';
 import { widenPool } from '../tables/capacity';
-import { VERDICTS } from '../tables/census';
+import { VERDICTS } from '../tables/counts';
 import { type Flags, POLICY_FLAGS } from './flags';
-import { policyFrom } from './policy';
+import { columnsFrom, policyFrom } from './policy';
 import { ask } from './prompt';
 import { count } from './terminal';
 
@@ -13,22 +13,34 @@ export const TABLE_FLAGS = [
   'column',
   'salt-column',
   'key',
+  'url-env',
   'fail-on',
   ...POLICY_FLAGS,
 ] as const;
 
+export const askPassword = process.stdin.isTTY
+  ? async (): Promise<string> => (await ask(['Database password: ']))[0] ?? ''
+  : undefined;
+
 export async function tableOptions(flags: Flags): Promise<TableOptions> {
   widenPool();
+  const { column, saltColumn, ...detected } = await columnsFrom(flags);
   return {
     policy: await policyFrom(flags),
     table: flags.table,
-    column: flags.column,
-    saltColumn: flags['salt-column'],
+    column: flags.column ?? column,
+    saltColumn: flags['salt-column'] ?? saltColumn,
+    detected,
     key: flags.key?.split(','),
-    askPassword: process.stdin.isTTY
-      ? async () => (await ask(['Database password: ']))[0] ?? ''
-      : undefined,
+    askPassword,
   };
+}
+
+/** The first Ctrl-C lets a write end and be counted. A second one ends the process at once. */
+export function interruption(): AbortSignal {
+  const controller = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM']) process.once(name, () => controller.abort());
+  return controller.signal;
 }
 
 /** Checks --fail-on now, and gives the function that turns counts into the exit status. */

@@ -12,10 +12,13 @@ export function paint(colour: Colour, text: string): string {
 /** Text from a file must not drive the terminal: controls and direction marks become escapes. */
 export function inert(text: string): string {
   return text.replace(
-    /(?!\n)[\p{Cc}\p{Bidi_Control}]/gu,
+    /(?!\n)[\p{Cc}\p{Bidi_Control}\u2028\u2029]/gu,
     (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
 }
+
+/** As inert(), for text that must stay within its line. */
+export const inertLine = (text: string): string => inert(text).replaceAll('\n', '\\n');
 
 export function print(...lines: string[]): void {
   process.stdout.write(`${lines.join('\n')}\n`);

@@ -11,7 +11,7 @@ import {
   namedValues,
   splitEncoded,
 } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import type { Recipe, Scheme } from '../schemes/scheme';
 
 const name = 'argon2';
 const LAYOUT = /^\$(argon2(?:id|i|d))\$(?:v=(16|19)\$)?([^$]+)\$([^$]*)\$$/;
@@ -26,7 +26,8 @@ export function parseArgon2(
 ): Argon2Input {
   // A hash without a version is from before there was a second one.
   const [type, version = '16', list = '', saltText] = fieldsOf(name, LAYOUT, setting);
-  const { m, t, p, data } = namedValues(name, list, ['m', 't', 'p', 'data']);
+  // `keyid` only tells an application which secret to give, and is not hashed.
+  const { m, t, p, data } = namedValues(name, list, ['m', 't', 'p', 'data', 'keyid']);
   const parallelism = countOf(name, 'p', p, 1, mostLanes);
   const salt = base64Field(name, 'salt', saltText);
   if (salt.length < 8) throw malformed(name, 'its salt is shorter than 8 bytes');
@@ -42,22 +43,25 @@ export function parseArgon2(
   };
 }
 
+/** `secret` is Argon2's own input of that name, which a stored hash does not show. */
+export function argon2Recipe(setting: string, digestLength: number, secret?: Buffer): Recipe {
+  const input = { ...parseArgon2(setting, digestLength), secret };
+  checkDigestLength(name, digestLength);
+  const { type, version, memoryCost, timeCost, parallelism } = input;
+  const costs = { memoryCost, timeCost, parallelism };
+  return {
+    parameters: { type, version, ...costs },
+    demands: argon2Demands(costs),
+    algorithm: { scheme: 'argon2', ...costs },
+    // Argon2i and version 16 yield to trade-offs of memory for time, and Argon2d leaks to a cache.
+    superseded: type !== 'argon2id' || version !== 19,
+    derive: (password) => wiping(argon2Request(password, input)),
+  };
+}
+
 export const argon2: Scheme = {
   name,
   split: (stored) =>
     /^\$argon2(?:id|i|d)\$/.test(stored) ? splitEncoded(name, stored, 'base64') : null,
-  read(setting, digestLength) {
-    const input = parseArgon2(setting, digestLength);
-    checkDigestLength(name, digestLength);
-    const { type, version, memoryCost, timeCost, parallelism } = input;
-    const costs = { memoryCost, timeCost, parallelism };
-    return {
-      parameters: { type, version, ...costs },
-      demands: argon2Demands(costs),
-      algorithm: { scheme: 'argon2', ...costs },
-      // Argon2i and version 16 yield to trade-offs of memory for time, and Argon2d leaks to a cache.
-      superseded: type !== 'argon2id' || version !== 19,
-      derive: (password) => wiping(argon2Request(password, input)),
-    };
-  },
+  read: (setting, digestLength) => argon2Recipe(setting, digestLength),
 };

@@ -15,6 +15,7 @@ import type { Parts, Recipe, Scheme } from '../schemes/scheme';
 import { argon2 } from './argon2';
 import { bcryptRecipe, splitBcrypt } from './bcrypt';
 import { desCrypt } from './des-crypt';
+import { isPasswordHash } from './password-hash';
 
 const name = 'django';
 
@@ -103,7 +104,8 @@ const algorithmOf = (text: string): string => text.slice(0, Math.max(0, text.ind
 
 export const django: Scheme = {
   name,
-  split: (stored) => HASHERS.get(algorithmOf(stored))?.split(stored) ?? null,
+  split: (stored) =>
+    isPasswordHash(stored) ? null : (HASHERS.get(algorithmOf(stored))?.split(stored) ?? null),
   read(setting, digestLength) {
     const hasher = algorithmOf(setting);
     const recipe = HASHERS.get(hasher)?.read(setting.slice(hasher.length + 1), digestLength);

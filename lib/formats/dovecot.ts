@@ -1,5 +1,5 @@
 // The schemes of `doveadm pw` that are neither LDAP's nor a label on another format.
-import { DIGEST_BYTES, digestOf, hmacOf, spelled, stretch } from '../algorithms/digests';
+import { DIGEST_BYTES, digestOf, spelled, stretch } from '../algorithms/digests';
 import { framesRequest, packFrames } from '../algorithms/frames';
 import { type Task, wiping } from '../backend/task';
 import { pbkdf2Recipe } from '../schemes/derivations';
@@ -12,7 +12,8 @@ import {
   fieldsOf,
   splitEncoded,
 } from '../schemes/fields';
-import { deriveFirst, type Parts, type Recipe, type Scheme } from '../schemes/scheme';
+import type { Parts, Recipe, Scheme } from '../schemes/scheme';
+import { scramRecipe } from './scram';
 
 const name = 'dovecot';
 
@@ -36,9 +37,7 @@ const pbkdf2: Kind = {
   },
 };
 
-/** RFC 5802. Either key would test a guess, so both belong to the digest and not to the setting. */
 function scram(digest: 'sha1' | 'sha256'): Kind {
-  const length = DIGEST_BYTES[digest];
   return {
     split(body) {
       const [setting = '', ...keys] = fieldsOf(name, /^([^,]*,[^,]*),([^,]*),([^,]*)$/, body);
@@ -46,19 +45,7 @@ function scram(digest: 'sha1' | 'sha256'): Kind {
     },
     read(setting, digestLength) {
       const [rounds, salt] = fieldsOf(name, /^([^,]*),([^,]*)$/, setting);
-      checkDigestLength(name, digestLength, 2 * length);
-      const salting = pbkdf2Recipe(
-        digest,
-        countOf(name, 'round count', rounds),
-        base64Field(name, 'salt', salt),
-        length,
-      );
-      function* derive(password: Buffer): Task<Buffer> {
-        const salted = yield* deriveFirst(salting, password);
-        const key = (role: string): Buffer => hmacOf(digest, salted, Buffer.from(`${role} Key`));
-        return Buffer.concat([digestOf(digest, key('Client')), key('Server')]);
-      }
-      return { ...salting, derive };
+      return scramRecipe(name, digest, rounds, salt, digestLength);
     },
   };
 }

@@ -49,6 +49,7 @@ export const PRESETS = {
     { name: 'lucia-s2', ...lucia(16), layout: 's2:$salt:$hash' },
     { name: 'lucia-1', ...lucia(8), layout: '$salt:$hash', saltLength: 16 },
   ],
+  payload: [{ name: 'payload', recipe: 'hex(pbkdf2_sha256($pass, $salt, 25000, 512))' }],
   bun: [{ name: 'bun', recipe: 'bcrypt(if_longer($pass, 72, raw(sha512($pass))))' }],
 } satisfies Record<string, (RecipeOptions | Scheme)[]>;
 

@@ -3,22 +3,21 @@ import { digestOf } from '../algorithms/digests';
 import { runSync, type Task } from '../backend/task';
 import { checkObject, choiceOf, integerOf, sizedBytesOf, textOf } from '../core/arguments';
 import { fromLosslessText, toLosslessText, utf8TextOf } from '../core/encodings';
-import { hasCode, invalidArgument, malformed } from '../core/errors';
+import { invalidArgument, malformed } from '../core/errors';
 import { wipe } from '../core/password';
 import { checkDigestLength, countOf, fieldsOf } from '../schemes/fields';
 import { ORIGINS, type Origin } from '../schemes/origins';
 import { CHANGES } from '../schemes/recipes/changes';
-import { isSlow, mergesPasswords, passwordIgnoredTest } from '../schemes/recipes/dependence';
+import { isSlow } from '../schemes/recipes/dependence';
 import { evaluate } from '../schemes/recipes/evaluate';
 import { type Formula, lengthOf, nodesOf, uses } from '../schemes/recipes/formula';
 import { parseLayout } from '../schemes/recipes/layout';
-import { type Output, outputOf } from '../schemes/recipes/output';
-import { type Parameter, type ParameterValue, parseFormula } from '../schemes/recipes/parse';
 import type { Piece } from '../schemes/recipes/pattern';
-import { algorithmOf, demandsOf, sumOfDemands } from '../schemes/recipes/work';
+import { type Plan, Plans } from '../schemes/recipes/plans';
+import { demandsOf, sumOfDemands } from '../schemes/recipes/work';
 import { type SaltedParts, takingSaltColumn, unpaddedSalts } from '../schemes/salt-column';
 import { deriveFirst, holdsAny, type Recipe, type Scheme } from '../schemes/scheme';
-import { argon2 } from './argon2';
+import { argon2, argon2Recipe } from './argon2';
 import { bcrypt } from './bcrypt';
 
 /**
@@ -53,10 +52,8 @@ const OUTER: Partial<Record<Formula['kind'], [Scheme, text: Piece]>> = {
 };
 /** A digest whose length the stored value gives. */
 const ANY_DIGEST = matching(11, 2048, /^[\w+/-]+=*$/);
-const IGNORES_PASSWORD =
+export const IGNORES_PASSWORD =
   'the result does not depend on the password, so any password would match; bcrypt reads only 72 bytes';
-/** How many sets of parameters a recipe remembers. */
-const MAX_PLANS = 64;
 /** Comes before the hex of a salt that is not text. */
 const BINARY_MARK = '\uf8ff';
 const NOTHING = Buffer.alloc(0);
@@ -82,30 +79,9 @@ function secretOf(formula: Formula, given: unknown): Buffer {
 }
 
 export function defaultRecipeName({ recipe, layout = '' }: RecipeOptions): string {
-  const hash = /(?:md|sha|keccak|hmac|pbkdf|[sb]crypt|argon)\d*/i.exec(recipe)?.[0].toLowerCase();
+  const hash =
+    /(?:md|sha|keccak|hmac|pbkdf|[sb]crypt|argon)\d*/i.exec(recipe)?.[0].toLowerCase() ?? 'digest';
   return `${hash}-${digestOf('sha256', Buffer.from(`${recipe}\n${layout}`)).toString('hex', 0, 3)}`;
-}
-
-/** A formula with its parameters filled in, and what follows from it. */
-interface Plan {
-  /** Gives the digest to compare, or the password of the outer hash. */
-  formula: Formula;
-  output: Output | undefined;
-  ignoresPassword: ReturnType<typeof passwordIgnoredTest>;
-  traits: Pick<Recipe, 'algorithm' | 'mergesPasswords' | 'obsolete'>;
-}
-
-function planOf(source: string, parameterValue: ParameterValue): Plan {
-  const whole = parseFormula(source, parameterValue);
-  const output = OUTER[whole.kind] ? undefined : outputOf(whole);
-  const formula = output?.formula ?? whole;
-  const merges = mergesPasswords(formula);
-  return {
-    formula,
-    output,
-    ignoresPassword: passwordIgnoredTest(formula),
-    traits: { algorithm: algorithmOf(formula), mergesPasswords: merges, obsolete: !merges },
-  };
 }
 
 function saltToSetting(salt: Buffer, isPacked: boolean): string {
@@ -124,23 +100,23 @@ function saltsInSetting(text: string, isPacked: boolean): Buffer[] {
 export function recipeScheme(options: RecipeOptions): Scheme {
   checkObject(options, 'a recipe', ['name', 'recipe', 'layout', 'secret', 'saltLength', 'origin']);
   const source = textOf(options.recipe, 'recipe');
-  const parameters: Parameter[] = [];
-  const sample = planOf(source, (parameter, least) => {
-    parameters.push(parameter);
-    return parameter === 'length' ? 32 : least;
-  });
-  if (!uses(sample.formula, 'pass')) throw invalidArgument('recipe never uses $pass');
-  const secret = secretOf(sample.formula, options.secret);
+  const plans = new Plans(source);
+  const { sample, parameters } = plans;
+  if (!sample.alternatives.every((each) => uses(each, 'pass')))
+    throw invalidArgument('recipe never uses $pass');
+  const secret = secretOf({ kind: 'join', of: sample.alternatives }, options.secret);
   if ([NOTHING, Buffer.from('00112233')].every((salt) => sample.ignoresPassword({ salt, secret })))
     throw invalidArgument(`recipe: ${IGNORES_PASSWORD}`);
   const [outer, outerText] = OUTER[sample.formula.kind] ?? [];
   const origin =
     options.origin === undefined ? undefined : choiceOf(options.origin, 'origin', ORIGINS);
-  const output = parameters.includes('length') ? undefined : sample.output;
+  const output =
+    parameters.includes('length') || parameters.includes('digest') ? undefined : sample.output;
+  const usesSalt = sample.alternatives.some((each) => uses(each, 'salt'));
   const layout = parseLayout(textOf(options.layout ?? '$hash', 'layout'), {
     hash: outerText ?? output?.text ?? ANY_DIGEST,
     bytes: output?.bytes,
-    usesSalt: uses(sample.formula, 'salt'),
+    usesSalt,
     saltLength:
       options.saltLength === undefined
         ? undefined
@@ -150,37 +126,27 @@ export function recipeScheme(options: RecipeOptions): Scheme {
   const name = options.name ?? defaultRecipeName(options);
   // The setting is the outer hash's, then the parameters, then the salt: those that there are.
   const settingLayout = new RegExp(
-    `^${outer ? '([^:]+):' : '()'}((?:\\d+:){${layout.parameters.length}})(.*)$`,
+    `^${outer ? '([^:]+):' : '()'}((?:[\\w-]+:){${layout.parameters.length}})(.*)$`,
     's',
   );
 
-  const plans = new Map<string, Plan>();
-  function planFor(numbers: number[]): Plan {
-    if (parameters.length === 0) return sample;
-    try {
-      const plan =
-        plans.get(`${numbers}`) ??
-        planOf(source, (parameter) => numbers[layout.parameters.indexOf(parameter)] as number);
-      if (plans.size >= MAX_PLANS) plans.clear();
-      plans.set(`${numbers}`, plan);
-      return plan;
-    } catch (error) {
-      if (!hasCode(error, 'ERR_SALTERN_INVALID_ARGUMENT')) throw error;
-      throw malformed(name, 'its parameters are not in the range of this format');
-    }
+  function planFor(values: string[]): Plan {
+    const plan = plans.for(layout.parameters, values);
+    if (plan) return plan;
+    throw malformed(name, 'its parameters are not in the range of this format');
   }
 
   function split(value: string, column: Buffer | undefined): SaltedParts | null {
     const fields = layout.read(value, column);
     if (fields === null) return null;
     const inner = outer?.split(fields.hash);
-    const own = planFor(fields.numbers).output;
+    const own = planFor(fields.parameters).output;
     const fits = output !== undefined || own?.text.accepts?.(fields.hash);
     const digest = inner?.digest ?? (fits && own?.digestOf(fields.hash));
     if (!digest) return null;
     const setting = [
       inner?.setting ?? [],
-      fields.numbers,
+      fields.parameters,
       saltToSetting(fields.salt, layout.isPacked),
     ];
     return { setting: setting.flat().join(':'), digest, usesColumn: fields.usesColumn };
@@ -188,21 +154,22 @@ export function recipeScheme(options: RecipeOptions): Scheme {
 
   function read(setting: string, digestLength: number): Recipe {
     const [outerSetting = '', list = '', saltText = ''] = fieldsOf(name, settingLayout, setting);
-    const numbers = list
-      .split(':')
-      .slice(0, -1)
-      .map((text) => countOf(name, 'parameter', text, 1, 2 ** 32 - 1));
-    const { formula, ignoresPassword, traits } = planFor(numbers);
-    const last = outer?.read(outerSetting, digestLength);
-    if (!last) checkDigestLength(name, digestLength, lengthOf(formula));
+    const values = list.split(':').slice(0, -1);
+    const { formula, alternatives, ignoresPassword, traits } = planFor(values);
     const salts = saltsInSetting(saltText, layout.isPacked);
     const salt = salts[0] as Buffer;
-    if (!decodes(formula, 'salt', salt))
+    const ownSecret =
+      outer && formula.of[1] && runSync(evaluate(formula.of[1], { pass: NOTHING, salt, secret }));
+    const last = ownSecret
+      ? argon2Recipe(outerSetting, digestLength, ownSecret)
+      : outer?.read(outerSetting, digestLength);
+    if (!last) checkDigestLength(name, digestLength, lengthOf(formula));
+    if (!alternatives.some((each) => decodes(each, 'salt', salt)))
       throw malformed(name, 'its salt is not in the encoding that the recipe decodes it from');
-    if (uses(formula, 'salt') && salts.some((each) => ignoresPassword({ salt: each, secret })))
+    if (usesSalt && salts.some((each) => ignoresPassword({ salt: each, secret })))
       throw malformed(name, `with its salt, ${IGNORES_PASSWORD}`);
 
-    function* derive(pass: Buffer, salt: Buffer): Task<Buffer> {
+    function* derive(formula: Formula, pass: Buffer, salt: Buffer): Task<Buffer> {
       const value = yield* evaluate(formula, { pass, salt, secret });
       if (value === null || !last) return value ?? NOTHING;
       try {
@@ -219,19 +186,28 @@ export function recipeScheme(options: RecipeOptions): Scheme {
     }
     const algorithm = last?.algorithm ?? traits.algorithm;
     const { scheme: _, ...costs } = algorithm ?? {};
-    const rounds = numbers[layout.parameters.indexOf('rounds')];
+    const count = values[layout.parameters.indexOf('rounds')];
+    const rounds = count && countOf(name, 'round count', count, 1, 2 ** 32 - 1);
     return {
       ...traits,
       parameters: { ...costs, ...(rounds && { rounds }) },
-      demands: sumOfDemands([last?.demands, demandsOf(formula, salt.length)]),
+      demands: sumOfDemands([
+        last?.demands,
+        ...alternatives.map((each) => demandsOf(each, salt.length)),
+      ]),
       algorithm,
       unsalted: !last && salt.length === 0,
       origin,
-      leavesUnchanged: last && !isSlow(formula) ? leavesUnchanged : undefined,
+      attempts: () => alternatives.length * salts.length,
+      leavesUnchanged:
+        last && !ownSecret && !isSlow(formula) && alternatives.length === 1
+          ? leavesUnchanged
+          : undefined,
       mayHaveMade: (text) =>
         holdsAny(text, salt, secret) || lengthOf(formula.of[0] as Formula) === text.length,
-      derive: (pass) => salts.map((each) => derive(pass, each)),
+      derive: (pass) =>
+        alternatives.flatMap((each) => salts.map((salt) => derive(each, pass, salt))),
     };
   }
-  return { name, split: takingSaltColumn(split), read };
+  return { name, split: takingSaltColumn(split, layout.needsColumn), read };
 }

@@ -3,7 +3,12 @@ import { bytesOf, checkObject, choiceOf } from '../core/arguments';
 import { fromHex, fromLosslessText } from '../core/encodings';
 import { malformed } from '../core/errors';
 import { checkDigestLength } from '../schemes/fields';
-import { digestOfLength, fromEitherBase64, splitAtSalt } from '../schemes/salt-column';
+import {
+  digestOfLength,
+  fromEitherBase64,
+  splitAtSalt,
+  withoutSaltColumn,
+} from '../schemes/salt-column';
 import { holdsAny, type Scheme } from '../schemes/scheme';
 
 export interface SaltedDigestOptions {
@@ -56,7 +61,7 @@ export function saltedDigest(options: SaltedDigestOptions): Scheme {
   };
   return {
     name,
-    split: place === 'none' ? splitUnsalted : splitAtSalt(DIGEST_BYTES[digest]),
+    split: place === 'none' ? withoutSaltColumn(splitUnsalted) : splitAtSalt(DIGEST_BYTES[digest]),
     read(setting, digestLength) {
       checkDigestLength(name, digestLength, DIGEST_BYTES[digest]);
       const salt = SALT_DECODERS[encoding](setting);

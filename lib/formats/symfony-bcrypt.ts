@@ -1,6 +1,7 @@
 // Symfony's NativePasswordHasher: bcrypt, of a digest where bcrypt would cut the password short.
 import { BCRYPT_KEY_BYTES } from '../algorithms/bcrypt-key';
 import { digestOf, spelled } from '../algorithms/digests';
+import { withoutSaltColumn } from '../schemes/salt-column';
 import type { Scheme } from '../schemes/scheme';
 import { bcryptRecipe, splitBcrypt } from './bcrypt';
 
@@ -11,7 +12,9 @@ const fits = (password: Buffer): boolean =>
 
 export const symfonyBcrypt: Scheme = {
   name,
-  split: (stored) => (stored.startsWith('$2y$') ? splitBcrypt(name, stored) : null),
+  split: withoutSaltColumn((stored) =>
+    stored.startsWith('$2y$') ? splitBcrypt(name, stored) : null,
+  ),
   read: (setting, digestLength) => ({
     ...bcryptRecipe(name, setting, digestLength, (password) =>
       fits(password) ? password : spelled(digestOf('sha512', password), 'base64'),

@@ -1,8 +1,10 @@
 // Every built-in format. A new one is a file beside this one and a row here.
 
 import type { Scheme } from '../schemes/scheme';
+import { adonisBcrypt } from './adonis-bcrypt';
 import { argon2 } from './argon2';
 import { aspnetIdentity } from './aspnet-identity';
+import { atlassian } from './atlassian';
 import { bcrypt } from './bcrypt';
 import { bcryptSha256 } from './bcrypt-sha256';
 import { betterAuth } from './better-auth';
@@ -20,9 +22,12 @@ import { apr1, md5Crypt } from './md5-crypt';
 import { md5Salted } from './md5-salted';
 import { mysql41 } from './mysql41';
 import { nt } from './nt';
+import { passwordHash } from './password-hash';
 import { pbkdf2 } from './pbkdf2';
 import { drupal7, phpass } from './phpass';
+import { scram } from './scram';
 import { scrypt } from './scrypt';
+import { scryptKdf } from './scrypt-kdf';
 import { sha256Crypt, sha512Crypt } from './sha-crypt';
 import { sha1Crypt } from './sha1-crypt';
 import { spring } from './spring';
@@ -57,6 +62,11 @@ export const SELF_NAMING: readonly Scheme[] = [
   sha1Crypt,
   bsdiCrypt,
   nt,
+  adonisBcrypt,
+  scryptKdf,
+  passwordHash,
+  atlassian,
+  scram,
   imported,
 ];
 
@@ -111,6 +121,8 @@ export const RESERVED_NAMES = [
 export const UNSUPPORTED: readonly [RegExp, string][] = [
   [/^\$gy\$/, 'gost-yescrypt'],
   [/^\$md5(?:,rounds=\d+)?\$[./\w]*\$/, 'SunMD5'],
+  [/^\$scram\$/, "passlib's scram"],
+  [/^\{FSHP\d/, 'FSHP'],
   [/^\{DIGEST-MD5[.}]/i, "Dovecot's DIGEST-MD5, a digest of the user's name as well"],
   [/^\{(?:PLAIN(?:-TRUNC)?|CLEAR(?:TEXT)?|noop)[.}]/i, 'no hash but plain text'],
   [/^\{(?:pbkdf2|scrypt)@[^}]*\}/, 'from a Spring Security encoder with parameters of its own'],

@@ -3,6 +3,7 @@ import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf, hmacOf } from '../a
 import { pbkdf2Recipe, scryptRecipe } from '../schemes/derivations';
 import { checkDigestLength, countOf, fieldsOf, splitEncoded } from '../schemes/fields';
 import type { Recipe, Scheme } from '../schemes/scheme';
+import { isPasswordHash } from './password-hash';
 
 const name = 'werkzeug';
 // Any spelling that Python's hashlib takes: sha256, SHA256, sha3_256, sha512_224.
@@ -42,13 +43,15 @@ function recipeFor(
 
 /** Old Werkzeug's HMACs have the very layout of Django's salted digests. */
 export function looksLikeDjango(stored: string): boolean {
-  return /^(?:md5|sha1)\$[^$]/.test(stored);
+  return /^(?:md5|sha1)\$[^$]/.test(stored) && !isPasswordHash(stored);
 }
 
 export const werkzeug: Scheme = {
   name,
   split: (stored) =>
-    /^(?:pbkdf2:|scrypt:|sha(?:3_)?(?:224|256|384|512)\$)/.test(stored) || looksLikeDjango(stored)
+    (/^(?:pbkdf2:|scrypt:|sha(?:3_)?(?:224|256|384|512)\$)/.test(stored) &&
+      !isPasswordHash(stored)) ||
+    looksLikeDjango(stored)
       ? splitEncoded(name, stored, 'hex')
       : null,
   read(setting, digestLength) {

@@ -20,6 +20,7 @@ export {
   type DetectProgress,
   detect,
   detectSync,
+  type KnownAccount,
 } from './detect';
 export { type ImportSource, importHash } from './imports';
 export type { Legacy, LegacyEntry, LegacyName, PresetOptions } from './legacy';

@@ -5,7 +5,13 @@ import { SCHEME_NAME } from '../formats/envelope';
 import { PRESET_NAMES, PRESETS, type PresetName, VARIANTS, type Variant } from '../formats/presets';
 import { type RecipeOptions, recipeScheme } from '../formats/recipe';
 import { BUILT_IN, OPT_IN, RESERVED_NAMES, SELF_NAMING } from '../formats/table';
-import { saltedSplitOf, takingSaltColumn, withoutPadding } from '../schemes/salt-column';
+import {
+  mayNeedSaltColumn,
+  type SaltedSplit,
+  saltedSplitOf,
+  takingSaltColumn,
+  withoutPadding,
+} from '../schemes/salt-column';
 import type { Scheme } from '../schemes/scheme';
 
 export type LegacyName =
@@ -40,14 +46,11 @@ export const presetOfVariant = (scheme: Scheme): string | undefined => variantPr
 
 function variantScheme(preset: PresetName, { format, prefix = '', isUnsalted }: Variant): Scheme {
   const scheme = 'recipe' in format ? recipeScheme(format) : format;
-  const salted = saltedSplitOf(scheme);
+  const salted = saltedSplitOf(scheme) as SaltedSplit;
   const split = takingSaltColumn((value, column) => {
-    if (!value.startsWith(prefix) || (isUnsalted && withoutPadding(`${column ?? ''}`) !== ''))
-      return null;
-    if (salted) return salted(value, column);
-    const parts = scheme.split(value);
-    return parts && { ...parts, usesColumn: false };
-  });
+    const isSalted = withoutPadding(`${column ?? ''}`) !== '';
+    return value.startsWith(prefix) && !(isUnsalted && isSalted) ? salted(value, column) : null;
+  }, mayNeedSaltColumn(scheme));
   const variant = { ...scheme, split };
   variantPresets.set(variant, preset);
   return variant;

@@ -5,6 +5,7 @@ import { hasCode, type SalternError } from '../core/errors';
 import { checkDemands } from '../core/limits';
 import type { Password } from '../core/password';
 import { OPT_IN } from '../formats/table';
+import { mayNeedSaltColumn } from '../schemes/salt-column';
 import { type Algorithm, open, type Reading } from '../schemes/scheme';
 import { type Legacy, presetOfVariant, resolveLegacy } from './legacy';
 import { optionsOf, type PolicyOptions, resolveOptions, type Settings } from './options';
@@ -84,6 +85,13 @@ export class PasswordPolicy {
   /** What this policy writes, with every parameter filled in. */
   get target(): Readonly<Algorithm> {
     return this.#settings.target;
+  }
+
+  /** Whether a listed scheme may need a salt from another column. */
+  get takesSalt(): boolean {
+    return this.#settings.legacy.some(
+      (scheme) => !OPT_IN.includes(scheme) && mayNeedSaltColumn(scheme),
+    );
   }
 
   /** A policy with these options changed. Any `legacy` schemes are added to those it has. */

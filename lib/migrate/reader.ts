@@ -65,6 +65,16 @@ function unknown(value: string, salt: Buffer | undefined): SalternError {
   return new SalternError('ERR_SALTERN_UNKNOWN_SCHEME', message);
 }
 
+/** Many applications' own formats begin as these do. */
+const LOOSE_PREFIXES = ['django', 'werkzeug', 'pbkdf2', 'scrypt'];
+
+function withDetectHint({ code, message }: SalternError): SalternError {
+  return new SalternError(
+    code,
+    `${message} (if it only begins like that format, \`saltern detect\` can name it from one known password)`,
+  );
+}
+
 /** The formats that PHP's applications share. None of them writes `$2b$`, and Saltern does. */
 function mayBeOfAnyOrigin({ name }: Scheme, { parameters, origin }: Recipe): boolean {
   return (
@@ -157,7 +167,7 @@ export class Reader {
    * only if no scheme can read the value, because an application's own prefix may be `$7$`.
    */
   read(stored: Stored, legacy = this.#legacy): Claims | null {
-    const { hash, untrimmed, salt } = columnsOf(stored);
+    const { hash, untrimmed, salt, otherSalts } = columnsOf(stored);
     const { value, isCrypt } = unlabel(hash);
     if (value === '') return null;
     const bare = withoutJoinedSalt(value);
@@ -175,14 +185,16 @@ export class Reader {
         return claim !== null;
       } catch (error) {
         if (!hasCode(error, 'ERR_SALTERN_MALFORMED_HASH')) throw error;
-        damage ??= error;
+        damage ??= LOOSE_PREFIXES.includes(scheme.name) ? withDetectHint(error) : error;
         return false;
       }
     };
 
     for (const scheme of legacy) {
-      for (const attempts of attemptsFor(scheme, value, value === hash ? untrimmed : value, salt))
-        attempts.some((attempt) => take(scheme, attempt, true));
+      for (const each of [salt, ...otherSalts]) {
+        for (const attempts of attemptsFor(scheme, value, value === hash ? untrimmed : value, each))
+          attempts.some((attempt) => take(scheme, attempt, true));
+      }
     }
     // A scheme in code may be older than a built-in format of the same look, which it then hides.
     const hides = claims.some(({ scheme }) => !saltedSplitOf(scheme));

@@ -2,6 +2,7 @@
 import { isBytes, kindOf } from '../core/arguments';
 import { asBuffer, toLosslessText, unpad } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
+import { asScryptKdfText } from '../formats/scrypt-kdf';
 
 export type Column = string | Uint8Array | null | undefined;
 
@@ -9,7 +10,14 @@ export type Column = string | Uint8Array | null | undefined;
  * A stored hash, or a hash and the salt from another column. Null, '' and lock marks mean no
  * password.
  */
-export type Stored = Column | { hash: Column; salt?: Column };
+export type Stored =
+  | Column
+  | {
+      hash: Column;
+      salt?: Column;
+      /** What else the salt's bytes may be, where an export leaves that open. wrap() keeps each. */
+      otherSalts?: readonly Uint8Array[] | undefined;
+    };
 
 /** Far above any format's length, and checked before any pattern sees the value. */
 export const MAX_STORED_CHARACTERS = 8192;
@@ -28,13 +36,14 @@ export interface Columns {
   /** With them. They may be the edge of a salt that is joined to the hash. */
   untrimmed: string;
   salt: Buffer | undefined;
+  otherSalts: Buffer[];
 }
 
 export function columnsOf(stored: Stored): Columns {
   const isPair = typeof stored === 'object' && stored !== null && 'hash' in stored;
   const text =
     columnText(
-      isPair ? stored.hash : stored,
+      asScryptKdfText(isPair ? stored.hash : stored),
       'stored',
       'a string, bytes, { hash, salt } or null',
     ) ?? '';
@@ -48,5 +57,6 @@ export function columnsOf(stored: Stored): Columns {
     hash,
     untrimmed: text.slice(Math.max(0, start - MAX_PADDING), start + hash.length + MAX_PADDING),
     salt: saltText === undefined ? undefined : Buffer.from(column as string),
+    otherSalts: (isPair && stored.otherSalts?.map(asBuffer)) || [],
   };
 }

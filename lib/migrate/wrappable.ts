@@ -36,6 +36,11 @@ export const sharesDigest = (a: Claim, b: Claim): boolean =>
 /** Throws unless one wrapped hash can keep all of these readings, and shows nothing of their digest. */
 export function checkKeepable(claims: Claims): void {
   const [first] = claims;
+  if (
+    new Set(claims.map(({ scheme }) => scheme)).size < claims.length &&
+    claims.length > MAX_WRAPPED_READINGS
+  )
+    throw ambiguous('the bytes of the salt can be read in too many ways; wrap the database itself');
   if (claims.length > MAX_WRAPPED_READINGS || !claims.every((claim) => sharesDigest(claim, first)))
     throw severalSchemes(claims);
   if (claims.some((claim) => showsDigest(claim, asBuffer(first.digest))))

@@ -13,20 +13,31 @@ export type SaltedSplit = (value: string, column: Buffer | undefined) => SaltedP
 
 // Keyed by the function, so that an application which copies one of these schemes and replaces its
 // split() gets the `hash:salt` text that the public interface promises.
-const saltedSplits = new WeakMap<Scheme['split'], SaltedSplit>();
+const saltedSplits = new WeakMap<Scheme['split'], { salted: SaltedSplit; needsColumn: boolean }>();
 
 /** The `split` of a scheme that takes a salt column. Called with text alone, it has no column. */
-export function takingSaltColumn(salted: SaltedSplit): Scheme['split'] {
+export function takingSaltColumn(salted: SaltedSplit, needsColumn = true): Scheme['split'] {
   const split = (stored: string): Parts | null => {
     const parts = salted(stored, undefined);
     return parts && { setting: parts.setting, digest: parts.digest };
   };
-  saltedSplits.set(split, salted);
+  saltedSplits.set(split, { salted, needsColumn });
   return split;
 }
 
 export const saltedSplitOf = (scheme: Scheme): SaltedSplit | undefined =>
-  saltedSplits.get(scheme.split);
+  saltedSplits.get(scheme.split)?.salted;
+
+/** Whether its values may lack their salt. Nothing is known of an application's own scheme, so it may. */
+export const mayNeedSaltColumn = (scheme: Scheme): boolean =>
+  saltedSplits.get(scheme.split)?.needsColumn ?? true;
+
+/** The `split` of a scheme that has no use for a salt column. */
+export const withoutSaltColumn = (split: Scheme['split']): Scheme['split'] =>
+  takingSaltColumn((value) => {
+    const parts = split(value);
+    return parts && { ...parts, usesColumn: false };
+  }, false);
 
 /** Null unless the text is `length` bytes in hex or base64. */
 export function digestOfLength(text: string, length: number): Buffer | null {

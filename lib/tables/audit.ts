@@ -1,19 +1,10 @@
-import type { Algorithm, Identity } from '../migrate';
+import type { Algorithm } from '../migrate';
 import { burstRate } from './capacity';
-import { Census } from './census';
-import type { OpenStore } from './databases';
+import { RowCounts, type SchemeCount } from './counts';
 import { Table } from './files';
-import {
-  checkRecognised,
-  type Finding,
-  findingFor,
-  type Item,
-  type Place,
-  type Problem,
-} from './findings';
+import type { Finding, Item, Place, Problem, SourceFacts } from './findings';
 import { openSource, type Settled, type Source, settle, type TableOptions } from './options';
-import { itemOf, pagesOf } from './store';
-import { reportProgress } from './tally';
+import { itemOf, pagesOf, type SharedStore } from './store';
 
 export type Verdict = Finding['verdict'];
 export type RowFinding = Finding & { line: Place };
@@ -23,14 +14,10 @@ export interface AuditOptions extends TableOptions {
   onRows?: ((rows: RowFinding[]) => unknown) | undefined;
 }
 
-export interface AuditReport {
-  format: string;
-  /** Null where the source has only one. */
-  table: string | null;
-  column: string;
+export interface AuditReport extends SourceFacts {
   target: Readonly<Algorithm>;
   rows: number;
-  schemes: (Identity & { verdict: Verdict; count: number })[];
+  schemes: SchemeCount[];
   /** The first 1,000 line numbers or keys of each. */
   verdicts: Record<Verdict, { count: number; lines: Place[] }>;
   problems: Problem[];
@@ -51,50 +38,41 @@ export interface AuditReport {
 /** Room for whatever a later policy may write. */
 export const roomy = (needed: number): number => Math.max(255, needed);
 
-type Heading = Pick<OpenStore, 'format' | 'column'> & {
-  table?: string | undefined;
-  store?: OpenStore['store'];
-};
-
 async function report(
   batches: AsyncIterable<Item[]>,
-  heading: Heading,
+  source: SourceFacts,
   settings: Settled<AuditOptions>,
+  store?: SharedStore,
 ): Promise<AuditReport> {
   const { policy, onRows } = settings;
-  const census = new Census(policy);
+  const counts = new RowCounts(settings);
   for await (const items of batches) {
     const notable: RowFinding[] = [];
     for (const item of items) {
-      const finding = findingFor(policy, item);
-      if (finding === undefined) continue;
-      census.add(finding, item.stored, item.line);
-      if (onRows && finding.verdict !== 'current') notable.push({ line: item.line, ...finding });
+      const finding = counts.add(item);
+      if (finding?.verdict === 'weak') counts.needRoom(policy.wrappedLength(item.stored));
+      if (onRows && finding && finding.verdict !== 'current')
+        notable.push({ line: item.line, ...finding });
     }
     if (notable.length > 0) await onRows?.(notable);
-    reportProgress(settings, { rows: census.rows, wrapped: 0, resumed: 0, fraction: undefined });
+    counts.reportProgress();
   }
 
-  const { format, table = null, column, store } = heading;
-  const { rows, verdicts } = census;
-  const problems = census.problems.list();
-  const schemes = census.schemes().map(({ identity, ...rest }) => ({ ...identity, ...rest }));
-  checkRecognised({ format, column, rows, recognised: schemes.length, problems });
-  const afterWrap = Math.max(census.width.now, census.width.wrapped);
-  const needed = Math.max(census.width.upgraded, afterWrap);
+  counts.checkRecognised(source);
+  const { rows, verdicts, width } = counts;
+  const afterWrap = Math.max(width.now, width.wrapped);
+  const needed = Math.max(width.upgraded, afterWrap);
   const available = store?.maxLength ?? null;
   return {
-    format,
-    table,
-    column,
+    ...source,
     target: policy.target,
     rows,
-    schemes,
+    schemes: counts.schemes(),
     verdicts,
-    problems,
+    problems: counts.problems.list(),
     width: {
-      now: census.width.now,
-      afterUpgrade: census.width.upgraded,
+      now: width.now,
+      afterUpgrade: width.upgraded,
       afterWrap,
       needed,
       available,
@@ -104,7 +82,7 @@ async function report(
   };
 }
 
-async function* itemsOf({ store }: OpenStore): AsyncGenerator<Item[]> {
+async function* itemsOf(store: SharedStore): AsyncGenerator<Item[]> {
   for await (const rows of pagesOf(store)) yield rows.map((row) => itemOf(store, row));
 }
 
@@ -119,12 +97,9 @@ export async function audit<Key>(
   const settings = settle(options, ['onRows']);
   const opened = await openSource(source as Source, settings, false);
   if (typeof opened !== 'string')
-    return report(itemsOf(opened), opened, settings).finally(opened.close);
+    return report(itemsOf(opened.store), opened.source, settings, opened.store).finally(
+      opened.close,
+    );
   const file = await Table.open(opened, settings);
-  const { syntax, table, columnLabel } = file.layout;
-  return report(
-    file.entries(),
-    { format: syntax.name, table, column: columnLabel },
-    settings,
-  ).finally(() => file.input.close());
+  return report(file.entries(), file.facts, settings).finally(() => file.input.close());
 }

@@ -1,8 +1,26 @@
 // Finds the column of hashes, and the table that has one, from a sample of rows.
 import { OPT_IN, UNSUPPORTED } from '../formats/table';
 import { type LegacyName, PasswordPolicy } from '../migrate';
+import { MAX_STORED_CHARACTERS } from '../migrate/stored';
 import { fileError } from './file-error';
 import { cellValue } from './files/syntax';
+import {
+  comparable,
+  HASH_NAME,
+  isPasswordName,
+  listed,
+  PASSWORD_NAME,
+  printable,
+  SALT_NAME,
+} from './names';
+
+/** What `saltern detect` wrote into a policy file. */
+export interface Detected {
+  /** It applies to a source that has tables. */
+  table?: string | undefined;
+  /** The salt of the one hash that it was given, which the right salt column holds too. */
+  knownSalt?: string | undefined;
+}
 
 export interface Wishes {
   policy: PasswordPolicy;
@@ -10,6 +28,7 @@ export interface Wishes {
   table?: string | undefined;
   column?: string | undefined;
   saltColumn?: string | undefined;
+  detected?: Detected | undefined;
 }
 
 type Row = { cells: (string | undefined)[] };
@@ -17,14 +36,6 @@ export type Test = (cell: string) => boolean;
 
 /** The column is chosen on the rows up to the first hash, and this many more. */
 export const COLUMN_ROWS = 300;
-export const HASH_NAME = /pass|pwd|hash|digest|crypt|^pw$/i;
-const PASSWORD_NAME = /pass(?:word|wd|hash)?(?:$|[^a-z]|hash|digest)|pwd|(?:^|[._])pw$/i;
-
-export const fold = (name: string): string =>
-  cellValue(name)
-    .normalize('NFC')
-    .toLowerCase()
-    .replace(/[\s_-]+/g, '_');
 export const isBlank = (cell: string | undefined): boolean => cellValue(cell ?? '') === '';
 
 const readBy =
@@ -58,7 +69,10 @@ export function hashTest(policy: PasswordPolicy): Test {
   const tests = [readBy(policy), readBy(new PasswordPolicy({ legacy }))];
   return (cell) =>
     tests.some((test) => test(cell)) ||
-    (/^\S{13,}$/.test(cell) && UNSUPPORTED.some(([pattern]) => pattern.test(cell)));
+    (cell.length > 12 &&
+      cell.length <= MAX_STORED_CHARACTERS &&
+      !/\s/.test(cell) &&
+      UNSUPPORTED.some(([pattern]) => pattern.test(cell)));
 }
 
 export function labelOf(names: string[], column: number): string {
@@ -76,7 +90,7 @@ export function namedColumn(
   const found =
     exact.length > 0
       ? exact
-      : [...names.keys()].filter((i) => fold(names[i] ?? '') === fold(wanted));
+      : [...names.keys()].filter((i) => comparable(names[i] ?? '') === comparable(wanted));
   if (found.length > 1)
     throw fileError(
       `${option}: columns ${found.map((i) => i + 1).join(' and ')} have that name; give one of these numbers`,
@@ -85,7 +99,7 @@ export function namedColumn(
   if (/^[1-9]\d*$/.test(wanted) && Number(wanted) <= width) return Number(wanted) - 1;
   const known = names.slice(0, 40).map((_, i) => labelOf(names, i));
   throw fileError(
-    `${option}: there is no such column; ${known.length > 0 ? `the columns are ${known.join(', ')}` : `with no header, give a number from 1 to ${width}`}`,
+    `${option}: there is no such column; ${known.length > 0 ? `the columns are ${listed(known)}` : `with no header, give a number from 1 to ${width}`}`,
   );
 }
 
@@ -96,10 +110,15 @@ function columnsPassing(rows: Row[], test: Test): number[] {
   return [...counts.keys()].filter((i) => (counts[i] ?? 0) * 10 > best && best > 0);
 }
 
-function columnByContents(rows: Row[], names: string[], isRead: Test, looksLikeHash: Test): number {
+function likeliestColumn(
+  rows: Row[],
+  names: string[],
+  isRead: Test,
+  looksLikeHash: Test,
+): number[] {
   const read = columnsPassing(rows, isRead);
   if (read.length === 1 && columnsPassing(rows, namesItself)[0] === read[0])
-    return read[0] as number;
+    return [read[0] as number];
 
   // A bare digest may as well be a token, which wrapping would destroy, so every other sign counts.
   const byCells = [...new Set([...read, ...columnsPassing(rows, looksLikeHash)])];
@@ -111,34 +130,95 @@ function columnByContents(rows: Row[], names: string[], isRead: Test, looksLikeH
     throw fileError(
       `no column of the first rows holds password hashes; name one with --column${names.length > 1 && names.length < 40 ? ` (${names.filter((name) => /^[\w .-]{1,30}$/.test(name)).join(', ')})` : ''}, and try \`saltern detect\` on a value of it`,
     );
+  return [only, ...rivals];
+}
+
+/** Flags, counts and dates, which a file or SQLite keeps as text. */
+const NO_HASH = /^(?:-?\d{1,10}|t|f|true|false|y|n|yes|no|\d{4}-\d\d-\d\d.*)$/i;
+
+/**
+ * Wrapping the wrong column destroys it. So a column that is named like a password is always a rival:
+ * its format may be unknown, or the first rows may be users without one.
+ */
+function hashColumn(
+  rows: Row[],
+  names: string[],
+  policy: PasswordPolicy,
+  { holdsText }: Traits,
+): number {
+  const likeliest = likeliestColumn(rows, names, readBy(policy), hashTest(policy));
+  const isNamedAlready = likeliest.some((i) => isPasswordName(names[i] ?? ''));
+  const isPassword = (i: number): boolean => {
+    const cells = rows.map(({ cells }) => cellValue(cells[i] ?? '')).filter(Boolean);
+    // An empty column is no rival to one that has both the name and the hashes.
+    const holdsFlags =
+      cells.length > 0 ? cells.every((cell) => NO_HASH.test(cell)) : isNamedAlready;
+    return isPasswordName(names[i] ?? '') && (holdsText?.(i) ?? true) && !holdsFlags;
+  };
+  const columns = new Set([...likeliest, ...[...names.keys()].filter(isPassword)]);
+  const [only, ...rivals] = [...columns].sort((a, b) => a - b) as [number, ...number[]];
   if (rivals.length === 0) return only;
   throw fileError(
-    `more than one column could hold the hashes: ${[only, ...rivals].map((i) => labelOf(names, i)).join(', ')}; choose one with --column`,
+    `more than one column could hold the hashes: ${listed([only, ...rivals].map((i) => labelOf(names, i)))}; choose one with --column`,
   );
+}
+
+/** Left out, a salt would make its digest look like a bare one, and wrapping that locks the user out. */
+function saltColumnOf(
+  names: string[],
+  hash: number,
+  { takesSalt }: PasswordPolicy,
+  { isDatabase, holdsText }: Traits,
+): Pick<Columns, 'saltColumn' | 'warnings'> {
+  const named = [...names.keys()].filter((i) => i !== hash && SALT_NAME.test(names[i] ?? ''));
+  // A JSON salt such as {"$binary": …} is one field, though its parts are columns too.
+  const alike = named.filter((i) => !named.some((j) => names[i]?.startsWith(`${names[j]}.$`)));
+  const plain = alike.filter((i) => /salt$/i.test(labelOf(names, i)) && (holdsText?.(i) ?? true));
+  const labels = listed(alike.map((i) => labelOf(names, i)));
+  if (takesSalt && alike.length > Math.min(1, plain.length))
+    throw fileError(
+      `${labels} could hold the salts; name the right column with --salt-column, or give it '' for none. \`saltern detect --account\` finds it from a known password`,
+    );
+  if (takesSalt || alike.length === 0) return { saltColumn: plain[0], warnings: [] };
+  return {
+    // With the column, wrap() leaves each bare digest that has a salt beside it.
+    saltColumn: isDatabase && plain.length === 1 ? plain[0] : undefined,
+    warnings: [
+      `${labels} may hold salts, but no listed scheme takes one. Check an account with --account, or give --salt-column '' if they play no part.`,
+    ],
+  };
 }
 
 export interface Columns {
   column: number;
   columnLabel: string;
   saltColumn: number | undefined;
+  warnings: string[];
 }
 
-export function findColumns(
-  rows: Row[],
-  names: string[],
-  wishes: Wishes,
-  width = names.length,
-): Columns {
+/** What is known of a table apart from its names and first rows. */
+export interface Traits {
+  /** The cells in a row. Default: as many as there are names. */
+  width?: number | undefined;
+  isDatabase?: boolean;
+  holdsText?(column: number): boolean;
+}
+
+export function findColumns(rows: Row[], names: string[], wishes: Wishes, traits: Traits): Columns {
   const named = (option: string, wanted?: string): number | undefined =>
-    wanted === undefined ? undefined : namedColumn(option, wanted, names, width);
-  const column =
-    named('--column', wishes.column) ??
-    columnByContents(rows, names, readBy(wishes.policy), hashTest(wishes.policy));
-  return {
-    column,
-    columnLabel: labelOf(names, column),
-    saltColumn: named('--salt-column', wishes.saltColumn || undefined),
-  };
+    wanted === undefined
+      ? undefined
+      : namedColumn(option, wanted, names, traits.width ?? names.length);
+  const column = named('--column', wishes.column) ?? hashColumn(rows, names, wishes.policy, traits);
+  const salt =
+    wishes.saltColumn === undefined
+      ? saltColumnOf(names, column, wishes.policy, traits)
+      : { saltColumn: named('--salt-column', wishes.saltColumn || undefined), warnings: [] };
+  if (salt.saltColumn === column)
+    throw fileError(
+      `${printable(labelOf(names, column))} cannot hold both the hashes and the salts`,
+    );
+  return { column, columnLabel: labelOf(names, column), ...salt };
 }
 
 /** How surely some rows hold password hashes: 2 by their contents, 1 by a column's name, or 0. */
@@ -152,8 +232,6 @@ export function likelihood(rows: Row[], names: string[], looksLikeHash: Test): n
     ? 1
     : 0;
 }
-
-const listed = (names: string[]): string => names.slice(0, 40).join(', ') || 'none';
 
 /** Of names such as `schema.table`, those that `wanted` may mean. Quotes are optional. */
 export function tablesNamed(wanted: string, names: string[]): string[] {

@@ -1,7 +1,6 @@
 // Counts and places of rows, in bounded memory.
 
 import type { Identity, Inspection, PasswordPolicy, Stored } from '../migrate';
-import { fileError } from './file-error';
 
 const MAX_LINES = 1000;
 const MAX_GROUPS = 200;
@@ -10,6 +9,32 @@ export type Finding = Inspection | { verdict: 'unreadable'; reason: string };
 
 /** A file's line number, or a row's key. A key of several columns is a list. */
 export type Place = number | string | (number | string)[];
+
+/** Where the hashes are. What a source does not have is null or empty. */
+export interface SourceFacts {
+  format: string;
+  /** For SQLite, the file's folder. */
+  server: string | null;
+  database: string | null;
+  table: string | null;
+  key: string[];
+  column: string;
+  saltColumn: string | null;
+  /** Those that an update may fire. */
+  triggers: string[];
+  /** What was doubtful, but no reason to stop. */
+  warnings: string[];
+}
+
+export const NO_DATABASE = {
+  server: null,
+  database: null,
+  table: null,
+  key: [],
+  saltColumn: null,
+  triggers: [],
+  warnings: [],
+};
 
 /** With neither `stored` nor `fault`, it is no user: a title, the header or a blank line. */
 export interface Item {
@@ -83,30 +108,4 @@ export class Problems {
       ...rows,
     }));
   }
-}
-
-export interface Survey {
-  format: string;
-  column: string;
-  rows: number;
-  /** Zero if no row holds a hash that the policy reads. */
-  recognised: number;
-  problems: Problem[];
-}
-
-/**
- * Refuses a table that is none that Saltern knows. Rows that are damaged, or in a format that only
- * needs listing, show that it is the right column of the right file.
- */
-export function checkRecognised({ format, column, rows, recognised, problems }: Survey): void {
-  if (rows === 0 && format === 'ldif')
-    throw fileError(
-      `the input is LDIF, but no entry has ${column}; name the attribute with --column`,
-    );
-  const isNamed = ({ verdict, reason }: Problem): boolean =>
-    verdict === 'damaged' || /looks like|cannot compute|cannot be imported/.test(reason);
-  if (recognised > 0 || problems.length === 0 || problems.some(isNamed)) return;
-  throw fileError(
-    `none of the ${rows} rows holds a hash that the policy reads (read as ${format}, column ${column}). If that is the wrong column, give --column; if the salt has a column, --salt-column; and if the format is unknown, run \`saltern detect\` on an account whose password you know`,
-  );
 }

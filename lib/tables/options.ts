@@ -1,13 +1,15 @@
 // What audit() and wrap() both take.
-import { fileURLToPath } from 'node:url';
 import { type AsyncOptions, abortError, signalOf } from '../core/abort';
 import { checkFunction, checkObject, textOf } from '../core/arguments';
 import { PasswordPolicy, type PolicyOptions } from '../migrate';
-import { type OpenStore, openDatabase } from './databases';
-import type { Store } from './store';
-import type { Progress } from './tally';
+import type { Detected } from './columns';
+import { openDatabase } from './databases';
+import { pathInUrl } from './databases/sqlite';
+import { NO_DATABASE } from './findings';
+import type { Progress } from './progress';
+import type { OpenStore, Store } from './store';
 
-/** A file's path (`-` is standard input), a postgres:// or mysql:// URL, or the caller's own store. */
+/** A file's path (`-` is standard input), a postgres://, mysql://, sqlite: or file: URL, or the caller's own store. */
 export type Source<Key = unknown> = string | URL | Store<Key>;
 
 export interface TableOptions extends AsyncOptions {
@@ -17,10 +19,12 @@ export interface TableOptions extends AsyncOptions {
   table?: string | undefined;
   /** By name, or by number from 1. Default: found by its contents. */
   column?: string | undefined;
-  /** Default, in a database: the one whose name ends in `salt`. '' means none. */
+  /** Default: the one whose name ends in `salt`. '' means none. */
   saltColumn?: string | undefined;
   /** The columns that identify a database's row. Default: its primary key. */
   key?: readonly string[] | undefined;
+  /** What a policy file from `saltern detect` says of the table. */
+  detected?: Detected | undefined;
   /** Called if the server refuses whatever password the environment has. */
   askPassword?: (() => Promise<string>) | undefined;
   onProgress?: ((progress: Progress) => void) | undefined;
@@ -38,6 +42,7 @@ export function settle<T extends TableOptions>(options: T, others: string[]): Se
     'column',
     'saltColumn',
     'key',
+    'detected',
     'askPassword',
     'onProgress',
     'signal',
@@ -60,20 +65,23 @@ export function settle<T extends TableOptions>(options: T, others: string[]): Se
   };
 }
 
+export const locationOf = (source: string | URL): string => pathInUrl(String(source));
+
 /** Gives a store, or else the path of a file. */
 export async function openSource(
   source: Source,
   settings: Settled<TableOptions>,
   isWriting: boolean,
 ): Promise<OpenStore | string> {
-  const location =
-    source instanceof URL
-      ? source.protocol === 'file:'
-        ? fileURLToPath(source)
-        : source.href
-      : source;
-  if (typeof location === 'string')
+  if (typeof source === 'string' || source instanceof URL) {
+    const location = locationOf(source);
     return (await openDatabase(location, { ...settings, isWriting })) ?? location;
-  checkObject(location, 'source');
-  return { store: location, format: 'store', column: 'hash', close: async () => {} };
+  }
+  checkObject(source, 'source');
+  return {
+    store: source,
+    source: { ...NO_DATABASE, format: 'store', column: 'hash' },
+    fullName: undefined,
+    close: async () => {},
+  };
 }

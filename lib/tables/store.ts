@@ -3,12 +3,15 @@ import { checkFunction, isBytes } from '../core/arguments';
 import { asBuffer } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
 import type { Column, Stored } from '../migrate/stored';
-import type { Item, Place } from './findings';
+import { withoutPadding } from '../schemes/salt-column';
+import type { Item, Place, SourceFacts } from './findings';
 
 export interface StoreRow<Key = unknown> {
   key: Key;
   hash: Column;
   salt?: Column;
+  /** What else the salt's bytes may be, as in a column that is not UTF-8. */
+  otherSalts?: Uint8Array[] | undefined;
 }
 
 /**
@@ -30,8 +33,22 @@ export interface Store<Key = unknown> {
   maxLength?: number | undefined;
 }
 
+export interface Change<Key = unknown> {
+  row: StoreRow<Key>;
+  value: NonNullable<Column>;
+}
+
 /** What the built-in databases add. */
 export interface SharedStore<Key = unknown> extends Store<Key> {
+  /** As swap() for each, in one transaction. It throws unless each write reads back as it was made. */
+  swapAll?(changes: Change<Key>[]): Promise<boolean[]>;
+  /** The most changes that swapAll() takes. */
+  maxChanges?: number;
+  /** Throws if a write could do harm that cannot be taken back. */
+  checkWritable?(): void;
+  /** The first two rows that have this value in this column. */
+  find?(column: string, value: string): Promise<StoreRow<Key>[]>;
+  erase?(): Promise<void>;
   /** Reserves those rows that no other process is working on, and reads them again. */
   claim?(
     rows: StoreRow<Key>[],
@@ -39,6 +56,14 @@ export interface SharedStore<Key = unknown> extends Store<Key> {
   /** The statement that makes room. */
   widening?(length: number): Promise<string>;
   placeOf?(key: Key): Place;
+}
+
+export interface OpenStore {
+  store: SharedStore;
+  source: SourceFacts;
+  /** The table's name with its schema's, however the connection abbreviates it. */
+  fullName: string | undefined;
+  close(): Promise<void>;
 }
 
 const PAGE_ROWS = 2000;
@@ -49,13 +74,25 @@ export function placeOfValue(value: unknown): number | string {
   return isBytes(value) ? asBuffer(value).toString('hex') : String(value);
 }
 
+export function sameCell(a: Column, b: Column): boolean {
+  if (a === null || a === undefined || b === null || b === undefined)
+    return (a ?? null) === (b ?? null);
+  return Buffer.from(a).equals(Buffer.from(b));
+}
+
+/** A column of fixed width pads what is written to it. */
+export function sameHash(a: Column, b: Column): boolean {
+  const text = (cell: Column): string => withoutPadding(Buffer.from(cell ?? '').toString('latin1'));
+  return text(a) === text(b);
+}
+
 export function itemOf(
   store: SharedStore,
-  { key, hash, salt }: StoreRow,
+  { key, hash, salt, otherSalts }: StoreRow,
 ): Item & { stored: Stored } {
   return {
     line: store.placeOf?.(key) ?? (Array.isArray(key) ? key.map(placeOfValue) : placeOfValue(key)),
-    stored: salt === undefined || salt === null ? (hash ?? null) : { hash, salt },
+    stored: salt === undefined || salt === null ? (hash ?? null) : { hash, salt, otherSalts },
   };
 }
 
@@ -78,5 +115,22 @@ export async function* pagesOf(store: Store): AsyncGenerator<StoreRow[]> {
     next.catch(() => {}); // it is awaited below, unless the caller stops first
     yield rows;
     rows = await next;
+  }
+}
+
+/** Makes each change whose row still holds what was read. `onDone` hears of each as soon as it stands. */
+export async function applyChanges(
+  store: SharedStore,
+  changes: Change[],
+  onDone: (change: Change, isMade: boolean) => void,
+): Promise<void> {
+  const size = store.maxChanges ?? 1;
+  for (let at = 0; at < changes.length; at += size) {
+    const some = changes.slice(at, at + size);
+    const { row, value } = some[0] as Change;
+    const results = (await store.swapAll?.(some)) ?? [await store.swap(row, `${value}`)];
+    if (typeof results[0] !== 'boolean')
+      throw invalidArgument("a store's swap() must give true or false");
+    for (const [i, change] of some.entries()) onDone(change, results[i] as boolean);
   }
 }

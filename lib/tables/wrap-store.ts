@@ -1,58 +1,64 @@
 // Wraps a store's weak hashes in place, while its application runs.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { onAbort } from '../core/abort';
+import { abortError, onAbort } from '../core/abort';
 import { checkFunction } from '../core/arguments';
-import { invalidArgument, SalternError } from '../core/errors';
+import { SalternError } from '../core/errors';
 import { lanesFor } from './capacity';
-import { itemOf, pagesOf, type SharedStore, type StoreRow } from './store';
-import { isRowError, type Tally, type WrapSettings } from './tally';
+import { RowCounts } from './counts';
+import { isRowError, type WrapSettings } from './progress';
+import {
+  applyChanges,
+  type Change,
+  itemOf,
+  pagesOf,
+  type SharedStore,
+  type StoreRow,
+} from './store';
+import type { UndoWriter } from './undo-file';
 
 /** Enough waiting rows that no lane idles while others are written. */
 const BATCHES_AHEAD = 4;
 const MAX_BATCH = 256;
 const RETRY_MILLISECONDS = 300;
 
+/** The length of the row's wrapped hash, or why it can have none. */
+function wrappedLength(
+  store: SharedStore,
+  row: StoreRow,
+  { policy, as }: WrapSettings,
+): number | Error {
+  try {
+    return policy.checkWrap(itemOf(store, row).stored, { as });
+  } catch (error) {
+    if (isRowError(error)) return error as Error;
+    throw error;
+  }
+}
+
 export interface Plan {
-  /** The rows that can be wrapped. */
-  weak: number;
-  /** Why this row cannot be wrapped, if it cannot. */
-  refusal(row: StoreRow): Error | undefined;
+  counts: RowCounts;
+  /** The weak rows that can be wrapped. */
+  wrappable: number;
 }
 
 /** Reads the whole store, and changes nothing. */
-export async function planWrap(
-  store: SharedStore,
-  { policy, as }: WrapSettings,
-  tally: Tally,
-): Promise<Plan> {
-  const lengthOf = (row: StoreRow): number | Error => {
-    try {
-      return policy.checkWrap(itemOf(store, row).stored, { as });
-    } catch (error) {
-      if (isRowError(error)) return error as Error;
-      throw error;
-    }
-  };
-  let weak = 0;
+export async function planWrap(store: SharedStore, settings: WrapSettings): Promise<Plan> {
+  const plan = { counts: new RowCounts(settings), wrappable: 0 };
   for await (const rows of pagesOf(store)) {
     for (const row of rows) {
-      const { stored, line } = itemOf(store, row);
-      const finding = policy.inspect(stored);
-      const length = finding.verdict === 'weak' ? lengthOf(row) : undefined;
-      if (length === undefined) tally.pass(finding, line);
-      else if (typeof length !== 'number') tally.keep('weak', length.message, line);
-      else [weak, tally.width] = [weak + 1, Math.max(tally.width, length)];
+      const item = itemOf(store, row);
+      if (plan.counts.add(item)?.verdict !== 'weak') continue;
+      const length = wrappedLength(store, row, settings);
+      if (typeof length !== 'number') {
+        plan.counts.leaveWeak(length.message, item.line);
+        continue;
+      }
+      plan.wrappable++;
+      plan.counts.needRoom(length);
     }
-    tally.counts.rows += rows.length;
-    tally.report();
+    plan.counts.reportProgress();
   }
-
-  function refusal(row: StoreRow): Error | undefined {
-    const length = lengthOf(row);
-    if (typeof length !== 'number') return length;
-    return length > (store.maxLength ?? length) ? tooNarrow(store, length) : undefined;
-  }
-  return { weak, refusal };
+  return plan;
 }
 
 export function tooNarrow(
@@ -73,27 +79,34 @@ export class StoreWrapping {
   #isLimited = false;
   readonly #store: SharedStore;
   readonly #settings: WrapSettings;
-  readonly #tally: Tally;
+  readonly #undo: UndoWriter | undefined;
   readonly #plan: Plan;
   readonly #limit: number;
   readonly #abort = new AbortController();
   readonly #batches = new Set<Promise<void>>();
   #inFlight = 0;
+  #writing: Promise<void> = Promise.resolve();
   #failure: { error: unknown } | undefined;
   /** Whether this pass has met a row that another process had. */
   #mustLookAgain = false;
 
-  constructor(store: SharedStore, settings: WrapSettings, tally: Tally, plan: Plan, limit: number) {
+  constructor(
+    store: SharedStore,
+    settings: WrapSettings,
+    plan: Plan,
+    limit: number,
+    undo?: UndoWriter,
+  ) {
     checkFunction(store.swap, "a store's swap");
     this.#store = store;
     this.#settings = settings;
-    this.#tally = tally;
+    this.#undo = undo;
     this.#plan = plan;
     this.#limit = limit;
   }
 
-  /** Gives how many rows are still waiting, which only a limit or a row that keeps changing can leave. */
-  async run(): Promise<number> {
+  /** Ends when the limit is reached, or no row is left but those that keep changing. */
+  async run(): Promise<void> {
     const { signal } = this.#settings;
     const stopWatching = signal && onAbort(signal, () => this.#abort.abort(signal.reason));
     try {
@@ -102,8 +115,7 @@ export class StoreWrapping {
         const before = this.changed;
         await this.#pass();
         const hasChanged = this.changed > before;
-        if (this.#isLimited) return Math.max(0, this.#plan.weak - this.#tally.counts.wrapped);
-        if (!this.#mustLookAgain && (!hasChanged || retries >= 2)) return this.changed - before;
+        if (this.#isLimited || (!this.#mustLookAgain && (!hasChanged || retries >= 2))) return;
         await sleep(RETRY_MILLISECONDS);
       }
     } finally {
@@ -114,22 +126,23 @@ export class StoreWrapping {
   }
 
   #isWrappable(row: StoreRow): boolean {
-    const { verdict } = this.#settings.policy.inspect(itemOf(this.#store, row).stored);
-    return verdict === 'weak' && this.#plan.refusal(row) === undefined;
+    if (this.#settings.policy.inspect(itemOf(this.#store, row).stored).verdict !== 'weak')
+      return false;
+    const length = wrappedLength(this.#store, row, this.#settings);
+    return typeof length === 'number' && length <= (this.#store.maxLength ?? length);
   }
 
   async #until(isReady: () => boolean): Promise<void> {
     while (!isReady() && this.#batches.size > 0 && !this.#failure)
       await Promise.race(this.#batches);
     if (this.#failure) throw this.#failure.error;
-    this.#tally.report(
-      Math.min(1, this.#tally.counts.wrapped / Math.min(this.#plan.weak, this.#limit)) || 0,
-    );
+    const { counts, wrappable } = this.#plan;
+    counts.reportProgress(Math.min(1, counts.wrapped / Math.min(wrappable, this.#limit)) || 0);
   }
 
   async #pass(): Promise<void> {
     const size = Math.min(MAX_BATCH, Math.max(8, lanesFor(this.#settings.policy.target)));
-    const room = (): number => this.#limit - this.#tally.counts.wrapped - this.#inFlight;
+    const room = (): number => this.#limit - this.#plan.counts.wrapped - this.#inFlight;
     this.#mustLookAgain = false;
     for await (const rows of pagesOf(this.#store)) {
       const weak = rows.filter((row) => this.#isWrappable(row));
@@ -149,27 +162,39 @@ export class StoreWrapping {
     const claim = await this.#store.claim?.(rows);
     const mine = claim ? claim.mine.filter((row) => this.#isWrappable(row)) : rows;
     this.#mustLookAgain ||= (claim?.busy ?? 0) > 0;
-    this.#inFlight += mine.length;
     const fail = (error: unknown): void => {
       this.#failure ??= { error };
       this.#abort.abort();
     };
-    const batch: Promise<void> = Promise.all(mine.map((row) => this.#wrap(row).catch(fail)))
+    const batch: Promise<void> = this.wrapRows(mine)
+      .catch(fail)
       .then(() => claim?.release())
       .catch(fail)
       .finally(() => this.#batches.delete(batch));
     this.#batches.add(batch);
   }
 
-  async #wrap(row: StoreRow): Promise<void> {
+  /** The hashes are computed first, so that no transaction is open meanwhile. */
+  async wrapRows(rows: StoreRow[]): Promise<void> {
     const { policy, as } = this.#settings;
-    const { stored } = itemOf(this.#store, row);
-    const wrapped = (await policy.wrap(stored, { as, signal: this.#abort.signal })) as string;
-    const isSwapped = await this.#store.swap(row, wrapped);
-    if (typeof isSwapped !== 'boolean')
-      throw invalidArgument("a store's swap() must give true or false");
-    this.#inFlight--;
-    if (isSwapped) this.#tally.wrapped(wrapped.length);
-    else this.changed++;
+    const { signal } = this.#abort;
+    this.#inFlight += rows.length;
+    const changes = await Promise.all(
+      rows.map(async (row): Promise<Change> => {
+        const value = await policy.wrap(itemOf(this.#store, row).stored, { as, signal });
+        return { row, value: value as string };
+      }),
+    );
+    // One batch at a time, so that none is written after one has failed.
+    this.#writing = this.#writing.then(() => {
+      if (signal.aborted) throw abortError(signal);
+      this.#undo?.record(changes);
+      return applyChanges(this.#store, changes, (_, isMade) => {
+        this.#inFlight--;
+        if (isMade) this.#plan.counts.wrapped++;
+        else this.changed++;
+      });
+    });
+    await this.#writing;
   }
 }

@@ -1,13 +1,17 @@
 import { spawn } from 'node:child_process';
+import { appendFileSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { PasswordPolicy } from '../../lib/migrate';
 import { CHEAP_FLAGS, md5, saltern } from '../support/cli';
 import { until } from '../support/helpers';
-import { CLI, succeed } from '../support/process';
+import { CLI, scratchFolder, succeed } from '../support/process';
 import { PASSWORD, startMariadb, startPostgres } from '../support/servers';
 import { CHEAP } from '../support/vectors';
 
 const policy = new PasswordPolicy({ target: CHEAP, legacy: ['hex-md5', 'joomla'] });
+const folder = scratchFolder();
+const UNDO_KEY = { SALTERN_UNDO_KEY: 'a passphrase' };
 
 describe.each([
   ['PostgreSQL', startPostgres],
@@ -40,7 +44,7 @@ describe.each([
       (await server.query(`SELECT count(*) FROM ${table} WHERE password LIKE '$saltern%'`))[0][0],
     );
 
-  function startWrap(table, cost) {
+  function startWrap(table, cost, ...flags) {
     const args = [
       CLI,
       'wrap',
@@ -53,14 +57,20 @@ describe.each([
       cost,
       '--write',
       '--json',
+      ...flags,
     ];
     const child = spawn(process.execPath, args, {
-      env: { ...process.env, ...server.env },
-      stdio: ['ignore', 'pipe', 'inherit'],
+      env: { ...process.env, ...server.env, ...UNDO_KEY },
+      stdio: ['ignore', 'pipe', 'pipe'],
     });
     onTestFinished(() => void child.kill('SIGKILL'));
     const output = child.stdout.toArray();
-    return { child, report: async () => JSON.parse(Buffer.concat(await output).toString()) };
+    const errors = child.stderr.toArray();
+    return {
+      child,
+      errors: async () => (await errors).join(''),
+      report: async () => JSON.parse(Buffer.concat(await output).toString()),
+    };
   }
 
   it('finds the table, reports first, refuses a narrow column, and wraps a few and then all', async () => {
@@ -212,6 +222,35 @@ describe.each([
     const rows = await server.query('SELECT password FROM live ORDER BY id');
     expect(await Promise.all(rows.map(([hash], id) => policy.verify(latest[id], hash)))).toEqual(
       Array(count).fill(true),
+    );
+  });
+
+  it('takes back two runs that were stopped, and lets later changes stand', async () => {
+    await create('undone', 'id int PRIMARY KEY, password varchar(255)', users(600));
+    const files = ['a', 'b'].map((file) => join(folder, name + file));
+    const [killed, interrupted] = files.map((file) => startWrap('undone', '8', '--undo', file));
+    await until(
+      async () =>
+        (await wrappedIn('undone')) > 150 &&
+        files.every((file) => statSync(file, { throwIfNoEntry: false })?.size > 999),
+    );
+    killed.child.kill('SIGKILL');
+    interrupted.child.kill('SIGINT');
+    expect(await interrupted.errors()).toMatch(/stopped; [1-9]\d* rows were written/);
+    appendFileSync(files[0], 'half a line');
+    expect((await startWrap('undone', '4', '--undo', files[0]).report()).left.weak).toBe(0);
+    await server.query("UPDATE undone SET password = 'changed' WHERE id = 7");
+
+    const unwrap = (...flags) =>
+      saltern(
+        ['unwrap', server.url, ...files.flatMap((file) => ['--undo', file]), '--json', ...flags],
+        { env: { ...server.env, ...UNDO_KEY } },
+      );
+    expect(unwrap('--table', 'shared', '--write').stderr).toContain('for another table');
+    expect(JSON.parse(unwrap().stdout)).toMatchObject({ planned: 599, restored: 0 });
+    expect(JSON.parse(unwrap('--write').stdout).restored).toBe(599);
+    expect(await server.query('SELECT id, password FROM undone ORDER BY id')).toEqual(
+      users(600).with(7, [7, 'changed']),
     );
   });
 

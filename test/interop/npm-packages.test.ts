@@ -7,7 +7,16 @@ import { scratchFolder, succeed } from '../support/process';
 
 const app = join(scratchFolder(), 'app');
 beforeAll(() =>
-  project(app, { '@oven/bun-linux-x64': '1', oslo: '1', lucia: '3', lucia2: 'npm:lucia@2' }),
+  project(app, {
+    '@oven/bun-linux-x64': '1',
+    oslo: '1',
+    lucia: '3',
+    lucia2: 'npm:lucia@2',
+    '@adonisjs/hash': '9',
+    bcrypt: '6',
+    'scrypt-kdf': '3',
+    'password-hash': '1',
+  }),
 );
 
 const PASSWORDS = ['Passwort² ', 'cafe\u0301', 'x'.repeat(72), 'y'.repeat(73)];
@@ -52,5 +61,34 @@ it.each([
       expect(await Promise.all(texts.map((text) => policy.verify(text, stored))), hash).toEqual(
         expected,
       );
+  }
+});
+
+it('reads by default what AdonisJS, scrypt-kdf and password-hash write', async () => {
+  writeFiles(app, {
+    'own.mjs': `import { Bcrypt } from '@adonisjs/hash/drivers/bcrypt';
+      import { Scrypt } from '@adonisjs/hash/drivers/scrypt';
+      import kdf from 'scrypt-kdf';
+      import passwordHash from 'password-hash';
+      for (const password of ['grüne Tür €', 'Passwort²', 'plain']) {
+        const raw = Buffer.from(await kdf.kdf(password, { logN: 5, r: 3, p: 2 }));
+        console.log(JSON.stringify([password, raw.toString('hex'), raw.toString('base64'),
+          ...(await Promise.all([97, 98].map((version) => new Bcrypt({ rounds: 4, version }).make(password)))),
+          await new Scrypt({ cost: 16 }).make(password),
+          passwordHash.generate(password),
+          passwordHash.generate(password, { algorithm: 'sha512', saltLength: 20, iterations: 33 })]));
+      }`,
+  });
+  const policy = new PasswordPolicy({ target: { scheme: 'bcrypt', cost: 8 } });
+  const lines = succeed(process.execPath, ['own.mjs'], { cwd: app }).trim().split('\n');
+  expect(lines).toHaveLength(3);
+  for (const [password, ...hashes] of lines.map((line) => JSON.parse(line))) {
+    for (const hash of [...hashes, Buffer.from(hashes[0], 'hex')]) {
+      for (const stored of [hash, await policy.wrap(hash)])
+        expect(
+          [await policy.verify(password, stored), await policy.verify('other', stored)],
+          `${hash}`,
+        ).toEqual([true, false]);
+    }
   }
 });

@@ -27,6 +27,46 @@ const pair = (make, salts = ['3fA9', 'Zq-7']) =>
 
 it.each(rowsOf('unnamed'))('finds $family', ({ accounts }) => expectDetected(accounts));
 
+it('gives only what fits every account, and says which password would settle the rest', async () => {
+  const oldNode = (password) => ({
+    password,
+    stored: `ab:${hex('sha1', Buffer.from(password, 'latin1'), 'ab')}`,
+  });
+  expect((await detect([oldNode('grüne Tür')])).open).toEqual([expect.stringContaining('€ or ż')]);
+  const lowered = (password) => ({
+    password,
+    stored: `ab:${hex('sha1', password.toLowerCase(), 'ab')}`,
+  });
+  for (const [accounts, formula] of [
+    [['Plain', 'Żółw'].map(oldNode), 'binary($pass)'],
+    [['søl', 'Salt'].map(lowered), 'lower($pass)'],
+  ])
+    expect(await detect(accounts)).toMatchObject({
+      legacy: [{ recipe: expect.stringContaining(formula) }],
+      open: [],
+    });
+  expect(
+    await detect([oldNode('Plain'), { ...oldNode('Other'), password: 'wrong' }], { seconds: 1 }),
+  ).toBeNull();
+});
+
+it('tries NFC and NFKC both where the account cannot tell them apart', async () => {
+  const stored = (text) => `ab:${hex('sha1', text.normalize('NFKC'), 'ab')}`;
+  const { legacy, open } = await detect('Cafe\u0301', stored('Café'));
+  const policy = new PasswordPolicy({ target: CHEAP, legacy });
+  expect([open, await policy.verify('m²', await policy.wrap(stored('m²')))]).toEqual([
+    [expect.stringContaining('²')],
+    true,
+  ]);
+});
+
+it.each(['pbkdf2_sha256$1000$ab$cdef', 'pbkdf2:sha256:1000:ab:cdef', 'scrypt$16384$8$1$ab$cd'])(
+  'points to detect for %s',
+  (stored) => {
+    expect(new PasswordPolicy().inspect(stored).reason).toContain('saltern detect');
+  },
+);
+
 it('finds random recipes from one row, and reads another', { timeout: 300_000 }, async () => {
   const kinds = ['nested', 'nested', 'nested', 'repeat', 'pbkdf2', 'scrypt'];
   // WebAssembly is slower, and a value with no separator has twenty times the readings.

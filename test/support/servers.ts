@@ -96,14 +96,14 @@ export async function startPostgres(): Promise<Server> {
   };
 }
 
-export async function startMariadb(): Promise<Server> {
+export async function startMariadb({ hasTls = true } = {}): Promise<Server> {
   const { folder, port, certificate, key } = await prepare();
   const common = ['--no-defaults', `--datadir=${folder}/data`, ...(isRoot ? ['--user=mysql'] : [])];
   runAs('mysql', folder, ...CERTIFY);
   execFileSync('mariadb-install-db', [...common, '--skip-test-db'], { stdio: 'pipe' });
   writeFileSync(
     join(folder, 'init.sql'),
-    `CREATE DATABASE IF NOT EXISTS shop CHARACTER SET utf8mb4;\nGRANT ALL ON *.* TO app@'127.0.0.1' IDENTIFIED BY '${PASSWORD}';\n`,
+    `CREATE DATABASE IF NOT EXISTS shop CHARACTER SET utf8mb4;\nGRANT ALL ON *.* TO app@'127.0.0.1' IDENTIFIED BY '${PASSWORD}' WITH GRANT OPTION;\n`,
   );
   // This sql_mode is a lax one, in which the server cuts long values short.
   const flags = [
@@ -113,8 +113,7 @@ export async function startMariadb(): Promise<Server> {
     `--socket=${folder}/socket`,
     `--init-file=${folder}/init.sql`,
     '--sql-mode=ANSI_QUOTES',
-    `--ssl-cert=${certificate}`,
-    `--ssl-key=${key}`,
+    ...(hasTls ? [`--ssl-cert=${certificate}`, `--ssl-key=${key}`] : []),
   ];
   const pool = mysql.createPool({
     host: '127.0.0.1',
@@ -150,6 +149,45 @@ export async function startMariadb(): Promise<Server> {
     async stop() {
       await pool.end();
       await kill();
+      rmSync(folder, { recursive: true });
+    },
+  };
+}
+
+/** PgBouncer in transaction mode, before a server's database. */
+export async function startPgbouncer(upstream: string): Promise<{ url: string; stop(): void }> {
+  const { folder, port } = await prepare();
+  const target = new URL(upstream);
+  const settings = [
+    '[databases]',
+    `pooled = host=127.0.0.1 port=${target.port} dbname=${target.pathname.slice(1)} user=app password=${PASSWORD}`,
+    '[pgbouncer]',
+    `listen_addr = 127.0.0.1\nlisten_port = ${port}\nunix_socket_dir =`,
+    'auth_type = any\npool_mode = transaction\ndefault_pool_size = 2\nserver_round_robin = 1',
+  ];
+  writeFileSync(join(folder, 'settings.ini'), settings.join('\n'));
+  const child = spawn(
+    '/usr/sbin/pgbouncer',
+    ['-q', ...(isRoot ? ['-u', 'postgres'] : []), 'settings.ini'],
+    { cwd: folder, stdio: 'ignore' },
+  );
+  const url = `postgres://app@127.0.0.1:${port}/pooled`;
+  for (;;) {
+    const client = new pg.Client(url);
+    if (
+      await client.connect().then(
+        () => client.end().then(() => true),
+        () => false,
+      )
+    )
+      break;
+    if (child.exitCode !== null) throw new Error('PgBouncer did not start');
+    await sleep(50);
+  }
+  return {
+    url,
+    stop() {
+      child.kill('SIGKILL');
       rmSync(folder, { recursive: true });
     },
   };

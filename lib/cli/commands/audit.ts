@@ -1,8 +1,14 @@
 import { once } from 'node:events';
 import { type AuditReport, audit as auditTable, type RowFinding, type Verdict } from '../../tables';
-import { VERDICTS } from '../../tables/census';
+import { VERDICTS } from '../../tables/counts';
 import { describeIdentity } from '../../tables/findings';
-import { describeLines, describePlace, describeProblems, placeNoun } from '../describe';
+import {
+  describeLines,
+  describePlace,
+  describeProblems,
+  placeNoun,
+  printWarnings,
+} from '../describe';
 import type { Command } from '../flags';
 import { statusFor, TABLE_FLAGS, tableOptions } from '../tables';
 import {
@@ -11,6 +17,7 @@ import {
   count,
   duration,
   inert,
+  inertLine,
   paint,
   print,
   printJson,
@@ -29,7 +36,7 @@ async function listRows(rows: RowFinding[], asJson: boolean): Promise<void> {
     if (asJson) return inert(JSON.stringify(row));
     const detail =
       'identity' in row ? describeIdentity(row.identity) : 'reason' in row ? row.reason : '';
-    return `${describePlace(row.line)}\t${row.verdict}\t${inert(detail)}`;
+    return `${describePlace(row.line)}\t${row.verdict}\t${inertLine(detail)}`;
   });
   if (!process.stdout.write(`${lines.join('\n')}\n`)) await once(process.stdout, 'drain');
 }
@@ -65,7 +72,10 @@ function conclusion({ schemes, verdicts, problems, wrapSeconds }: AuditReport): 
 function summarise(report: AuditReport): void {
   const { rows, format, table, column, target, verdicts, problems, width, widen } = report;
   const noun = placeNoun(/^(?:postgres|mysql|sqlite)$/.test(format));
-  const where = inert(`${format}, ${table === null ? '' : `table ${table}, `}column ${column}`);
+  const salt = report.saltColumn === null ? '' : `, salts in ${report.saltColumn}`;
+  const where = inertLine(
+    `${format}, ${table === null ? '' : `table ${table}, `}column ${column}${salt}`,
+  );
   print(
     paint('bold', `${count(rows)} rows (${where}), judged against ${describeIdentity(target)}`),
     '',
@@ -87,7 +97,7 @@ function summarise(report: AuditReport): void {
     '',
     `Column width: ${width.needed} characters needed (longest now ${width.now}, after wrapping ${width.afterWrap}, after a login up to ${width.afterUpgrade}).`,
   );
-  if (widen) print(`The column holds ${width.available}. To widen it:`, `  ${inert(widen)}`);
+  if (widen) print(`The column holds ${width.available}. To widen it:`, `  ${inertLine(widen)}`);
   print(conclusion(report));
 }
 
@@ -115,6 +125,7 @@ export const audit: Command = {
         read = rows;
       },
     }).finally(hideProgress);
+    if (!flags.json) printWarnings(report.warnings);
     if (!flags.rows) (flags.json ? printJson : summarise)(report);
     return status((verdict) => report.verdicts[verdict].count);
   },

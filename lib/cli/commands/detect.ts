@@ -1,8 +1,13 @@
 import { invalidArgument } from '../../core/errors';
-import { type Detected, detect as detectFormat } from '../../migrate';
-import type { Command } from '../flags';
-import { readPassword } from '../prompt';
+import { type Detected, type DetectOptions, detect as detectFormat } from '../../migrate';
+import { detect as detectInTable } from '../../tables';
+import type { Command, Flags } from '../flags';
+import type { ConfigColumns } from '../policy';
+import { readPassword, readPasswords } from '../prompt';
+import { askPassword } from '../tables';
 import { count, inert, print, printJson, showProgress } from '../terminal';
+
+type Found = Detected & ConfigColumns;
 
 const DEFAULT_VARIABLE = 'SALTERN_SECRET';
 const TRIED = [
@@ -36,7 +41,7 @@ function withoutSecret({ legacy }: Detected, secretEnv: string): unknown[] {
 }
 
 /** The description is a comment, so that all of the output is a file for --config. */
-function policyFile(found: Detected, variable: string): string[] {
+function policyFile(found: Found, variable: string): string[] {
   const legacy = JSON.stringify({ legacy: withoutSecret(found, variable) }, null, 2).replace(
     /"secretEnv": "(\w+)"/g,
     '"secret": process.env.$1',
@@ -45,40 +50,76 @@ function policyFile(found: Detected, variable: string): string[] {
     ...inert(found.description)
       .split(/[\n\u2028\u2029]/)
       .map((line) => `// ${line}`),
-    '// Save this as policy.mjs, for --config and for new PasswordPolicy().',
+    '// Save this as a .mjs file, for --config and for new PasswordPolicy().',
     `export default ${inert(legacy)};`,
+    ...(['table', 'column', 'saltColumn', 'knownSalt'] as const).flatMap((name) =>
+      found[name] === undefined
+        ? []
+        : `export const ${name} = ${inert(JSON.stringify(found[name]))};`,
+    ),
   ];
 }
 
+async function search(
+  operand: string,
+  flags: Flags,
+  options: DetectOptions,
+): Promise<Found | null> {
+  const { account, salt, table, column, 'salt-column': saltColumn } = flags;
+  if (account === undefined) {
+    if (
+      flags['url-env'] ||
+      /^(?:postgres|mysql|mariadb|sqlite)\w*:/.test(operand) ||
+      (table ?? column ?? saltColumn) !== undefined
+    )
+      throw invalidArgument(
+        'for a file or a database, name a test account with --account COLUMN=VALUE',
+      );
+    const found = await detectFormat(await readPassword(false), { hash: operand, salt }, options);
+    return found && { ...found, ...(salt && found.legacy.length > 0 && { knownSalt: salt }) };
+  }
+  if (salt !== undefined)
+    throw invalidArgument('with --account, the salt is found in its row; leave out --salt');
+  const password = await readPasswords(account);
+  const found = await detectInTable(operand, {
+    ...options,
+    account,
+    password,
+    table,
+    column,
+    saltColumn,
+    askPassword,
+  });
+  return found && ({ ...found, table: found.table ?? undefined } as Found);
+}
+
 export const detect: Command = {
-  summary: 'name the format of a hash from its password; exit 1 if nothing matches',
-  operand: 'HASH',
-  flags: ['salt', 'secret-env', 'seconds'],
+  summary: "name a format, and a table's columns, from a known password; exit 1 if nothing matches",
+  operand: 'HASH|FILE|URL',
+  flags: ['account', 'table', 'column', 'salt-column', 'url-env', 'salt', 'secret-env', 'seconds'],
   examples: [
+    'saltern detect postgres://app@db/shop --account email=me@example.com > shop.mjs',
     'saltern detect "$HASH" --salt "$SALT" > policy.mjs',
     'saltern detect "$HASH" --secret-env OLD_SITE_KEY < password.txt',
   ],
-  async run(hash, flags) {
+  async run(operand, flags) {
     const variable = flags['secret-env'] ?? DEFAULT_VARIABLE;
     const secret = process.env[variable] || undefined;
     if (!/^[A-Za-z_]\w*$/.test(variable) || (flags['secret-env'] && !secret))
       throw invalidArgument('--secret-env must name an environment variable that is set');
-    const password = await readPassword(false);
     let progress = { tried: 0, seconds: 0 };
-    const hideProgress = showProgress(
-      () => `${count(progress.tried)} candidates in ${Math.round(progress.seconds)} s`,
+    const hideProgress = showProgress(() =>
+      progress.seconds > 0
+        ? `${count(progress.tried)} candidates in ${Math.round(progress.seconds)} s`
+        : '',
     );
-    const found = await detectFormat(
-      password,
-      { hash, salt: flags.salt },
-      {
-        secret,
-        seconds: flags.seconds === undefined ? undefined : Number(flags.seconds),
-        onProgress: (latest) => {
-          progress = latest;
-        },
+    const found = await search(operand, flags, {
+      secret,
+      seconds: flags.seconds === undefined ? undefined : Number(flags.seconds),
+      onProgress: (latest) => {
+        progress = latest;
       },
-    ).finally(hideProgress);
+    }).finally(hideProgress);
 
     if (found) {
       const file = policyFile(found, variable);
@@ -91,7 +132,7 @@ export const detect: Command = {
       else print(...file);
       return 0;
     }
-    const lookFor = missAdvice(flags.salt !== undefined, secret !== undefined);
+    const lookFor = missAdvice((flags.salt ?? flags.account) !== undefined, secret !== undefined);
     const list = (items: string[]): string[] => items.map((item) => `  - ${item}`);
     if (flags.json)
       printJson({

@@ -1,13 +1,37 @@
+import { existsSync } from 'node:fs';
+import { invalidArgument } from '../../core/errors';
 import {
   type Progress,
   type StoreWrapReport,
   type WrapReport,
   wrap as wrapTable,
 } from '../../tables';
-import { describeProblems, placeNoun } from '../describe';
+import { describeIdentity } from '../../tables/findings';
+import { describeProblems, describeSource, placeNoun, printWarnings } from '../describe';
 import type { Command } from '../flags';
-import { statusFor, TABLE_FLAGS, tableOptions } from '../tables';
-import { count, duration, inert, paint, print, printJson, showProgress } from '../terminal';
+import { askUndoKey, readPassword } from '../prompt';
+import { interruption, statusFor, TABLE_FLAGS, tableOptions } from '../tables';
+import {
+  aligned,
+  count,
+  duration,
+  inertLine,
+  paint,
+  print,
+  printJson,
+  showProgress,
+} from '../terminal';
+
+function printPlan(report: WrapReport): void {
+  const schemes = report.schemes.map(({ verdict, count: n, ...identity }, i) => [
+    i === 0 ? 'schemes' : '',
+    `${count(n)} ${inertLine(describeIdentity(identity))}, ${verdict}`,
+  ]);
+  const proof = report.proved
+    ? "yes, by an account's password"
+    : 'no: give --account to check a known password';
+  print(...aligned([...describeSource(report), ...schemes, ['proved', proof]]), '');
+}
 
 function progressText(latest: () => Progress): () => string {
   let start = { time: performance.now(), fraction: 0, resumed: 0 };
@@ -30,7 +54,7 @@ function fileSummary(
 ): string[] {
   const earlier = resumed > 0 ? ` (${count(resumed)} from an earlier run)` : '';
   return [
-    `Wrote ${inert(out)}: ${count(wrapped)} of ${count(rows)} rows wrapped${earlier}, ${count(unchanged)} needed no change.`,
+    `Wrote ${inertLine(out)}: ${count(wrapped)} of ${count(rows)} rows wrapped${earlier}, ${count(unchanged)} needed no change.`,
     ...(wrapped > 0 ? [`The column must hold ${width} characters.`] : []),
   ];
 }
@@ -40,8 +64,10 @@ function storeSummary(report: StoreWrapReport): string[] {
   if (!report.written) {
     return [
       `Would wrap ${count(planned)} of ${count(rows)} rows; ${count(unchanged)} need no change.`,
-      ...(widen ? [`The column must first hold ${width} characters:`, `  ${inert(widen)}`] : []),
-      'Nothing was written. Wrapping cannot be undone; add --write to do it.',
+      ...(widen
+        ? [`The column must first hold ${width} characters:`, `  ${inertLine(widen)}`]
+        : []),
+      'Nothing was written. Add --write to do it, and --undo FILE to have a way back.',
     ];
   }
   return [
@@ -54,20 +80,34 @@ function storeSummary(report: StoreWrapReport): string[] {
 export const wrap: Command = {
   summary: 'protect every weak hash of a table, without the passwords',
   operand: 'FILE|URL',
-  flags: ['out', 'write', 'limit', 'as', 'force', ...TABLE_FLAGS],
+  flags: ['out', 'write', 'limit', 'as', 'force', 'account', 'undo', ...TABLE_FLAGS],
   examples: [
     'saltern wrap users.csv --out wrapped.csv --legacy hex-md5',
-    'saltern wrap mysql://app@db/shop --table users --config policy.mjs --limit 10 --write',
+    'saltern wrap mysql://app@db/shop --config shop.mjs --account email=me@example.com --undo users.undo --write',
   ],
   async run(source, flags) {
     const status = statusFor(flags);
     const options = await tableOptions(flags);
+    const [[account, ...others] = [], [undo, ...more] = []] = [flags.account, flags.undo];
+    if (others.length + more.length > 0)
+      throw invalidArgument('wrap takes one --account and one --undo');
+    const password = account === undefined ? undefined : await readPassword(false);
+    const undoKey =
+      undo !== undefined && flags.write ? await askUndoKey(!existsSync(undo)) : undefined;
+    let shown: string[] | undefined;
     let latest: Progress = { rows: 0, wrapped: 0, resumed: 0, fraction: undefined };
     const hideProgress = showProgress(progressText(() => latest));
     const { out, write, force, as } = flags;
     const report = await wrapTable(source, {
       ...options,
-      ...{ out, write, force, as },
+      ...{ out, write, force, as, account, password, undo, undoKey },
+      signal: interruption(),
+      onPlan(plan) {
+        if (flags.json) return;
+        printPlan(plan);
+        printWarnings(plan.warnings);
+        shown = plan.warnings;
+      },
       limit: flags.limit === undefined ? undefined : Number(flags.limit || Number.NaN),
       onProgress: (progress) => {
         latest = progress;
@@ -76,6 +116,8 @@ export const wrap: Command = {
     if (flags.json) {
       printJson(report);
     } else {
+      if (shown === undefined) printPlan(report);
+      printWarnings(report.warnings.filter((warning) => !shown?.includes(warning)));
       print(...(out === undefined ? storeSummary(report) : fileSummary(report, out)));
       if (report.kept > 0)
         print(

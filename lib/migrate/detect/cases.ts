@@ -9,6 +9,8 @@ export interface Case {
   cost: number;
   division: Division;
   ingredients: Ingredients;
+  /** Which guess at a table's columns it is from. */
+  source?: number;
 }
 
 /** What each line of search is given. */
@@ -40,6 +42,45 @@ export function secretText(secret: Buffer): { text: string; value: string } {
     : { text: '$secret', value };
 }
 
+/** .NET fills an HMAC's key by repeating a shorter salt. */
+function repeated({ text, bytes, cost }: Form): Form[] {
+  const count = 64 / bytes.length;
+  return Number.isInteger(count) && count > 1 && count <= 8
+    ? [{ text: Array(count).fill(text).join('.'), bytes: Buffer.alloc(64, bytes), cost: cost + 2 }]
+    : [];
+}
+
+function saltFormsOf(bytes: Buffer, { isCut }: Division): Form[] {
+  const isHex = CHANGES.unhex(bytes) !== null;
+  const isPadded = bytes.at(-1) === 0x3d;
+  const forms = formsOf(
+    { text: '$salt', bytes },
+    {
+      unhex: 0,
+      unbase64: isHex ? 4 : isPadded ? 0 : 1,
+      utf16le: 1,
+      trim: 0,
+      binary: 0,
+      ...(!isCut && { lower: isPadded ? 5 : 2, unicode_lower: 2, upper: 5 }),
+    },
+  );
+  const decoded =
+    forms.find(({ text }) => text.startsWith('un') && !text.startsWith('unicode')) ??
+    (forms[0] as Form);
+  // Bytes that are encoded together often begin with a version, or with two lengths.
+  const afterHeader = (isCut ? [1, 8] : [])
+    .filter(
+      (skipped) =>
+        [16, 32].includes(decoded.bytes.length - skipped) && decoded.bytes.readUInt8() < 4,
+    )
+    .map((skipped) => ({
+      text: `substr(${decoded.text}, ${skipped}, ${decoded.bytes.length - skipped})`,
+      bytes: decoded.bytes.subarray(skipped),
+      cost: -1,
+    }));
+  return [...forms, ...repeated(decoded), ...afterHeader];
+}
+
 export function casesOf(
   divisions: Division[],
   password: Buffer,
@@ -47,7 +88,18 @@ export function casesOf(
 ): Case[] {
   const passwords = formsOf(
     { text: '$pass', bytes: password },
-    { latin1: 1, binary: 1, utf16le: 1, nfc: 2, nfkc: 2, trim: 1, lower: 5, upper: 5, utf16be: 6 },
+    // `binary` is Latin-1 wherever that has the character, and so accepts all that `latin1` does.
+    {
+      binary: 1,
+      utf16le: 1,
+      nfc: 2,
+      nfkc: 2,
+      trim: 1,
+      unbinary: 4,
+      lower: 5,
+      upper: 5,
+      utf16be: 6,
+    },
   );
   const secrets = secret
     ? formsOf(
@@ -56,15 +108,7 @@ export function casesOf(
       )
     : [undefined];
   const cases = divisions.flatMap((division) => {
-    const bytes = division.salt;
-    const isHex = bytes && CHANGES.unhex(bytes) !== null;
-    const isPadded = bytes?.at(-1) === 0x3d;
-    const salts = bytes?.length
-      ? formsOf(
-          { text: '$salt', bytes },
-          { unhex: 0, unbase64: isHex ? 4 : isPadded ? 0 : 1, utf16le: 1, trim: 0, latin1: 1 },
-        )
-      : [undefined];
+    const salts = division.salt?.length ? saltFormsOf(division.salt, division) : [undefined];
     return passwords.flatMap((pass) =>
       salts.flatMap((salt) =>
         secrets.flatMap((key) => {

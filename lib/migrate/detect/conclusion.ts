@@ -1,15 +1,20 @@
-// From a formula that matched to recipes for the whole table, and what one account cannot settle.
+// From a formula that matched to recipes for the whole table.
+import { DIGEST_BYTES, DIGEST_NAMES, findDigestName } from '../../algorithms/digests';
 import { defaultRecipeName, type RecipeOptions } from '../../formats/recipe';
 import type { Case } from './cases';
+import type { Division } from './divisions';
+import { numbersIn } from './fields';
 
-function encoded({ division: { encoding, goal } }: Case, formula: string, length: number): string {
-  if (encoding === 'bcrypt' || encoding === 'argon2') return formula;
-  const text =
-    length === goal.length ? `hex(${formula})` : `substr(${formula}, 0, ${2 * goal.length})`;
-  if (encoding === 'hex') return text;
-  if (encoding !== 'base64')
-    return `base64(${encoding === 'base64-upper' ? `upper(${text})` : text})`;
-  return `base64(${length === goal.length ? formula : `substr(raw(${formula}), 0, ${goal.length})`})`;
+function encoded({ encoding, goal }: Division, formula: string, length: number): string {
+  if (typeof encoding === 'string') return formula;
+  const isWhole = length === goal.length;
+  const [innermost, ...outer] = encoding.toReversed();
+  const bytes = isWhole ? formula : `substr(raw(${formula}), 0, ${goal.length})`;
+  const start =
+    innermost === 'hex' && !isWhole
+      ? `substr(${formula}, 0, ${2 * goal.length})`
+      : `${innermost}(${bytes})`;
+  return outer.reduce((text, name) => `${name}(${text})`, start);
 }
 
 /**
@@ -27,28 +32,85 @@ function withoutDoubtfulSeparator(recipe: string, layout: string, salt = ''): [s
     : [recipe, layout];
 }
 
-/** A count that the value holds is read from each row. */
-function withStoredCount(recipe: string, layout: string): [string, string] {
-  const counted = /(repeat\(|pbkdf2_.*, )(\d+)(?=, (?:\d+\)|\D))/;
-  const field = new RegExp(`(?<![\\w])${counted.exec(recipe)?.[2]}(?![\\w])`);
-  return counted.test(recipe) && field.test(layout)
-    ? [recipe.replace(counted, '$1$$rounds'), layout.replace(field, '$$rounds')]
-    : [recipe, layout];
+/** The numbers of a formula's slow step, in order, under the names that a layout has for them. */
+const SLOW_STEPS: [RegExp, string[]][] = [
+  [/(?<=scrypt\(.*, )\d+, \d+, \d+, \d+(?=\))/, ['N', 'r', 'p', 'length']],
+  [/(?<=pbkdf2_.*, )\d+, \d+(?=\))/, ['rounds', 'length']],
+  [/(?<=repeat\()\d+/, ['rounds']],
+];
+
+/** Whatever the value states of the formula is read from each row, since other rows may differ there. */
+function withStatedParameters(
+  formula: string,
+  { fields: given, layoutOf, goal }: Division,
+): [string, string] {
+  const fields = [...given];
+  let isHex: boolean | undefined;
+  function parameterFor(name: string, number: number): string {
+    const isCost = name === 'N' || name === 'rounds';
+    // The first number shows whether the others are in hex.
+    for (const [isPower, inHex] of [
+      [false, false],
+      [true, false],
+      [false, true],
+    ] as const) {
+      if ((isPower && !isCost) || (isHex ?? inHex) !== inHex) continue;
+      const wanted = isPower ? Math.log2(number) : number;
+      const at = fields.findIndex(
+        (field) => numbersIn(field)[inHex ? 'hex' : 'decimal'] === wanted,
+      );
+      if (at < 0 || (name === 'length' && number !== goal.length)) continue;
+      fields[at] = inHex ? `hex($${name})` : `$${name}`;
+      isHex = inHex;
+      return `${isPower ? '2^' : ''}$${name}`;
+    }
+    return String(number);
+  }
+  const [pattern, names = []] = SLOW_STEPS.find(([each]) => each.test(formula)) ?? [];
+  let recipe = formula.replace(pattern ?? /^$/, (list) =>
+    list
+      .split(', ')
+      .map((number, i) => parameterFor(names[i] as string, Number(number)))
+      .join(', '),
+  );
+
+  const digests = new Set(recipe.match(/(?:md\d|sha[\d-]+)(?=\()/g));
+  const [digest] = digests;
+  const at = fields.findIndex(
+    (field) => /\d/.test(field) && findDigestName(field, DIGEST_NAMES) === digest,
+  );
+  if (digest && digests.size === 1 && at >= 0 && !recipe.includes('substr(')) {
+    fields[at] = '$digest';
+    const ownLength = `, ${DIGEST_BYTES[digest as keyof typeof DIGEST_BYTES]})`;
+    recipe = recipe.replaceAll(`${digest}(`, '$digest(');
+    // PBKDF2's default length follows the digest, as this row's does.
+    if (recipe.includes('pbkdf2_')) recipe = recipe.replace(ownLength, ')');
+  }
+  return [recipe, layoutOf(fields)];
+}
+
+export function namedRecipe(
+  recipe: string,
+  layout: string | undefined,
+  secret: string | undefined,
+): RecipeOptions {
+  const options = { recipe, ...(layout && { layout }) };
+  return {
+    name: defaultRecipeName(options),
+    ...options,
+    ...(recipe.includes('$secret') && { secret }),
+  };
 }
 
 export function recipesFor(
-  found: Case,
+  { division, ingredients }: Case,
   formula: string,
   length: number,
   secret: string | undefined,
 ): RecipeOptions[] {
-  const { division, ingredients } = found;
-  const [recipe, layout] = withStoredCount(
-    ...withoutDoubtfulSeparator(
-      encoded(found, formula, length),
-      division.layout,
-      division.salt?.toString(),
-    ),
+  const [recipe, layout] = withoutDoubtfulSeparator(
+    ...withStatedParameters(encoded(division, formula, length), division),
+    division.salt?.toString(),
   );
   // An empty salt could be anywhere. Both usual places are listed, and wrap() refuses to choose.
   const { text } = ingredients.pass;
@@ -58,59 +120,6 @@ export function recipesFor(
       : [recipe];
   return formulas.map((each) => {
     const isDefault = layout === '$hash' || (layout === '$hash:$salt' && each.includes('$salt'));
-    const options = { recipe: each, ...(!isDefault && { layout }) };
-    return {
-      name: defaultRecipeName(options),
-      ...options,
-      ...(each.includes('$secret') && { secret }),
-    };
+    return namedRecipe(each, isDefault ? undefined : layout, secret);
   });
-}
-
-export interface Circumstances {
-  /** Undefined for a named format. */
-  recipe: RecipeOptions | undefined;
-  salt: Buffer | undefined;
-  usesSalt: boolean;
-  hasUnusedSecret: boolean;
-  isAscii: boolean;
-}
-
-export function openQuestions({
-  recipe,
-  salt,
-  usesSalt,
-  hasUnusedSecret,
-  isAscii,
-}: Circumstances): string[] {
-  const formula = recipe?.recipe ?? '';
-  const fixed = recipe?.layout?.replace(/\$(?:hash|salt|rounds|any)|base64/g, '') ?? '';
-  const questions: [unknown, string][] = [
-    [
-      salt?.length === 0,
-      'This account has an empty salt, so where a salt goes is a guess. Detect again from an account that has one.',
-    ],
-    [
-      salt?.length && !usesSalt,
-      'The salt plays no part in this hash. Check with a second account, and leave a salt column out.',
-    ],
-    [hasUnusedSecret, 'The secret plays no part in this hash.'],
-    [
-      isAscii && recipe && !formula.includes('utf16'),
-      'The password is ASCII, so UTF-8 is assumed; the old system may have used Latin-1. A password with an accent would tell.',
-    ],
-    [
-      /\w/.test(fixed),
-      'The fixed text in the layout is as in this row. Rows that differ there will be unknown in an audit.',
-    ],
-    [
-      /(?:repeat|pbkdf2_|scrypt)/.test(formula) && !formula.includes('$rounds'),
-      'The stored value does not say its cost. If the old system ever changed that, detect from an older account too.',
-    ],
-    [
-      /^bcrypt\((?:raw|cstring)/.test(formula),
-      'A raw digest may hold a NUL, where some bcrypt libraries stop (cstring) and others go on. Check ten more accounts.',
-    ],
-  ];
-  return questions.flatMap(([applies, text]) => (applies ? [text] : []));
 }

@@ -4,7 +4,7 @@ import { SPELLINGS } from '../../algorithms/frames';
 import type { ScryptCosts } from '../../backend/requests';
 import type { Task } from '../../backend/task';
 import { limits } from '../../core/limits';
-import { argon2 } from '../../formats/argon2';
+import { argon2, argon2Recipe } from '../../formats/argon2';
 import { bcrypt } from '../../formats/bcrypt';
 import { CHANGES } from '../../schemes/recipes/changes';
 import { matches, readWith } from '../../schemes/scheme';
@@ -49,7 +49,7 @@ const SCRYPT_COSTS: [ScryptCosts, number][] = Array.from({ length: 15 }, (_, i) 
     ),
 );
 
-const isOuter = ({ division }: Case): boolean => /^(?:bcrypt|argon2)$/.test(division.encoding);
+const isOuter = ({ division }: Case): boolean => typeof division.encoding === 'string';
 
 /** Hands out each text of exactly this cost that may stand in for the password. */
 function* keys(bench: Workbench, cost: number, digestCost: number, use: Use<Piece>): Task<void> {
@@ -101,7 +101,9 @@ function saltsOf({ ingredients: { salt, secret }, division }: Case): [Piece, num
 type Salted = (each: Case, key: Piece, salt: Piece) => Task<void>;
 
 /** Gives the function that hands out every key and salt of exactly one cost. */
-function inputsOf(search: Search): (cost: (each: Case) => number, use: Salted) => Task<void> {
+export function inputsOf(
+  search: Search,
+): (cost: (each: Case) => number, use: Salted) => Task<void> {
   const benches = search.cases
     .filter((each) => !isOuter(each))
     .map((each) => ({
@@ -136,6 +138,39 @@ function* digestOfKey(search: Search, each: Case, text: string, values: Buffer):
   }
 }
 
+/** Compares after every round, up to `most`. */
+export function* tryPbkdf2(
+  search: Search,
+  each: Case,
+  key: Piece,
+  salt: Piece,
+  digest: DigestName,
+  most: number,
+): Task<void> {
+  const { goal } = each.division;
+  const found = (yield {
+    kind: 'pbkdf2-rounds',
+    digest,
+    password: key.bytes,
+    salt: salt.bytes,
+    rounds: Math.min(most, limits.maxRounds),
+    goal: goal.subarray(0, 16),
+  }).readUInt32LE();
+  search.budget.tried++;
+  if (found > 0)
+    yield* search.offer(each, pbkdf2Formula(digest, key, salt, found, goal.length), goal.length);
+}
+
+function pbkdf2Formula(
+  digest: DigestName,
+  key: Piece,
+  salt: Piece,
+  rounds: number,
+  length: number,
+): string {
+  return `pbkdf2_${digest}(${key.text}, ${salt.text}, ${rounds}, ${length})`;
+}
+
 export function* searchPbkdf2(search: Search): Task<void> {
   const inputs = inputsOf(search);
   for (let total = 0; total <= MAX_COST; total++) {
@@ -147,24 +182,24 @@ export function* searchPbkdf2(search: Search): Task<void> {
           (place < 3 ? 0 : 2) -
           (most > 132_000 && DIGEST_BYTES[digest] !== division.goal.length ? 2 : 0);
         yield* inputs(cost, function* (each, key, salt) {
-          const { goal } = each.division;
-          const common = { digest, password: key.bytes, salt: salt.bytes };
-          const formula = (rounds: number, length: number): string =>
-            `pbkdf2_${digest}(${key.text}, ${salt.text}, ${rounds}, ${length})`;
-          const rounds = Math.min(most, limits.maxRounds);
-          const found = (yield {
-            kind: 'pbkdf2-rounds',
-            ...common,
-            rounds,
-            goal: goal.subarray(0, 16),
-          }).readUInt32LE();
-          search.budget.tried++;
-          if (found > 0) yield* search.offer(each, formula(found, goal.length), goal.length);
+          yield* tryPbkdf2(search, each, key, salt, digest, most);
           if (most > 12_000 || total > 1) return;
-          for (const usual of [1000, 10_000]) {
-            const bytes = yield { kind: 'pbkdf2', ...common, rounds: usual, length: 64 };
+          for (const rounds of [1000, 10_000]) {
+            const bytes = yield {
+              kind: 'pbkdf2',
+              digest,
+              password: key.bytes,
+              salt: salt.bytes,
+              rounds,
+              length: 64,
+            };
             for (const length of [20, 32, 64])
-              yield* digestOfKey(search, each, formula(usual, length), bytes.subarray(0, length));
+              yield* digestOfKey(
+                search,
+                each,
+                pbkdf2Formula(digest, key, salt, rounds, length),
+                bytes.subarray(0, length),
+              );
           }
         });
       }
@@ -172,33 +207,41 @@ export function* searchPbkdf2(search: Search): Task<void> {
   }
 }
 
+/** With `mayBeHashed`, the key is also tried as the input of one more digest. */
+export function* tryScrypt(
+  search: Search,
+  each: Case,
+  key: Piece,
+  salt: Piece,
+  costs: ScryptCosts,
+  mayBeHashed = false,
+): Task<void> {
+  const { goal } = each.division;
+  const formula = (length: number): string =>
+    `scrypt(${key.text}, ${salt.text}, ${2 ** costs.logN}, ${costs.blockSize}, ${costs.parallelism}, ${length})`;
+  const bytes = yield {
+    kind: 'scrypt',
+    password: key.bytes,
+    salt: salt.bytes,
+    ...costs,
+    length: 64,
+  };
+  search.budget.tried++;
+  const compared = Math.min(goal.length, 64);
+  if (bytes.subarray(0, compared).equals(goal.subarray(0, compared)))
+    yield* search.offer(each, formula(goal.length), goal.length);
+  for (const length of mayBeHashed ? [32, 64] : [])
+    yield* digestOfKey(search, each, formula(length), bytes.subarray(0, length));
+}
+
 export function* searchScrypt(search: Search): Task<void> {
   const inputs = inputsOf(search);
   for (let total = -MOST_DISCOUNT; total <= MAX_COST; total++) {
     for (const [costs, cost] of SCRYPT_COSTS) {
-      const { logN, blockSize, parallelism } = costs;
-      if (cost > total || 128 * blockSize * 2 ** logN > limits.maxMemory) continue;
+      if (cost > total || 128 * costs.blockSize * 2 ** costs.logN > limits.maxMemory) continue;
       yield* inputs(
         () => total - cost,
-        function* (each, key, salt) {
-          const { goal } = each.division;
-          const formula = (length: number): string =>
-            `scrypt(${key.text}, ${salt.text}, ${2 ** logN}, ${blockSize}, ${parallelism}, ${length})`;
-          const bytes = yield {
-            kind: 'scrypt',
-            password: key.bytes,
-            salt: salt.bytes,
-            ...costs,
-            length: 64,
-          };
-          search.budget.tried++;
-          const compared = Math.min(goal.length, 64);
-          if (bytes.subarray(0, compared).equals(goal.subarray(0, compared)))
-            yield* search.offer(each, formula(goal.length), goal.length);
-          if (total > 1 || cost !== 0) return;
-          for (const length of [32, 64])
-            yield* digestOfKey(search, each, formula(length), bytes.subarray(0, length));
-        },
+        (each, key, salt) => tryScrypt(search, each, key, salt, costs, total <= 1 && cost === 0),
       );
     }
   }
@@ -213,6 +256,12 @@ export function* searchOuter(search: Search): Task<void> {
       const { encoding, goal } = each.division;
       const reading = readWith(encoding === 'bcrypt' ? bcrypt : argon2, goal.toString());
       if (reading === null || total < each.cost) continue;
+      const { pass, secret } = each.ingredients;
+      if (encoding === 'argon2' && secret && total === each.cost) {
+        const recipe = argon2Recipe(reading.setting, reading.digest.length, secret.bytes);
+        if (yield* matches({ ...reading, recipe }, pass.bytes))
+          yield* search.offer(each, `argon2(${pass.text}, ${secret.text})`, goal.length);
+      }
       yield* keys(bench, total - each.cost, 1, function* (key) {
         // PHP, which alone writes $2y$, ends the key at a NUL. So do some others.
         const ended = { text: `cstring(${key.text})`, bytes: CHANGES.cstring(key.bytes) };

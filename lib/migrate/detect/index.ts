@@ -1,28 +1,14 @@
 // Names the format of a stored hash, from its password.
 
-import { runAsync, runSync, type Task, withPassword } from '../../backend/task';
+import { runAsync, runSync, type Task } from '../../backend/task';
 import type { AsyncOptions } from '../../core/abort';
-import { checkFunction, checkObject, integerOf, sizedBytesOf } from '../../core/arguments';
-import { hasCode } from '../../core/errors';
-import type { Password } from '../../core/password';
+import { checkObject } from '../../core/arguments';
+import { invalidArgument } from '../../core/errors';
+import { type Password, passwordBytes, wipe } from '../../core/password';
 import type { RecipeOptions } from '../../formats/recipe';
-import { OPT_IN } from '../../formats/table';
-import { matches } from '../../schemes/scheme';
-import {
-  LEGACY_NAMES,
-  type LegacyName,
-  type PresetOptions,
-  presetOfVariant,
-  resolveLegacy,
-} from '../legacy';
-import { type Claim, Reader } from '../reader';
-import { columnsOf, type Stored } from '../stored';
-import { casesOf, type Search, secretText } from './cases';
-import { type Circumstances, openQuestions, recipesFor } from './conclusion';
-import { searchOuter, searchPbkdf2, searchScrypt } from './derivations';
-import { searchNested, searchRepeated } from './digests';
-import { divisionsOf } from './divisions';
-import { inTurns } from './turns';
+import type { LegacyName, PresetOptions } from '../legacy';
+import type { Stored } from '../stored';
+import { type Found, type Source, searchAccounts } from './search';
 
 export interface DetectProgress {
   /** Candidates so far. A chain counts once, however many rounds it ran. */
@@ -43,149 +29,89 @@ export interface Detected {
   description: string;
   /** For a policy, as plain JSON. Empty if every policy reads the value. */
   legacy: (LegacyName | PresetOptions | RecipeOptions)[];
-  /** What this one account cannot settle. */
+  /** What the accounts cannot settle, and which password would. */
   open: string[];
 }
 
-/** The claim under which the password is right, if the list has one. */
-function* rightClaim(
-  legacy: Detected['legacy'],
-  password: Buffer,
-  stored: Stored,
-): Task<Claim | undefined> {
-  try {
-    for (const claim of new Reader({ legacy: resolveLegacy(legacy) }).read(stored) ?? []) {
-      if (claim.isLegacy === legacy.length > 0 && (yield* matches(claim, password))) return claim;
-    }
-  } catch (error) {
-    if (!hasCode(error, 'ERR_SALTERN_UNKNOWN_SCHEME', 'ERR_SALTERN_MALFORMED_HASH')) throw error;
-  }
-  return undefined;
+export interface KnownAccount {
+  password: Password;
+  stored: Stored;
 }
 
-function* search(
-  password: Buffer,
-  stored: Stored,
-  given: DetectOptions | null | undefined,
-): Task<Detected | null> {
-  const options = given ?? {};
-  checkObject(options, 'options', ['secret', 'seconds', 'onProgress', 'signal']);
-  if (options.onProgress !== undefined) checkFunction(options.onProgress, 'onProgress');
-  const seconds = integerOf(options.seconds ?? 25, 'seconds', 1, 86_400);
-  const secretBytes =
-    options.secret === undefined ? undefined : sizedBytesOf(options.secret, 'secret', 1, 4096);
-  const secret = secretBytes && secretText(secretBytes);
-  const { hash, salt: column } = columnsOf(stored);
-  const start = performance.now();
-
-  function conclude(
-    what: string,
-    legacy: Detected['legacy'],
-    facts: Pick<Circumstances, 'recipe' | 'salt' | 'usesSalt'>,
-  ): Detected {
-    const open = openQuestions({
-      ...facts,
-      hasUnusedSecret:
-        secret !== undefined && !legacy.some((entry) => typeof entry === 'object' && entry.secret),
-      isAscii: password.every((byte) => byte < 128),
-    });
-    return { description: [what, ...open].join('\n'), legacy, open };
+function* withPasswords(
+  passwords: readonly Password[],
+  sources: Source[],
+  options?: DetectOptions,
+): Task<Found | null> {
+  const copies: Buffer[] = [];
+  try {
+    for (const password of passwords) copies.push(passwordBytes(password));
+    return yield* searchAccounts(copies, sources, options);
+  } finally {
+    wipe(...copies);
   }
+}
 
-  const known = yield* rightClaim([], password, stored);
-  if (known)
-    return conclude(`${known.scheme.name}, which every policy reads.`, [], {
-      recipe: undefined,
-      salt: undefined,
-      usesSalt: false,
-    });
+/** For a table, where several columns may hold the hashes and the salts. */
+export function detectAmong(
+  passwords: readonly Password[],
+  sources: Source[],
+  options: DetectOptions,
+): Promise<Found | null> {
+  return runAsync(withPasswords(passwords, sources, options), options);
+}
 
-  // With an empty salt, these are all a bare digest, and nothing tells them apart.
-  const isSaltEmpty = column ? column.length === 0 : hash.endsWith(':');
-  const isBare = (name: string): boolean => /^(?:hex-|joomla|magento)/.test(name);
-  for (const name of LEGACY_NAMES.filter((each) => !(isSaltEmpty && isBare(each)))) {
-    if (name === 'prestashop' && secret?.text !== '$secret') continue;
-    const legacy = [name === 'prestashop' ? { preset: name, secret: secret?.value } : name];
-    const claim = yield* rightClaim(legacy, password, stored);
-    if (claim === undefined || presetOfVariant(claim.scheme)) continue;
-    const kind = OPT_IN.includes(claim.scheme) ? 'format' : 'preset';
-    const facts = {
-      recipe: undefined,
-      salt: claim.usesSalt || column?.length ? column : undefined,
-      usesSalt: claim.usesSalt !== false,
-    };
-    return conclude(`The ${kind} ${name}.`, legacy, facts);
-  }
+type Arguments =
+  | [password: Password, stored: Stored, options?: DetectOptions | undefined]
+  | [accounts: readonly KnownAccount[], options?: DetectOptions | undefined];
 
-  let found: Detected | null = null;
-  const budget = { tried: 0, cachedBytes: 0, sinceTurn: 0 };
-  const shared: Search = {
-    cases: casesOf(divisionsOf(hash, column), password, secretBytes),
-    budget,
-    *offer(each, formula, length) {
-      const { division } = each;
-      const legacy = recipesFor(each, formula, length, secret?.value);
-      const [recipe] = legacy;
-      const usesSalt = formula.includes('$salt');
-      // Only what a policy then verifies counts.
-      if (
-        found ||
-        !recipe ||
-        (division.isCut && !usesSalt) ||
-        !(yield* rightClaim(legacy, password, stored))
-      )
-        return;
-      const place = recipe.layout
-        ? `, stored as ${recipe.layout}`
-        : usesSalt
-          ? ', with the salt in its own column or after a colon'
-          : '';
-      found = conclude(`${recipe.recipe}${place}.`, legacy, {
-        recipe,
-        salt: division.salt,
-        usesSalt,
-      });
-    },
-  };
-  yield* inTurns(
-    [
-      [searchNested(shared), 5],
-      [searchPbkdf2(shared), 3],
-      [searchRepeated(shared), 2],
-      [searchScrypt(shared), 2],
-      [searchOuter(shared), 1],
-    ],
-    (nextSeconds) => {
-      const elapsed = (performance.now() - start) / 1000;
-      options.onProgress?.({ tried: budget.tried, seconds: elapsed });
-      return found === null && elapsed + nextSeconds < seconds;
-    },
+const optionsIn = (given: Arguments): DetectOptions | undefined =>
+  (Array.isArray(given[0]) ? given[1] : given[2]) as DetectOptions | undefined;
+
+function* detecting(given: Arguments): Task<Detected | null> {
+  const accounts: KnownAccount[] = Array.isArray(given[0])
+    ? given[0]
+    : [{ password: given[0], stored: given[1] } as KnownAccount];
+  if (accounts.length === 0) throw invalidArgument('accounts is empty');
+  for (const account of accounts) checkObject(account, 'each account');
+  const source = { cost: 0, values: accounts.map(({ stored }) => stored) };
+  const found = yield* withPasswords(
+    accounts.map(({ password }) => password),
+    [source],
+    optionsIn(given),
   );
-  return found;
+  return found && { description: found.description, legacy: found.legacy, open: found.open };
 }
 
 /**
- * From one account whose password is known, the `legacy` list that reads its table; null if nothing
- * matches.
+ * From an account whose password is known, the `legacy` list that reads its table; null if nothing
+ * matches. Given several accounts, it gives only what fits them all.
  * @example
  * const found = await detect('my test password', { hash: row.password, salt: row.salt });
  * const policy = new PasswordPolicy({ legacy: found.legacy });
  */
 export function detect(
+  accounts: readonly KnownAccount[],
+  options?: DetectOptions,
+): Promise<Detected | null>;
+export function detect(
   password: Password,
   stored: Stored,
   options?: DetectOptions,
-): Promise<Detected | null> {
-  return runAsync(
-    withPassword(password, (bytes) => search(bytes, stored, options)),
-    options,
-  );
+): Promise<Detected | null>;
+export function detect(...given: Arguments): Promise<Detected | null> {
+  return runAsync(detecting(given), optionsIn(given));
 }
 
+export function detectSync(
+  accounts: readonly KnownAccount[],
+  options?: DetectOptions,
+): Detected | null;
 export function detectSync(
   password: Password,
   stored: Stored,
   options?: DetectOptions,
-): Detected | null {
-  return runSync(withPassword(password, (bytes) => search(bytes, stored, options)));
+): Detected | null;
+export function detectSync(...given: Arguments): Detected | null {
+  return runSync(detecting(given));
 }

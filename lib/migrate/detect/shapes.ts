@@ -107,6 +107,10 @@ export function shapesOf(items: Token[], separator?: string): Shape[][] {
     });
   }
 
+  // An HMAC whose key is the password, and which was never given a message, or the same again.
+  add('key', [INPUT], [], 1);
+  add('message', [INPUT], [], 3);
+  if (!items.includes('$pass')) add('key', [INPUT], ['$pass'], 2);
   for (const other of subsets(items).flatMap(permutations)) {
     const rest = items.filter((item) => !other.includes(item));
     const base = costOf(other) + other.length;

@@ -151,7 +151,7 @@ export class Workbench {
     );
     const framed = [before, input, after].filter(Boolean).join('.');
     if (mode === 'digest') return `${digest}(${framed})`;
-    return `hmac_${digest}(${mode === 'key' ? `${framed}, ${second}` : `${second}, ${framed}`})`;
+    return `hmac_${digest}(${mode === 'key' ? `${framed}, ${second || "''"}` : `${second || "''"}, ${framed}`})`;
   }
 
   /** Hands out every last step of `depth` whose cost, with that of all before it, is exactly `cost`. */
@@ -227,9 +227,8 @@ export class Workbench {
     if (batch) yield* use(batch);
   }
 
-  /** The digest of the password in one shape. */
-  *first(shape: Shape, digest: DigestName): Task<Batch> {
-    const { text, bytes } = this.ingredients.pass;
+  /** The digest of one input in one shape. */
+  *first(shape: Shape, digest: DigestName, { text, bytes } = this.ingredients.pass): Task<Batch> {
     const frames = this.#pack(shape, digest);
     const values = yield* this.#run(framesRequest(digest, { values: bytes, frames }), 1);
     return {

@@ -31,6 +31,7 @@ export const CHANGES = {
   unbase64: (bytes) => fromEitherBase64(bytes.toString('latin1')),
   upper: recased(0x61),
   lower: recased(0x41),
+  unicode_lower: ofText((text) => Buffer.from(text.toLowerCase())),
   trim: (bytes) => folded('trim', bytes),
   cstring: (bytes) => (bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes),
   utf16le: ofText((text) => Buffer.from(text, 'utf16le')),
@@ -38,6 +39,7 @@ export const CHANGES = {
   latin1: ofText((text) => (/[\u0100-\uffff]/.test(text) ? null : Buffer.from(text, 'latin1'))),
   // Node's 'binary', which was its default until version 6, keeps the low byte of any character.
   binary: ofText((text) => Buffer.from(text, 'latin1')),
+  unbinary: (bytes) => Buffer.from(bytes.toString('latin1')),
   nfc: ofText((text) => Buffer.from(text.normalize('NFC'))),
   nfkc: ofText((text) => Buffer.from(text.normalize('NFKC'))),
 } satisfies Record<string, Change>;

@@ -7,7 +7,7 @@ import { type Formula, isDigest, nodesOf } from './formula';
 /** Steps that may throw a part of their input away. */
 const CUTTING = ['substr', 'cstring', 'if_longer', 'bcrypt'];
 /** Steps that give one result for passwords which a person might type for each other. */
-const MERGING = ['trim', 'lower', 'upper', 'nfc', 'nfkc', 'substr', 'unhex'];
+const MERGING = ['trim', 'lower', 'unicode_lower', 'upper', 'nfc', 'nfkc', 'substr', 'unhex'];
 /** A short pair and a long one. They differ in every byte, and are valid hex and base64. */
 const PROBES = [8, 100].map((length) => ['1', '2'].map((digit) => Buffer.alloc(length, digit)));
 

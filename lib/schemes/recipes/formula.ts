@@ -17,7 +17,7 @@ export type Formula =
   | { kind: 'pbkdf2'; digest: DigestName; count: number; length: number; of: Salted }
   | { kind: 'scrypt'; costs: ScryptCosts; length: number; of: Salted }
   | { kind: 'repeat'; count: number; of: [first: Formula, step: Formula] }
-  | { kind: 'bcrypt' | 'argon2'; of: [Formula] };
+  | { kind: 'bcrypt' | 'argon2'; of: [password: Formula] | [password: Formula, secret: Formula] };
 
 type Salted = [password: Formula, salt: Formula];
 

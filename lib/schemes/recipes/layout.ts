@@ -1,4 +1,5 @@
 // Where a stored value keeps its digest, salt and parameters, as in `$salt:$hash`.
+import { DIGEST_NAMES, findDigestName } from '../../algorithms/digests';
 import { fromHex, fromLosslessText, toLosslessText } from '../../core/encodings';
 import { invalidArgument } from '../../core/errors';
 import { isLockMarked, modernPrefixOf } from '../labels';
@@ -11,7 +12,7 @@ export interface Fields {
   hash: string;
   salt: Buffer;
   /** In the order of the layout's `parameters`. */
-  numbers: number[];
+  parameters: string[];
   usesColumn: boolean;
 }
 
@@ -19,6 +20,8 @@ export interface Layout {
   parameters: Parameter[];
   /** The salt's and the digest's bytes are encoded together. */
   isPacked: boolean;
+  /** A table may keep the salt apart. */
+  needsColumn: boolean;
   read(value: string, column: Buffer | undefined): Fields | null;
 }
 
@@ -37,13 +40,13 @@ export interface Wanted {
 type Texts = Record<string, string | undefined>;
 type Matcher = (value: string) => Texts | null;
 
-const PACKED = /base64\((?:\$salt\$hash|\$hash\$salt)\)$/;
+const PACKED = /base64\((?:\$salt\$hash|\$hash\$salt)\)/;
 const MAX_FIELDS = 16;
 const OPEN = { least: 0, most: Number.POSITIVE_INFINITY };
 
 /** Older layouts have fixed text such as `$p`, so those names are fields only if the formula has them. */
 function fieldPattern({ parameters }: Wanted): RegExp {
-  const numbers = ['rounds', ...parameters.map((name) => `${name}\\b`)].join('|');
+  const numbers = ['rounds', ...parameters.map((name) => `${name}\\b(?!=)`)].join('|');
   return new RegExp(
     `(${PACKED.source}|hex\\(\\$(?:${numbers})\\)|\\$(?:hash|salt|any|${numbers}))`,
   );
@@ -57,6 +60,8 @@ function pieceFor(field: string, { hash, saltLength }: Wanted): Piece {
       ? { field, ...OPEN }
       : { field, least: saltLength, most: saltLength };
   if (PACKED.test(field)) return { field, ...OPEN };
+  if (field === '$digest')
+    return { field, least: 3, most: 11, accepts: (text) => !!findDigestName(text, DIGEST_NAMES) };
   const digits = field.startsWith('hex') ? /^[0-9a-f]+$/i : /^[1-9]\d*$/;
   return { field, least: 1, most: 10, accepts: (text) => digits.test(text) };
 }
@@ -179,12 +184,14 @@ export function parseLayout(source: string, wanted: Wanted): Layout {
           hash: texts.$hash as string,
           salt: own ? fromLosslessText(own.$salt ?? '') : (column as Buffer),
         };
-    const numbers = parameters.map((name) =>
-      Number(texts[`$${name}`] ?? `0x${texts[`hex($${name})`]}`),
+    const values = parameters.map((name) =>
+      name === 'digest'
+        ? (findDigestName(texts.$digest, DIGEST_NAMES) as string)
+        : (texts[`$${name}`] ?? String(Number(`0x${texts[`hex($${name})`]}`))),
     );
     const usesColumn =
       (needsSalt || holdsSalt) && column !== undefined && parts?.salt.equals(column);
-    return parts && { ...parts, numbers, usesColumn: usesColumn === true };
+    return parts && { ...parts, parameters: values, usesColumn: usesColumn === true };
   }
-  return { parameters, isPacked: packed !== undefined, read };
+  return { parameters, isPacked: packed !== undefined, needsColumn: saltless !== undefined, read };
 }

@@ -1,6 +1,8 @@
 // How a formula's result is written in the stored value.
+import { fromHex } from '../../core/encodings';
 import { invalidArgument } from '../../core/errors';
 import { fromEitherBase64 } from '../salt-column';
+import { CHANGES } from './changes';
 import { type Formula, isDigest, lengthOf } from './formula';
 import type { Piece } from './pattern';
 
@@ -65,10 +67,29 @@ function encoded(formula: Formula, encodings: readonly ('hex' | 'base64')[]): Ou
   };
 }
 
+/** Bytes that were taken for Latin-1 text and encoded as UTF-8, so that their number varies. */
+function widened(formula: Formula, encoding: 'hex' | 'base64'): Output {
+  const bytes = checkedLength(formula, SHORT_BYTES);
+  const digestOf = (text: string): Buffer | null => {
+    const wide = encoding === 'hex' ? fromHex(text) : fromEitherBase64(text);
+    const digest = wide && CHANGES.latin1(wide);
+    return digest?.length === bytes ? digest : null;
+  };
+  return {
+    formula,
+    text: { least: bytes, most: 4 * bytes, accepts: (text) => digestOf(text) !== null },
+    bytes: undefined,
+    digestOf,
+  };
+}
+
 /** Hex is read in either case, and base64 in either alphabet, with or without its padding. */
 export function outputOf(formula: Formula): Output {
   if (isDigest(formula)) return encoded(formula, ['hex', 'base64']);
   if (formula.kind === 'raw') return outputOf(formula.of[0]);
+  const [inner] = formula.of;
+  if ((formula.kind === 'hex' || formula.kind === 'base64') && inner?.kind === 'unbinary')
+    return widened(inner.of[0], formula.kind);
   if (formula.kind === 'hex') return encoded(formula.of[0], ['hex']);
   if (formula.kind === 'base64' || formula.kind === 'base64url')
     return encoded(formula.of[0], ['base64']);

@@ -20,21 +20,28 @@ const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t', 0: '\0' };
 const asText = (formula: Formula): Formula =>
   isDigest(formula) ? { kind: 'hex', of: [formula] } : formula;
 
-/** The numbers that a stored value may hold, in the order in which a wrapped hash keeps them. */
-export const PARAMETERS = ['rounds', 'N', 'r', 'p', 'length'] as const;
+/** What a stored value may say of its formula, in the order in which a wrapped hash keeps it. */
+export const PARAMETERS = ['rounds', 'N', 'r', 'p', 'length', 'digest'] as const;
 export type Parameter = (typeof PARAMETERS)[number];
-/** Gives the number that a parameter stands for, which must be at least `least`. */
-export type ParameterValue = (name: Parameter, least: number) => number;
+export const MAX_ALTERNATIVES = 3;
+
+/** What is left open in a formula's text. */
+export interface Choices {
+  /** What a parameter stands for. A number must be at least `least`. */
+  parameter(name: Parameter, least: number): number | string;
+  /** Which of the arguments of each either() counts. */
+  alternative(count: number): number;
+}
 
 class Parser {
   readonly #source: string;
-  readonly #valueOf: ParameterValue;
+  readonly #choices: Choices;
   #at = 0;
   #depth = 0;
   #isInStep = false;
 
-  constructor(source: string, parameterValue: ParameterValue) {
-    this.#valueOf = parameterValue;
+  constructor(source: string, choices: Choices) {
+    this.#choices = choices;
     this.#source = source;
   }
 
@@ -72,19 +79,20 @@ class Parser {
       return { kind: 'text', bytes: Buffer.from(text), of: [] };
     }
     const start = this.#at;
-    const variable = this.#take(/\$\w*/y)?.slice(1);
+    const variable = this.#take(/\$(?!digest)\w*/y)?.slice(1);
     if (variable !== undefined) {
       if (!VARIABLES.includes(variable) || (variable === 'prev' && !this.#isInStep))
         throw this.#error("expected $pass, $salt, $secret or, in repeat()'s step, $prev", start);
       return { kind: variable as Variable, of: [] };
     }
     if (/['"]/.test(this.#source[start] ?? '')) throw this.#error('this quote never closes');
-    const name = this.#take(/[a-z][\w-]*\s*\(/iy);
+    const name = this.#take(/(?:(?:hmac_|pbkdf2_)?\$digest|[a-z][\w-]*)\s*\(/iy);
     if (name === undefined)
       throw this.#error('expected a function, $pass, $salt, $secret or text in quotes');
     if (++this.#depth > MAX_DEPTH)
       throw this.#error(`functions nest over ${MAX_DEPTH} deep`, start);
-    const call = this.#call(name.slice(0, -1).trim().toLowerCase(), start);
+    const filled = name.replace('$digest', () => String(this.#choices.parameter('digest', 0)));
+    const call = this.#call(filled.slice(0, -1).trim().toLowerCase(), start);
     if (!this.#take(/\)/y))
       throw this.#error(`expected ) to close the call at character ${start + 1}`);
     this.#depth--;
@@ -103,7 +111,9 @@ class Parser {
   #number(what: string, least: number, most: number): number {
     const text = this.#take(/(?:2\^)?(?:\d+|\$(?:rounds|N|r|p|length)\b)/y) ?? '';
     const [, isPower, name, digits] = /^(2\^)?(?:\$(.*)|(.+))$/.exec(text) ?? [];
-    const given = name ? this.#valueOf(name as Parameter, isPower ? 1 : least) : Number(digits);
+    const given = name
+      ? Number(this.#choices.parameter(name as Parameter, isPower ? 1 : least))
+      : Number(digits);
     const number = isPower ? 2 ** given : given;
     if (number >= least && number <= most) return number;
     throw this.#error(`${what} must be a number from ${least} to ${most}`, this.#at - text.length);
@@ -120,7 +130,7 @@ class Parser {
   #call(given: string, start: number): Formula {
     const name = ALIASES.get(given) ?? given;
     if (Object.hasOwn(CHANGES, name)) {
-      const takesBytes = /^(?:raw|hex|base64|base64url)$/.test(name);
+      const takesBytes = /^(?:raw|hex|base64|base64url|unbinary)$/.test(name);
       return { kind: name as ChangeName, of: [takesBytes ? this.#joined() : this.#text()] };
     }
     switch (name) {
@@ -136,6 +146,11 @@ class Parser {
         const length = this.#next('the length', 0, 4096);
         return { kind: name, length, of: [tested, this.#comma('what stands in for it').#text()] };
       }
+      case 'either': {
+        const all = [this.#joined()];
+        while (all.length < MAX_ALTERNATIVES && this.#take(/,/y)) all.push(this.#joined());
+        return all[this.#choices.alternative(all.length)] ?? (all.at(-1) as Formula);
+      }
       case 'repeat':
         return this.#repeat(start);
       case 'scrypt':
@@ -147,7 +162,12 @@ class Parser {
             `${name}() must come outermost, as the stored value holds its salt`,
             start,
           );
-        return { kind: name, of: [this.#text()] };
+        return {
+          kind: name,
+          of: [this.#text(), ...(name === 'argon2' && this.#take(/,/y) ? [this.#text()] : [])] as [
+            Formula,
+          ],
+        };
       default:
         return this.#hashing(name, start);
     }
@@ -216,8 +236,8 @@ class Parser {
   }
 }
 
-export function parseFormula(source: string, parameterValue: ParameterValue): Formula {
+export function parseFormula(source: string, choices: Choices): Formula {
   if (source.length > MAX_CHARACTERS)
     throw invalidArgument(`recipe is longer than ${MAX_CHARACTERS} characters`);
-  return new Parser(source, parameterValue).whole();
+  return new Parser(source, choices).whole();
 }

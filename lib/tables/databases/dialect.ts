@@ -9,6 +9,8 @@ export interface Connection {
   /** For a statement that changes rows, `changed` is how many it matched. */
   query(sql: string, values?: Value[]): Promise<{ rows: Value[][]; changed: number }>;
   close(): Promise<void>;
+  /** A pooler may run each transaction in another session, which loses that session's locks. */
+  isPooled?: boolean;
 }
 
 export type Query = Connection['query'];
@@ -17,6 +19,8 @@ export interface TableName {
   /** As the user names it. */
   label: string;
   parts: string[];
+  /** `own`: a bare name means it. `nearby`: so it does if no own table has that name. */
+  reach: 'own' | 'nearby' | 'far';
 }
 
 export interface ColumnInfo {
@@ -25,6 +29,18 @@ export interface ColumnInfo {
   type: string;
   kind: 'text' | 'bytes' | 'integer' | 'other';
   maxLength: number | undefined;
+  /** This user may not read it. */
+  isHidden?: boolean;
+  /** Its text is kept in an encoding other than UTF-8. */
+  isRecoded?: boolean;
+}
+
+export interface TableFacts {
+  /** Those that an update may fire, as far as this user can see them. */
+  triggers: string[];
+  hasTransactions: boolean;
+  /** The triggers that are known to assign to the column of hashes. */
+  rewriters?: string[];
 }
 
 /** Adds a parameter, and gives its placeholder. No value is ever written into a statement. */
@@ -37,16 +53,35 @@ export interface Dialect {
     location: string,
     options: { password?: string | undefined; isWriting: boolean },
   ): Promise<Connection>;
+  /** The server and the database, without any secret. */
+  identify(query: Query, location: string): Promise<{ server: string; database: string }>;
+  /** What to add to the error of a connection that failed. */
+  advice?(error: NodeJS.ErrnoException): string | undefined;
   /** 'passing' errors are worth trying again, on a new connection. */
   classify(error: NodeJS.ErrnoException): 'password' | 'passing' | undefined;
   quote(name: string): string;
   placeholder(position: number): string;
-  tables(query: Query): Promise<TableName[]>;
+  tables(query: Query, location: string): Promise<TableName[]>;
   columns(query: Query, table: TableName): Promise<ColumnInfo[]>;
+  /** Whether the table has columns that this user cannot even list. */
+  hasUnlistedColumns?(query: Query, table: TableName): Promise<boolean>;
+  /** Whether row-level security may hide some of its rows from this user. */
+  hidesRows?(query: Query, table: TableName): Promise<boolean>;
+  facts(query: Query, table: TableName, hash: ColumnInfo): Promise<TableFacts>;
   /** The column names of each key that is unique and never null, the primary one first. */
   keys(query: Query, table: TableName): Promise<string[][]>;
   /** What to select for a key's column, where that is not the column itself. */
   keyValue?(column: ColumnInfo): string;
+  /** What to select for a column of any type, to get its text or its bytes. */
+  cellValue(column: ColumnInfo): string;
+  /** What to select for the bytes that a recoded column holds. */
+  storedBytes?(column: ColumnInfo): string;
+  /** Begins a transaction that will write. */
+  begin: string;
+  /** Runs now whatever triggers would otherwise wait for the commit. */
+  runDeferred?: string;
+  /** Removes what is left of old values once a table is wrapped, where a client can. */
+  erase?(query: Query): Promise<void>;
   /** A key's value as an operand, where a bare parameter would not compare exactly. */
   keyOperand?(column: ColumnInfo, placeholder: string): string;
   /** Whether `(a, b) > (?, ?)` uses an index. */

@@ -16,7 +16,10 @@ function clientSettings(): Map<string, string> {
   return new Map([...pairs].map(([, name = '', ...values]) => [name, values.join('')]));
 }
 
-function tlsOf(settings: Map<string, string>): Pick<ConnectionOptions, 'ssl'> {
+/** With `prefersTls`, a server that has no TLS is used without. */
+type Options = ConnectionOptions & { prefersTls?: boolean };
+
+function tlsOf(settings: Map<string, string>): Options {
   const given = settings.get('ssl') ?? settings.get('tls') ?? settings.get('usessl');
   const mode = (settings.get('sslmode') ?? settings.get('sslaccept') ?? given)
     ?.toLowerCase()
@@ -34,13 +37,18 @@ function tlsOf(settings: Map<string, string>): Pick<ConnectionOptions, 'ssl'> {
   if (mode === undefined ? Object.keys(files).length === 0 : /^(?:disabled?|false|0)$/.test(mode))
     return {};
   if (/^(?:required?|prefer(?:red)?|skip_verify|accept_invalid_certs)$/.test(mode ?? ''))
-    return { ssl: { ...files, rejectUnauthorized: files.ca !== undefined } };
+    return {
+      ssl: { ...files, rejectUnauthorized: files.ca !== undefined },
+      prefersTls: /^prefer/.test(mode ?? ''),
+    };
   if (!/^(?:verify_(?:ca|identity|full)|strict|true|1)$/.test(mode ?? 'true'))
-    throw invalidArgument('ssl-mode must be DISABLED, REQUIRED, VERIFY_CA or VERIFY_IDENTITY');
+    throw invalidArgument(
+      'ssl-mode must be DISABLED, PREFERRED, REQUIRED, VERIFY_CA or VERIFY_IDENTITY',
+    );
   return { ssl: { ...files, rejectUnauthorized: true, verifyIdentity: mode !== 'verify_ca' } };
 }
 
-export function mysqlOptions(location: string, prompted: string | undefined): ConnectionOptions {
+export function mysqlOptions(location: string, prompted: string | undefined): Options {
   if (!URL.canParse(location))
     throw invalidArgument(
       'the URL is not valid; any / ? # or @ in a part of it must be written with %',

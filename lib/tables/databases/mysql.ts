@@ -24,13 +24,19 @@ export const mysql: Dialect = {
   name: 'mysql',
   async connect(url, { password }) {
     const driver = findDriver<typeof Mysql>('mysql2/promise') ?? missingDriver('mysql2', 'MySQL');
-    const connection = await driver.createConnection({
-      ...mysqlOptions(url, password),
+    const { prefersTls, ...given } = mysqlOptions(url, password);
+    const options = {
+      ...given,
       rowsAsArray: true,
       supportBigNumbers: true,
       bigNumberStrings: true,
       dateStrings: true,
       maxPreparedStatements: 64,
+    };
+    const connection = await driver.createConnection(options).catch((error) => {
+      if (!prefersTls || error.code !== 'HANDSHAKE_NO_SSL_SUPPORT') throw error;
+      const { ssl: _, ...plain } = options;
+      return driver.createConnection(plain);
     });
     connection.on('error', () => {}); // the next query reports it
     // In any other mode, a value that is too long is cut short with only a warning.
@@ -47,6 +53,15 @@ export const mysql: Dialect = {
       close: () => connection.end().catch(() => connection.destroy()),
     };
   },
+  async identify(query, location) {
+    const { host, port, socketPath } = mysqlOptions(location, undefined);
+    const { rows } = await query('SELECT DATABASE()');
+    return { server: socketPath ?? `${host}:${port}`, database: String(rows[0]?.[0] ?? '') };
+  },
+  advice: ({ message }) =>
+    /self.signed|unable to (?:verify|get)/.test(message)
+      ? "add ssl-ca=FILE to the URL, with the server's certificate or its authority's"
+      : undefined,
   classify({ code = '', message }) {
     if (code === 'ER_ACCESS_DENIED_ERROR') return 'password';
     const isPassing =
@@ -66,11 +81,12 @@ export const mysql: Dialect = {
     return rows.map(([schema, name, isCurrent]) => ({
       label: Number(isCurrent) ? String(name) : `${schema}.${name}`,
       parts: [String(schema), String(name)],
+      reach: Number(isCurrent) ? 'own' : 'far',
     }));
   },
   async columns(query, { parts }) {
-    const { rows } = await query(`SHOW COLUMNS FROM ${parts.map(quote).join('.')}`);
-    return rows.map(([name, definition]) => {
+    const { rows } = await query(`SHOW FULL COLUMNS FROM ${parts.map(quote).join('.')}`);
+    return rows.map(([name, definition, collation, , , , , privileges]) => {
       const [, type = '', length] =
         /^(\w+)(?:\((\d+)\))?/.exec(String(definition).toLowerCase()) ?? [];
       const kind = KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'other';
@@ -79,9 +95,41 @@ export const mysql: Dialect = {
         type,
         kind,
         maxLength: length ? Number(length) : type.startsWith('tiny') ? 255 : undefined,
+        isHidden: !String(privileges).includes('select'),
+        isRecoded: kind === 'text' && !/^(?:utf8|ascii)/.test(String(collation)),
       };
     });
   },
+  hasUnlistedColumns: (query, { parts }) =>
+    query(`SELECT * FROM ${parts.map(quote).join('.')} LIMIT 0`).then(
+      () => false,
+      () => true,
+    ),
+  async facts(query, { parts }, hash) {
+    const triggers = await query(
+      `SELECT trigger_name, action_statement FROM information_schema.triggers
+       WHERE event_object_schema = ? AND event_object_table = ? AND event_manipulation = 'UPDATE' ORDER BY 1`,
+      parts,
+    );
+    const engine = await query(
+      `SELECT e.transactions = 'YES' AND e.savepoints = 'YES' AND t.engine <> 'Aria' FROM information_schema.tables t
+       JOIN information_schema.engines e ON e.engine = t.engine WHERE t.table_schema = ? AND t.table_name = ?`,
+      parts,
+    );
+    const assigns = (body: Value | undefined): boolean =>
+      [...String(body).matchAll(/(?:\bSET|,)\s*NEW\.`?([^`=:]+?)`?\s*:?=/gi)].some(
+        ([, name]) => name?.toLowerCase() === hash.name.toLowerCase(),
+      );
+    return {
+      triggers: triggers.rows.map(([name]) => String(name)),
+      rewriters: triggers.rows.filter(([, body]) => assigns(body)).map(([name]) => String(name)),
+      hasTransactions: Number(engine.rows[0]?.[0]) === 1,
+    };
+  },
+  cellValue: ({ name, kind }) =>
+    kind === 'text' || kind === 'bytes' ? quote(name) : `CONVERT(${quote(name)} USING utf8mb4)`,
+  storedBytes: ({ name }) => `HEX(${quote(name)})`,
+  begin: 'START TRANSACTION',
   async keys(query, { parts }) {
     // Of each row: 1 is Non_unique, 2 Key_name, 4 Column_name and 9 Null. The primary key comes first.
     const { rows } = await query(`SHOW INDEX FROM ${parts.map(quote).join('.')}`);
@@ -117,7 +165,10 @@ export const mysql: Dialect = {
       .trim()
       .slice(quote(name).length)
       .replace(/^ \w+(?:\(\d+\))?|,$/g, '');
-    return `ALTER TABLE ${table} MODIFY ${quote(name)} ${kind === 'bytes' ? 'varbinary' : 'varchar'}(${length})${rest};`;
+    const history = /\) [^\n]*WITH SYSTEM VERSIONING/.test(definition)
+      ? 'SET system_versioning_alter_history = KEEP; '
+      : '';
+    return `${history}ALTER TABLE ${table} MODIFY ${quote(name)} ${kind === 'bytes' ? 'varbinary' : 'varchar'}(${length})${rest};`;
   },
   async tryLocks(query, ids) {
     const { rows } = await query(`SELECT ${ids.map(() => 'GET_LOCK(?, 0)')}`, lockNames(ids));

@@ -1,54 +1,34 @@
-import type * as Pg from 'pg';
-import {
-  type ColumnInfo,
-  type Dialect,
-  doubleQuoted,
-  findDriver,
-  grouped,
-  missingDriver,
-} from './dialect';
+// PostgreSQL.
+import { type ColumnInfo, type Dialect, doubleQuoted, grouped, type TableName } from './dialect';
+import { connectPostgres, schemaOf, serverOf } from './postgres-connection';
 
 const KINDS: [RegExp, ColumnInfo['kind']][] = [
   [/^(?:text|varchar|bpchar|citext)$/, 'text'],
   [/^bytea$/, 'bytes'],
   [/^int[248]$/, 'integer'],
 ];
-/** Every value stays in the server's own text, which it reads back exactly. */
-const AS_TEXT = { getTypeParser: () => (text: string) => text } as unknown as Pg.CustomTypesConfig;
+
+const relation = ({ parts }: TableName): string => parts.map(doubleQuoted).join('.');
+
+/** The server prints a bytea in hex, or with `bytea_output = 'escape'` as text with octal escapes. */
+function byteaOf(text: string): Buffer {
+  if (text.startsWith('\\x')) return Buffer.from(text.slice(2), 'hex');
+  const byteOf = (_: string, code: string): string =>
+    code === '\\' ? code : String.fromCharCode(Number.parseInt(code, 8));
+  return Buffer.from(text.replace(/\\(\\|[0-7]{3})/g, byteOf), 'latin1');
+}
 
 export const postgres: Dialect = {
   name: 'postgres',
-  async connect(url, { password }) {
-    const { Client } = findDriver<typeof Pg>('pg') ?? missingDriver('pg', 'PostgreSQL');
-    const extra =
-      password === undefined
-        ? ''
-        : `${url.includes('?') ? '&' : '?'}password=${encodeURIComponent(password)}`;
-    const client = new Client({
-      connectionString: url + extra,
-      types: AS_TEXT,
-      keepAlive: true,
-      connectionTimeoutMillis: 15_000,
-      fallback_application_name: 'saltern',
-    });
-    client.on('error', () => {}); // the next query reports it
-    await client.connect().catch(async (error) => {
-      void client.end().catch(() => {});
-      throw error;
-    });
-    const prepared = new Map<string, string>();
-    return {
-      async query(text, values = []) {
-        // An update is sent for every row, and planning it would take as long as running it.
-        if (text.startsWith('UPDATE') && !prepared.has(text))
-          prepared.set(text, `saltern${prepared.size}`);
-        const name = prepared.get(text) ?? '';
-        const { rows, rowCount } = await client.query({ name, text, values, rowMode: 'array' });
-        return { rows, changed: rowCount ?? 0 };
-      },
-      close: () => client.end(),
-    };
+  connect: connectPostgres,
+  async identify(query, location) {
+    const { rows } = await query('SELECT current_database()');
+    return { server: serverOf(location), database: String(rows[0]?.[0]) };
   },
+  advice: ({ message }) =>
+    /self.signed|unable to (?:verify|get)/.test(message)
+      ? "add sslrootcert=FILE to the URL, with the server's certificate or its authority's; or sslmode=no-verify, which trusts any server"
+      : undefined,
   classify({ code = '', message }) {
     if (code === '28P01' || /password must be a/.test(message)) return 'password';
     return /^(?:08|57P|40|E[A-Z]{3})/.test(code) || /terminat|not queryable|timeout/i.test(message)
@@ -57,30 +37,67 @@ export const postgres: Dialect = {
   },
   quote: doubleQuoted,
   placeholder: (position) => `$${position}`,
-  async tables(query) {
+  async tables(query, location) {
     const { rows } = await query(
       `SELECT n.nspname, c.relname, pg_table_is_visible(c.oid) FROM pg_class c JOIN pg_namespace n ON n.oid = c.relnamespace
        WHERE c.relkind IN ('r', 'p') AND NOT c.relispartition AND n.nspname !~ '^(pg_|information_schema$)' ORDER BY 1, 2`,
     );
-    return rows.map(([schema, name, isVisible]) => ({
-      label: isVisible === 't' ? String(name) : `${schema}.${name}`,
-      parts: [String(schema), String(name)],
-    }));
+    const wanted = schemaOf(location);
+    return rows.map(([schema, name, isVisible]) => {
+      const isBare = isVisible === 't' && (wanted ?? schema) === schema;
+      const withoutSchema = isBare ? 'own' : 'nearby';
+      return {
+        label: isBare ? String(name) : `${schema}.${name}`,
+        parts: [String(schema), String(name)],
+        reach: wanted === undefined ? withoutSchema : schema === wanted ? 'own' : 'far',
+      };
+    });
   },
-  async columns(query, { parts }) {
+  // Not from information_schema, which leaves out the columns that this role may not read.
+  async columns(query, table) {
     const { rows } = await query(
-      `SELECT column_name, udt_name, character_maximum_length FROM information_schema.columns
-       WHERE table_schema = $1 AND table_name = $2 ORDER BY ordinal_position`,
-      parts,
+      `SELECT a.attname, coalesce(b.typname, t.typname), greatest(a.atttypmod, t.typtypmod) - 4,
+         has_column_privilege(a.attrelid, a.attnum, 'SELECT'), getdatabaseencoding()
+       FROM pg_attribute a JOIN pg_type t ON t.oid = a.atttypid LEFT JOIN pg_type b ON b.oid = t.typbasetype
+       WHERE a.attrelid = $1::regclass AND a.attnum > 0 AND NOT a.attisdropped ORDER BY a.attnum`,
+      [relation(table)],
     );
-    return rows.map(([name, type, length]) => ({
-      name: String(name),
-      type: String(type),
-      kind: KINDS.find(([pattern]) => pattern.test(String(type)))?.[1] ?? 'other',
-      maxLength: length === null ? undefined : Number(length),
-    }));
+    return rows.map(([name, type, length, isReadable, encoding]) => {
+      const kind = KINDS.find(([pattern]) => pattern.test(String(type)))?.[1] ?? 'other';
+      return {
+        name: String(name),
+        type: String(type),
+        kind,
+        maxLength: kind === 'text' && Number(length) > 0 ? Number(length) : undefined,
+        isHidden: isReadable !== 't',
+        isRecoded: kind === 'text' && encoding !== 'UTF8',
+      };
+    });
   },
-  async keys(query, { parts }) {
+  async hidesRows(query, table) {
+    const { rows } = await query(
+      `WITH mine AS (
+         SELECT polpermissive, pg_get_expr(polqual, polrelid) = 'true' AS passes_all FROM pg_policy
+         WHERE polrelid = $1::regclass AND polcmd IN ('r', '*')
+           AND EXISTS (SELECT FROM unnest(polroles) r WHERE CASE WHEN r = 0 THEN true ELSE pg_has_role(r, 'USAGE') END))
+       SELECT row_security_active($1::regclass) AND (
+         NOT EXISTS (SELECT FROM mine WHERE polpermissive AND passes_all)
+         OR EXISTS (SELECT FROM mine WHERE NOT polpermissive AND NOT passes_all))`,
+      [relation(table)],
+    );
+    return rows[0]?.[0] === 't';
+  },
+  async facts(query, table) {
+    const { rows } = await query(
+      `WITH RECURSIVE family(id) AS (
+         SELECT $1::regclass::oid UNION SELECT inhrelid FROM pg_inherits JOIN family ON inhparent = id)
+       SELECT tgname FROM pg_trigger JOIN family ON tgrelid = id WHERE NOT tgisinternal AND tgenabled <> 'D' AND tgtype & 16 > 0
+       UNION SELECT rulename FROM pg_rewrite WHERE ev_class = $1::regclass AND ev_type = '2' ORDER BY 1`,
+      [relation(table)],
+    );
+    return { triggers: rows.map(([name]) => String(name)), hasTransactions: true };
+  },
+  async keys(query, table) {
     const { rows } = await query(
       `SELECT i.indexrelid, a.attname FROM pg_index i
        CROSS JOIN unnest(i.indkey::int2[]) WITH ORDINALITY k(number, place)
@@ -89,7 +106,7 @@ export const postgres: Dialect = {
          AND k.place <= i.indnkeyatts AND NOT EXISTS (
            SELECT FROM pg_attribute b WHERE b.attrelid = i.indrelid AND b.attnum = ANY (i.indkey) AND NOT b.attnotnull)
        ORDER BY i.indisprimary DESC, i.indexrelid, k.place`,
-      [parts.map(doubleQuoted).join('.')],
+      [relation(table)],
     );
     return grouped(rows);
   },
@@ -97,10 +114,31 @@ export const postgres: Dialect = {
   // format() gives the text that was read, padding and all, whatever the type.
   sameBytes: ({ name }, value, bind) =>
     `format('%s', ${doubleQuoted(name)}) COLLATE "C" = ${bind(value)}`,
-  decode: ({ kind }, value) =>
-    kind === 'bytes' ? Buffer.from(String(value).slice(2), 'hex') : String(value),
-  widening: async (_query, { parts }, { name }, length) =>
-    `ALTER TABLE ${parts.map(doubleQuoted).join('.')} ALTER COLUMN ${doubleQuoted(name)} TYPE varchar(${length});`,
+  cellValue: ({ name }) => doubleQuoted(name),
+  storedBytes: ({ name }) =>
+    `encode(convert_to(format('%s', ${doubleQuoted(name)}), getdatabaseencoding()), 'hex')`,
+  decode: ({ kind }, value) => (kind === 'bytes' ? byteaOf(String(value)) : String(value)),
+  begin: 'BEGIN',
+  runDeferred: 'SET CONSTRAINTS ALL IMMEDIATE',
+  async widening(query, table, { name }, length) {
+    const { rows } = await query(
+      `SELECT DISTINCT CASE WHEN r.rulename = '_RETURN' THEN pg_describe_object('pg_class'::regclass, r.ev_class, 0)
+         ELSE pg_describe_object(d.classid, d.objid, 0) END
+       FROM pg_depend d JOIN pg_attribute a ON a.attrelid = d.refobjid AND a.attnum = d.refobjsubid
+       LEFT JOIN pg_rewrite r ON d.classid = 'pg_rewrite'::regclass AND r.oid = d.objid
+       WHERE d.refobjid = $1::regclass AND a.attname = $2 AND d.deptype = 'n'
+         AND d.classid::regclass::text IN ('pg_rewrite', 'pg_trigger', 'pg_policy', 'pg_proc', 'pg_attrdef') ORDER BY 1`,
+      [relation(table), name],
+    );
+    const statement = `ALTER TABLE ${relation(table)} ALTER COLUMN ${doubleQuoted(name)} TYPE varchar(${length});`;
+    const blockers = rows
+      .flat()
+      .join(', ')
+      .replace(/[\r\n]/g, ' ');
+    return blockers
+      ? `${statement} -- first drop these, and create them again after it: ${blockers}`
+      : statement;
+  },
   async tryLocks(query, ids) {
     const { rows } = await query('SELECT pg_try_advisory_lock(id) FROM unnest($1::bigint[]) id', [
       `{${ids}}`,

@@ -6,9 +6,11 @@ import {
   likelihood,
   namedColumn,
   namedTable,
+  tablesNamed,
   type Wishes,
 } from '../columns';
-import type { ColumnInfo, Dialect, TableName, Value } from './dialect';
+import { isPasswordName, listed, printable } from '../names';
+import type { ColumnInfo, Dialect, TableFacts, TableName, Value } from './dialect';
 import { databaseError, type Session } from './session';
 
 const SAMPLE_ROWS = 1000;
@@ -19,6 +21,10 @@ export interface Schema {
   key: ColumnInfo[];
   hash: ColumnInfo;
   salt: ColumnInfo | undefined;
+  /** All of them. */
+  columns: ColumnInfo[];
+  facts: TableFacts;
+  warnings: string[];
 }
 
 export interface DatabaseWishes extends Wishes {
@@ -40,19 +46,30 @@ export function cellOf(
 
 const holdsText = ({ kind }: ColumnInfo): boolean => kind === 'text' || kind === 'bytes';
 
+/** The first rows; and, since those may be users without one, some that have a password. */
 async function sample(
   { dialect, query }: Session,
   table: TableName,
   columns: ColumnInfo[],
 ): Promise<{ cells: string[] }[]> {
-  if (!columns.some(holdsText)) return [];
+  const isSampled = (column: ColumnInfo): boolean => holdsText(column) && !column.isHidden;
+  if (!columns.some(isSampled)) return [];
   const list = columns.map(
     (column, i) =>
-      `${holdsText(column) ? `substr(${dialect.quote(column.name)}, 1, ${SAMPLE_CHARACTERS})` : 'NULL'} AS c${i}`,
+      `${isSampled(column) ? `substr(${dialect.quote(column.name)}, 1, ${SAMPLE_CHARACTERS})` : 'NULL'} AS c${i}`,
   );
-  const { rows } = await query(
-    `SELECT ${list} FROM ${quoted(dialect, table)} LIMIT ${SAMPLE_ROWS}`,
-  );
+  const select = async (where: string): Promise<Value[][]> =>
+    (await query(`SELECT ${list} FROM ${quoted(dialect, table)} ${where} LIMIT ${SAMPLE_ROWS}`))
+      .rows;
+  const rows = await select('');
+  for (const [i, column] of rows.length < SAMPLE_ROWS ? [] : columns.entries()) {
+    if (
+      isSampled(column) &&
+      isPasswordName(column.name) &&
+      !rows.some((row) => `${row[i]}`.length > 12)
+    )
+      rows.push(...(await select(`WHERE length(${dialect.quote(column.name)}) > 12`)));
+  }
   return rows.map((row) => ({
     cells: columns.map((column, i) =>
       Buffer.from(cellOf(dialect, column, row[i]) ?? '').toString(),
@@ -60,46 +77,54 @@ async function sample(
   }));
 }
 
-async function findTable(session: Session, wishes: Wishes): Promise<TableName> {
-  const { dialect, query } = session;
-  const all = await dialect.tables(query);
-  const byName = new Map(all.map((table) => [table.parts.join('.'), table]));
-  if (wishes.table !== undefined) {
-    const near = all.filter(
-      ({ label, parts }) =>
-        label === parts.at(-1) && [label, dialect.quote(label)].includes(wishes.table ?? ''),
-    );
-    return near[0] ?? (byName.get(namedTable(wishes.table, [...byName.keys()])) as TableName);
-  }
-  // MySQL lists other applications' databases too.
-  const own = all.filter(({ label, parts }) => dialect.name !== 'mysql' || label === parts.at(-1));
-  const looksLikeHash = hashTest(wishes.policy);
-  const scores = new Map<string, number>();
-  for (const table of own) {
-    const columns = await dialect.columns(query, table).catch(() => []);
-    const rows = await sample(session, table, columns).catch(() => []); // it may be closed to this user
-    scores.set(
-      table.label,
-      likelihood(
-        rows,
-        columns.map(({ name }) => name),
-        looksLikeHash,
-      ),
-    );
-  }
-  const label = likeliestTable(scores);
-  return own.find((table) => table.label === label) as TableName;
+/** The table that `wanted` names; or without it, all that are in the URL's database and schema. */
+export async function tablesInReach(
+  session: Session,
+  wanted: string | undefined,
+): Promise<TableName[]> {
+  const all = await session.dialect.tables(session.query, session.location);
+  const inReach = all.filter(({ reach }) => reach !== 'far');
+  if (wanted === undefined) return inReach;
+  const fullName = ({ parts }: TableName): string => parts.join('.');
+  // A table that is out of reach must be named with its schema or database.
+  const isQualified = (table: TableName): boolean =>
+    tablesNamed(wanted, [table.parts.at(-1) as string]).length === 0;
+  const groups = [all.filter(({ reach }) => reach === 'own'), inReach, all.filter(isQualified)];
+  const group =
+    groups.find((each) => tablesNamed(wanted, each.map(fullName)).length > 0) ?? inReach;
+  const name = namedTable(wanted, group.map(fullName));
+  return group.filter((table) => fullName(table) === name).slice(0, 1);
 }
 
-/** Left out, a salt would make its digest look like a bare one, and wrapping that locks the user out. */
-function saltName(columns: ColumnInfo[]): string | undefined {
-  const names = columns
-    .filter((column) => holdsText(column) && /salt$/i.test(column.name))
-    .map(({ name }) => name);
-  if (names.length < 2) return names[0];
-  throw databaseError(
-    `${names.join(' or ')} could hold the salts; choose with --salt-column, or give it '' for none`,
-  );
+async function findTable(session: Session, wishes: Wishes): Promise<TableName> {
+  const { dialect, query } = session;
+  const tables = await tablesInReach(session, wishes.table ?? wishes.detected?.table);
+  if (tables.length === 1) return tables[0] as TableName;
+  const looksLikeHash = hashTest(wishes.policy);
+  const scores = new Map<string, number>();
+  for (const table of tables) {
+    // It may be closed to this user.
+    const columns = await dialect.columns(query, table).catch(() => []);
+    const rows = await sample(session, table, columns).catch(() => []);
+    const names = columns.map(({ name }) => name);
+    const isUnseen =
+      columns.some((column) => holdsText(column) && isPasswordName(column.name)) &&
+      (await dialect.hidesRows?.(query, table).catch(() => false));
+    scores.set(table.label, isUnseen ? 2 : likelihood(rows, names, looksLikeHash));
+  }
+  const label = likeliestTable(scores);
+  return tables.find((table) => table.label === label) as TableName;
+}
+
+/** A user who may read only some columns cannot show that there is no salt, or no better column. */
+function checkUnlisted(wishes: Wishes, hash: ColumnInfo, salt: ColumnInfo | undefined): void {
+  const unlisted = 'this user may not list all the columns of the table';
+  if (wishes.column === undefined && !isPasswordName(hash.name))
+    throw databaseError(`${unlisted}; name the one that holds the hashes with --column`);
+  if (wishes.saltColumn === undefined && salt === undefined && wishes.policy.takesSalt)
+    throw databaseError(
+      `${unlisted}, and one may hold the salts; grant SELECT on it, or give --salt-column '' if there is none`,
+    );
 }
 
 async function checkUnique(
@@ -119,17 +144,29 @@ async function checkUnique(
 export async function findSchema(session: Session, wishes: DatabaseWishes): Promise<Schema> {
   const { dialect, query } = session;
   const table = await findTable(session, wishes);
+  if (await dialect.hidesRows?.(query, table))
+    throw databaseError(
+      `row-level security hides rows of ${printable(table.label)} from this role; connect as the table's owner, or as a role with BYPASSRLS`,
+    );
   const columns = await dialect.columns(query, table);
   const names = columns.map(({ name }) => name);
   const rows = wishes.column === undefined ? await sample(session, table, columns) : [];
-  const found = findColumns(rows, names, {
-    ...wishes,
-    saltColumn: wishes.saltColumn ?? saltName(columns),
+  const found = findColumns(rows, names, wishes, {
+    isDatabase: true,
+    holdsText: (i) => holdsText(columns[i] as ColumnInfo),
   });
   const hash = columns[found.column] as ColumnInfo;
+  const salt = columns[found.saltColumn ?? -1];
+  const isNeeded = wishes.saltColumn !== undefined || wishes.policy.takesSalt;
+  const hidden = [hash, isNeeded ? salt : undefined].find((column) => column?.isHidden);
+  if (hidden)
+    throw databaseError(
+      `this user may not read the column ${printable(hidden.name)}; grant SELECT on it${hidden === salt ? ", or give --salt-column '' if it plays no part" : ''}`,
+    );
+  if (await dialect.hasUnlistedColumns?.(query, table)) checkUnlisted(wishes, hash, salt);
   if (!holdsText(hash))
     throw databaseError(
-      `the column ${hash.name} is of type ${hash.type}, which holds no hash; choose one with --column`,
+      `the column ${printable(hash.name)} is of type ${hash.type}, which holds no hash; choose one with --column`,
     );
 
   const declared = await dialect.keys(query, table);
@@ -141,7 +178,7 @@ export async function findSchema(session: Session, wishes: DatabaseWishes): Prom
   const key = (given ? [given] : declared).find((each) => !each.includes(hash.name));
   if (key === undefined)
     throw databaseError(
-      `${table.label} has no key apart from its hashes; name its columns with --key, from ${names.join(', ')}`,
+      `${printable(table.label)} has no key apart from its hashes; name its columns with --key, from ${listed(names)}`,
     );
   const rowid: ColumnInfo = {
     name: '_rowid_',
@@ -153,6 +190,9 @@ export async function findSchema(session: Session, wishes: DatabaseWishes): Prom
     table,
     key: key.map((name) => columns[names.indexOf(name)] ?? rowid),
     hash,
-    salt: columns[found.saltColumn ?? -1],
+    salt: salt?.isHidden ? undefined : salt,
+    columns,
+    facts: await dialect.facts(query, table, hash),
+    warnings: found.warnings,
   };
 }

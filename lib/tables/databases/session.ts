@@ -19,7 +19,8 @@ export function databaseError(message: string): SalternError {
 
 export class Session {
   readonly dialect: Dialect;
-  readonly #location: string;
+  /** It may hold a password. */
+  readonly location: string;
   readonly #options: SessionOptions;
   #password: string | undefined;
   #connection: Connection | undefined;
@@ -29,7 +30,7 @@ export class Session {
 
   constructor(dialect: Dialect, location: string, options: SessionOptions) {
     this.dialect = dialect;
-    this.#location = location;
+    this.location = location;
     this.#options = options;
   }
 
@@ -43,18 +44,39 @@ export class Session {
         this.#password = await askPassword();
         return this.open();
       }
-      const hint = needsPassword
-        ? '; the password comes from PGPASSWORD, ~/.pgpass, MYSQL_PWD, ~/.my.cnf or a prompt'
-        : '';
-      throw this.#coded(error, 'cannot open the database', hint);
+      const advice = needsPassword
+        ? 'the password comes from PGPASSWORD, ~/.pgpass, MYSQL_PWD, ~/.my.cnf or a prompt'
+        : this.dialect.advice?.(error as Error);
+      throw this.#coded(error, 'cannot open the database', advice && `; ${advice}`);
     }
   }
 
-  readonly query: Query = (sql, values) => {
-    const result = this.#last.then(() => this.#patiently(sql, values));
+  get isPooled(): boolean {
+    return this.#connection?.isPooled === true;
+  }
+
+  readonly query: Query = (sql, values) => this.#inTurn((query) => query(sql, values));
+
+  /** Commits if `body` returns, and rolls back if it throws. It runs again if the connection breaks. */
+  transaction<T>(body: (query: Query) => Promise<T>): Promise<T> {
+    return this.#inTurn(async (query) => {
+      await query(this.dialect.begin);
+      try {
+        const result = await body(query);
+        await query('COMMIT');
+        return result;
+      } catch (error) {
+        await query('ROLLBACK').catch(() => this.#drop());
+        throw error;
+      }
+    });
+  }
+
+  #inTurn<T>(work: (query: Query) => Promise<T>): Promise<T> {
+    const result = this.#last.then(() => this.#patiently(work));
     this.#last = result.catch(() => {});
     return result;
-  };
+  }
 
   async close(): Promise<void> {
     this.#isClosed = true;
@@ -63,7 +85,7 @@ export class Session {
   }
 
   async #connect(): Promise<Connection> {
-    this.#connection ??= await this.dialect.connect(this.#location, {
+    this.#connection ??= await this.dialect.connect(this.location, {
       ...this.#options,
       password: this.#password,
     });
@@ -76,15 +98,15 @@ export class Session {
     await connection?.close().catch(() => {});
   }
 
-  /** Every statement here can safely run twice. */
-  async #patiently(...statement: Parameters<Query>): ReturnType<Query> {
+  /** All the work here can safely be done twice. */
+  async #patiently<T>(work: (query: Query) => Promise<T>): Promise<T> {
     const { signal } = this.#options;
     for (const start = Date.now(); ; await sleep(250)) {
       if (this.#isClosed) throw databaseError('the connection is lost');
       try {
-        return await (await this.#connect()).query(...statement);
+        return await work((await this.#connect()).query);
       } catch (error) {
-        if (this.dialect.classify(error as Error) !== 'passing')
+        if (error instanceof SalternError || this.dialect.classify(error as Error) !== 'passing')
           throw this.#coded(error, 'the database refused');
         await this.#drop();
         if (signal?.aborted) throw abortError(signal);
@@ -102,7 +124,7 @@ export class Session {
   /** The driver's error is left behind, since its other fields may hold the URL or a row. */
   #coded(error: unknown, what: string, hint = ''): SalternError {
     if (error instanceof SalternError) return error;
-    const inUrl = /^[^/]*\/\/[^:/]*:(.+)@/.exec(this.#location)?.[1];
+    const inUrl = /^[^/]*\/\/[^:/]*:(.+)@/.exec(this.location)?.[1];
     let message = messageOf(error) || String((error as NodeJS.ErrnoException).code);
     for (const secret of [inUrl, this.#password])
       if (secret) message = message.replaceAll(secret, '…');

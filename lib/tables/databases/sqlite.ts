@@ -1,6 +1,9 @@
 // SQLite, through better-sqlite3 or else node:sqlite.
-import { closeSync, openSync, readSync, statSync } from 'node:fs';
+import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs';
+import { basename, dirname, resolve } from 'node:path';
+import { unescape as decodePercents } from 'node:querystring';
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { invalidArgument } from '../../core/errors';
 import { SQLITE } from '../files/signatures';
 import { type Dialect, doubleQuoted, findDriver, missingDriver, type Value } from './dialect';
 
@@ -32,6 +35,23 @@ export function isSqliteFile(path: string): boolean {
   }
 }
 
+/** The path in an `sqlite:` or `file:` URL. Any other location is given back as it is. */
+export function pathInUrl(location: string): string {
+  const [, scheme, rest = ''] = /^(sqlite3?|file):([^?#]*)/i.exec(location) ?? [];
+  if (scheme === undefined || existsSync(location)) return location;
+  const path = decodePercents(rest.replace(/^\/\/(?:localhost(?=\/))?/, '')).replace(
+    /^\/(?=[A-Z]:|\/)/i,
+    '',
+  );
+  // After three slashes, most tools read an absolute path, but SQLAlchemy a relative one.
+  const isOpen = /^sqlite/i.test(scheme) && /^\/\/\/[^/]/.test(rest);
+  const found = new Set(
+    [path, ...(isOpen ? [path.slice(1)] : [])].filter(existsSync).map((each) => resolve(each)),
+  );
+  if (found.size > 1) throw invalidArgument('the URL could mean two files; give the path itself');
+  return [...found][0] ?? path;
+}
+
 function open(path: string, readOnly: boolean): Database {
   const Better = findDriver<Opener>('better-sqlite3');
   if (Better) return new Better(path, { readonly: readOnly, fileMustExist: true });
@@ -45,20 +65,21 @@ export const sqlite: Dialect = {
   name: 'sqlite',
   async connect(path, { isWriting }) {
     const database = open(path, !isWriting);
-    database.exec('PRAGMA busy_timeout = 2000');
+    database.exec('PRAGMA busy_timeout = 2000; PRAGMA secure_delete = ON');
     return {
       async query(sql, values = []) {
         await nextTurn(); // both drivers are synchronous
         const statement = database.prepare(sql);
         statement.safeIntegers?.();
         statement.setReadBigInts?.(true);
-        return sql.startsWith('UPDATE')
+        return /^(?:UPDATE|BEGIN|COMMIT|ROLLBACK|VACUUM)/.test(sql)
           ? { rows: [], changed: Number(statement.run(...values).changes) }
           : { rows: statement.all(...values).map(Object.values), changed: 0 };
       },
       close: async () => database.close(),
     };
   },
+  identify: async (_query, path) => ({ server: dirname(resolve(path)), database: basename(path) }),
   classify: ({ message }) => (/database is locked/.test(message) ? 'passing' : undefined),
   quote: doubleQuoted,
   placeholder: () => '?',
@@ -66,17 +87,36 @@ export const sqlite: Dialect = {
     const { rows } = await query(
       "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0 AND name NOT GLOB 'sqlite_*'",
     );
-    return rows.map(([name]) => ({ label: String(name), parts: [String(name)] }));
+    return rows.map(([name]) => ({ label: String(name), parts: [String(name)], reach: 'own' }));
   },
   // Any column can hold text of any length.
   async columns(query, { parts }) {
     const { rows } = await query('SELECT name, lower(type) FROM pragma_table_info(?)', parts);
+    const encoding = (await query('PRAGMA encoding')).rows[0]?.[0];
     return rows.map(([name, type]) => ({
       name: String(name),
       type: String(type),
       kind: 'text',
       maxLength: undefined,
+      isRecoded: encoding !== 'UTF-8',
     }));
+  },
+  async facts(query, { parts }) {
+    const { rows } = await query(
+      "SELECT name FROM sqlite_master WHERE type = 'trigger' AND tbl_name = ? COLLATE NOCASE AND sql LIKE '%update%' ORDER BY 1",
+      parts,
+    );
+    return { triggers: rows.map(([name]) => String(name)), hasTransactions: true };
+  },
+  // Text is not checked on its way in, so it may hold bytes that a driver would replace.
+  cellValue: ({ name, isRecoded }) =>
+    isRecoded ? doubleQuoted(name) : `CAST(${doubleQuoted(name)} AS BLOB)`,
+  begin: 'BEGIN IMMEDIATE',
+  // Free pages and the unused parts of others keep old rows, and so does the write-ahead log.
+  async erase(query) {
+    await query('VACUUM');
+    const { rows } = await query('PRAGMA wal_checkpoint(TRUNCATE)');
+    if (Number(rows[0]?.[0]) !== 0) throw new Error('another connection is reading');
   },
   async keys(query, { parts }) {
     const { rows } = await query(

@@ -1,61 +1,24 @@
-// A database's table, as a store. Each statement is a transaction of its own.
+// A database's table, as a store.
 import { createHash } from 'node:crypto';
-import { isBytes } from '../../core/arguments';
-import { placeOfValue, type SharedStore, type StoreRow } from '../store';
-import type { Bind, ColumnInfo, Query, Value } from './dialect';
-import { cellOf, quoted, type Schema } from './schema';
-import type { Session } from './session';
+import { namedColumn } from '../columns';
+import type { Place } from '../findings';
+import { listed } from '../names';
+import { type Change, placeOfValue, type SharedStore, sameCell, sameHash } from '../store';
+import { holdsValue } from './accounts';
+import type { ColumnInfo, Query } from './dialect';
+import { type Key, type Row, Rows } from './rows';
+import { quoted, type Schema } from './schema';
+import { databaseError, type Session } from './session';
 
-/** A row's key is all that was read of it, as the driver gave it: the key's columns, the hash and any salt. */
-type Key = Value[];
+/** One transaction changes no more rows than this, so that the application never waits long for one. */
+const MAX_CHANGES = 32;
 
-export function databaseStore({ dialect, query }: Session, schema: Schema): SharedStore<Key> {
-  const { key, hash, salt } = schema;
-  const table = quoted(dialect, schema.table);
-  const names = key.map(({ name }) => dialect.quote(name));
-  const checked = salt ? [hash, salt] : [hash];
-  const selected = [
-    ...key.map((column) => dialect.keyValue?.(column) ?? dialect.quote(column.name)),
-    ...checked.map(({ name }) => dialect.quote(name)),
-  ].map((each, i) => `${each} AS "saltern ${i}"`);
+export function databaseStore(session: Session, schema: Schema): SharedStore<Key> {
+  const { dialect, query } = session;
+  const { key, hash, columns, facts } = schema;
+  const rows = new Rows(dialect, schema);
 
-  function run(build: (bind: Bind) => string): ReturnType<Query> {
-    const values: Value[] = [];
-    return query(
-      build((value) => dialect.placeholder(values.push(value))),
-      values,
-    );
-  }
-
-  function operand(values: Key, i: number, bind: Bind): string {
-    const placeholder = bind(values[i] ?? null);
-    return dialect.keyOperand?.(key[i] as ColumnInfo, placeholder) ?? placeholder;
-  }
-
-  const equal = (values: Key, bind: Bind, count = key.length): string[] =>
-    names.slice(0, count).map((name, i) => `${name} = ${operand(values, i, bind)}`);
-
-  function following(values: Key, bind: Bind): string {
-    if (dialect.hasRowComparison)
-      return `(${names}) > (${names.map((_, i) => operand(values, i, bind))})`;
-    return names
-      .map(
-        (name, i) =>
-          `(${[...equal(values, bind, i), `${name} > ${operand(values, i, bind)}`].join(' AND ')})`,
-      )
-      .join(' OR ');
-  }
-
-  async function select(rest: (bind: Bind) => string): Promise<StoreRow<Key>[]> {
-    const { rows } = await run((bind) => `SELECT ${selected} FROM ${table} ${rest(bind)}`);
-    return rows.map((values) => ({
-      key: values,
-      hash: cellOf(dialect, hash, values[key.length]),
-      salt: salt && cellOf(dialect, salt, values[key.length + 1]),
-    }));
-  }
-
-  function placeOf(values: Key): ReturnType<NonNullable<SharedStore['placeOf']>> {
+  function placeOf(values: Key): Place {
     const places = key.map(({ kind }, i) =>
       kind === 'integer' && Number.isSafeInteger(Number(values[i]))
         ? Number(values[i])
@@ -64,46 +27,99 @@ export function databaseStore({ dialect, query }: Session, schema: Schema): Shar
     return places.length === 1 ? (places[0] as string | number) : places;
   }
 
-  const lockOf = (row: StoreRow<Key>): bigint =>
+  const idOf = (row: Row): string => JSON.stringify(placeOf(row.key));
+  const lockOf = (row: Row): bigint =>
     createHash('sha256')
-      .update(JSON.stringify([table, hash.name, placeOf(row.key)]))
+      .update(JSON.stringify([quoted(dialect, schema.table), hash.name, placeOf(row.key)]))
       .digest()
       .readBigInt64BE();
+  const triggers =
+    facts.triggers.length > 0
+      ? `the triggers are ${listed(facts.triggers)}`
+      : 'this user can see no trigger';
 
-  const { tryLocks, unlock, widening } = dialect;
+  /** For a table without transactions. A trigger may change the old value on its way back, too. */
+  async function putBack(query: Query, old: Row, now: Row | undefined): Promise<string> {
+    if (now) await rows.update(query, [{ row: now, value: old.hash as string }]);
+    const [back] = await rows.reread(query, [old]);
+    return back && sameHash(back.hash, old.hash) && sameCell(back.salt, old.salt)
+      ? 'The old value was put back'
+      : `The table has no transactions, and the old value could not be put back: restore the row with key ${idOf(old)} from a backup`;
+  }
+
+  /**
+   * A trigger may hash or change what is stored, and a policy may drop an update without a word. So
+   * the count that the server gives is only trusted if that many rows read back as they were written.
+   * A row that someone else has changed is in neither count. After a lost connection, the rows may
+   * hold the new values already, and then read back as written though the update matched none.
+   */
+  async function write(query: Query, changes: Change<Key>[]): Promise<boolean[]> {
+    const matched = await rows.update(query, changes);
+    if (dialect.runDeferred) await query(dialect.runDeferred);
+    const found = await rows.reread(
+      query,
+      changes.map(({ row }) => row),
+    );
+    const byId = new Map(found.map((row) => [idOf(row), row]));
+    const holding = (pick: (change: Change<Key>) => Row['hash']): boolean[] =>
+      changes.map((change) => {
+        const now = byId.get(idOf(change.row));
+        return (
+          now !== undefined &&
+          sameHash(now.hash, pick(change)) &&
+          sameCell(now.salt, change.row.salt)
+        );
+      });
+    const written = holding(({ value }) => value);
+    if (written.filter(Boolean).length < matched) {
+      const outcome = facts.hasTransactions
+        ? 'It was rolled back'
+        : await putBack(query, (changes[0] as Change<Key>).row, found[0]);
+      throw databaseError(`a hash did not read back as it was written; ${triggers}. ${outcome}`);
+    }
+    const isSame = (change: Change<Key>): boolean =>
+      sameCell(byId.get(idOf(change.row))?.hash, change.row.hash);
+    if (
+      holding(({ row }) => row.hash).some((isOld, i) => isOld && isSame(changes[i] as Change<Key>))
+    )
+      throw databaseError(
+        `an update changed nothing: this user may lack the right to, or row-level security or a trigger may drop it; ${triggers}`,
+      );
+    return written;
+  }
+
+  const swapAll = (changes: Change<Key>[]): Promise<boolean[]> =>
+    session.transaction((query) => write(query, changes));
+  const { widening, erase } = dialect;
+  const { tryLocks, unlock } = session.isPooled ? ({} as Partial<typeof dialect>) : dialect;
   return {
     maxLength: hash.maxLength,
+    maxChanges: facts.hasTransactions ? MAX_CHANGES : 1,
     placeOf,
-    page: (after, limit) =>
-      select(
-        (bind) =>
-          `${after ? `WHERE ${following(after, bind)}` : ''} ORDER BY ${names} LIMIT ${limit}`,
-      ),
-    async swap(row, newHash) {
-      const { changed } = await run((bind) => {
-        const assignment = `${dialect.quote(hash.name)} = ${bind(isBytes(row.hash) ? Buffer.from(newHash) : newHash)}`;
-        const conditions = equal(row.key, bind);
-        for (const [i, column] of checked.entries()) {
-          const old = row.key[key.length + i] ?? null;
-          conditions.push(
-            old === null
-              ? `${dialect.quote(column.name)} IS NULL`
-              : dialect.sameBytes(column, old, bind),
-          );
-        }
-        return `UPDATE ${table} SET ${assignment} WHERE ${conditions.join(' AND ')}`;
-      });
-      return changed > 0;
+    page: (after, limit) => rows.page(query, after, limit),
+    swap: async (row, value) => (await swapAll([{ row, value }]))[0] as boolean,
+    swapAll,
+    checkWritable() {
+      if (facts.hasTransactions || !facts.rewriters?.length) return;
+      throw databaseError(
+        `the table has no transactions, and a trigger assigns to the column of hashes: ${listed(facts.rewriters)}. Drop it for the run, or give --force to try one row`,
+      );
     },
-    async claim(rows) {
-      const ids = rows.map(lockOf);
-      const won = (await tryLocks?.(query, ids)) ?? rows.map(() => true);
-      const mine = rows.filter((_, i) => won[i]);
-      const where = (bind: Bind): string =>
-        mine.map((row) => `(${equal(row.key, bind).join(' AND ')})`).join(' OR ');
+    find(name, value) {
+      const names = columns.map((column) => column.name);
+      const column = columns[namedColumn('--account', name, names, names.length)] as ColumnInfo;
+      return rows.select(
+        query,
+        (bind) => `WHERE ${holdsValue(dialect, column, value, bind)} LIMIT 2`,
+      );
+    },
+    async claim(wanted) {
+      const ids = wanted.map(lockOf);
+      const won = (await tryLocks?.(query, ids)) ?? wanted.map(() => true);
+      const mine = wanted.filter((_, i) => won[i]);
       return {
-        mine: mine.length > 0 ? await select((bind) => `WHERE ${where(bind)}`) : [],
-        busy: rows.length - mine.length,
+        mine: await rows.reread(query, mine),
+        busy: wanted.length - mine.length,
         async release() {
           if (mine.length > 0)
             await unlock?.(
@@ -114,5 +130,6 @@ export function databaseStore({ dialect, query }: Session, schema: Schema): Shar
       };
     },
     ...(widening && { widening: (length) => widening(query, schema.table, hash, length) }),
+    ...(erase && { erase: () => erase(query) }),
   };
 }

@@ -44,8 +44,54 @@ function cellEnd(raw: string, at: number, cell: string, delimiter: string): numb
   return next < 0 ? afterQuote : next;
 }
 
+function cellSpan(
+  { raw, cells, isLiteral }: Row,
+  column: number,
+  delimiter: string,
+): [number, number] {
+  const endOf = (start: number, cell = ''): number =>
+    isLiteral ? start + cell.length : cellEnd(raw, start, cell, delimiter);
+  let start = 0;
+  for (const cell of cells.slice(0, column)) start = endOf(start, cell) + 1;
+  return [start, endOf(start, cells[column])];
+}
+
+/**
+ * `mysql -B` and `COPY` do not quote, so a salt may begin with a quote that would swallow the rows
+ * after it. Gives the line at `at` as a row if it has such a cell, and it and the next line are each
+ * as wide as the table.
+ */
+function literalLine(text: string, at: number, newline: string, width: number): Row | undefined {
+  const lineAt = (start: number): string =>
+    text.slice(start, text.indexOf(newline, start) + 1 || text.length);
+  const raw = lineAt(at);
+  const cells = (raw.endsWith(newline) ? raw.slice(0, -1) : raw).split('\t');
+  const isUnclosed = (cell: string): boolean =>
+    cell[0] === '"' && !/^"[^"]*"\s*$/.test(`"${cell.slice(1).replaceAll('""', '')}`);
+  if (cells.length !== width || !cells.some(isUnclosed)) return undefined;
+  const next = lineAt(at + raw.length);
+  return next.trim() === '' || next.split('\t').length === width
+    ? { raw, cells, isLiteral: true }
+    : undefined;
+}
+
+function nextLiteral(
+  text: string,
+  from: number,
+  newline: string,
+  width: number,
+): { at: number; row: Row } | undefined {
+  for (let at = from; at < text.length; at = text.indexOf(newline, at) + 1 || text.length) {
+    const row = literalLine(text, at, newline, width);
+    if (row) return { at, row };
+  }
+  return undefined;
+}
+
 export function csvSyntax(delimiter: string, newline: '\n' | '\r'): Syntax {
   const parseFrom = chunkParser(delimiter, newline);
+  /** Of a TSV: that of its first line with a tab. */
+  let width: number | undefined;
   return {
     name: delimiter === '\t' ? 'tsv' : 'csv',
     parse(text, isLast) {
@@ -53,14 +99,26 @@ export function csvSyntax(delimiter: string, newline: '\n' | '\r'): Syntax {
       let at = 0;
       // After a fault it goes a line at a time, or a run of faults would each rescan all the rest.
       let isWary = false;
+      if (delimiter === '\t')
+        width ??= /^.*\t.*$/m.exec(text.slice(0, 2 ** 16))?.[0].split('\t').length;
+      let literal =
+        width !== undefined && text.includes('"')
+          ? nextLiteral(text, 0, newline, width)
+          : undefined;
       while (at < text.length) {
+        if (literal && literal.at < at) literal = nextLiteral(text, at, newline, width as number);
+        if (literal?.at === at) {
+          rows.push(literal.row);
+          at += literal.row.raw.length;
+          continue;
+        }
         const lineEnd = text.indexOf(newline, at) + 1 || text.length;
-        const end: number = isWary ? lineEnd : text.length;
+        const end: number = isWary ? lineEnd : (literal?.at ?? text.length);
         const { used, isOpen } = parseFrom(text.slice(at, end), rows);
         at += used;
         isWary = false;
-        if (at === end || (isOpen && end < text.length)) continue;
-        if (isOpen && !isLast) break;
+        if (at === end || (isOpen && end < (literal?.at ?? text.length))) continue;
+        if (isOpen && !isLast && !literal) break;
         // A stray quote would swallow the rows after it, so only its own line is given up.
         const raw = text.slice(at, text.indexOf(newline, at) + 1 || text.length);
         rows.push({ raw, cells: [], fault: 'its quotes do not pair up' });
@@ -69,11 +127,13 @@ export function csvSyntax(delimiter: string, newline: '\n' | '\r'): Syntax {
       }
       return { rows, used: at };
     },
-    replace({ raw, cells }, column, value) {
-      let start = 0;
-      for (const cell of cells.slice(0, column))
-        start = cellEnd(raw, start, cell ?? '', delimiter) + 1;
-      const end = cellEnd(raw, start, cells[column] ?? '', delimiter);
+    quotedCell(row, column) {
+      const cell = row.raw.includes('"') ? row.raw.slice(...cellSpan(row, column, delimiter)) : '';
+      return cell[0] === '"' && !row.isLiteral ? cell : undefined;
+    },
+    replace(row, column, value) {
+      const { raw } = row;
+      const [start, end] = cellSpan(row, column, delimiter);
       let replaced = withValue(raw.slice(start, end), value);
       // Argon2 and scrypt hashes hold commas. Padding goes inside the quotes, and the CR of a CRLF
       // outside.

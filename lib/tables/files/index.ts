@@ -1,22 +1,21 @@
 // A table of users in a file, streamed.
-import { isBlank, namesItself, type Wishes } from '../columns';
+import { isBlank, labelOf, namesItself, type Wishes } from '../columns';
 import { fileError } from '../file-error';
-import type { Item } from '../findings';
-import type { Watched } from '../tally';
+import { type Item, NO_DATABASE, type SourceFacts } from '../findings';
+import type { Watched } from '../progress';
 import { type Imported, importRow, serviceOfRow } from './hosted';
 import { Input } from './input';
 import { isJsonDocument, jsonDocument } from './json';
 import { findLayout, fixedLayout, type Layout } from './layout';
 import { isLdif, ldifSyntax } from './ldif';
 import { countOf, MAX_ROW_CHARACTERS, rowsOf, tooLarge } from './rows';
+import { NULLS, saltReadings } from './salts';
 import { Source } from './source';
 import { isSqlDump, sqlDump } from './sql';
 import { survey } from './survey';
 import { cellValue, type DocumentSyntax, type Row } from './syntax';
 
 const SAMPLE_CHARACTERS = 2 ** 17;
-/** How database exports spell a null. */
-const NULLS = new Set(['NULL', 'null', '\\N']);
 
 export interface Entry extends Item, Imported {
   row: Row;
@@ -84,6 +83,37 @@ export class Table {
     }
   }
 
+  /** For a file of several tables, those of the table so far. */
+  get names(): string[] {
+    const { table, syntax, names } = this.layout;
+    return (table && (syntax as DocumentSyntax).tables.get(table)) || names;
+  }
+
+  get facts(): SourceFacts {
+    const { syntax, table = null, columnLabel, saltColumn, warnings } = this.layout;
+    const salt = saltColumn === undefined ? null : labelOf(this.names, saltColumn);
+    return {
+      ...NO_DATABASE,
+      format: syntax.name,
+      table,
+      column: columnLabel,
+      saltColumn: salt,
+      warnings,
+    };
+  }
+
+  /** What a cell says, in the file's encoding. */
+  textOf({ cells }: Row, column: number): string {
+    const { syntax, table } = this.layout;
+    const isDecoded = syntax.names !== undefined || table !== undefined;
+    return isDecoded ? (cells[column] ?? '') : this.source.decode(cells[column] ?? '');
+  }
+
+  /** The bytes that a cell may stand for, the likeliest first. None if it holds no text or number. */
+  bytesOf(row: Row, column: number): Buffer[] {
+    return saltReadings(row, column, this.textOf(row, column), this.layout.syntax, this.source);
+  }
+
   /** Every row of the file, in order, some hundreds at a time. */
   entries(): AsyncGenerator<Entry[]> {
     let index = 0;
@@ -101,8 +131,6 @@ export class Table {
     const { cells, fault } = row;
     const { column, saltColumn, width, syntax, table } = this.layout;
     const isDecoded = syntax.names !== undefined || table !== undefined;
-    const text = (at: number): string =>
-      isDecoded ? (cells[at] ?? '') : this.source.decode(cells[at] ?? '');
     const unreadable = (reason: string): Entry => ({
       row,
       line,
@@ -111,7 +139,7 @@ export class Table {
     if (fault !== undefined) return unreadable(fault);
     if (isDecoded ? cells.length === 0 : cells.every(isBlank)) return { row, line };
 
-    const value = cellValue(text(column));
+    const value = cellValue(this.textOf(row, column));
     const hash = NULLS.has(value) ? '' : value;
     if (width !== undefined && cells.length !== width) {
       // The columns may have shifted, and a bare digest in this place could be some token.
@@ -122,12 +150,10 @@ export class Table {
         );
     }
     const service = this.layout.service ?? (hash === '' ? serviceOfRow(row) : undefined);
-    if (service) {
-      const names = (table && (syntax as DocumentSyntax).tables.get(table)) || this.layout.names;
-      return { row, line, ...importRow(service, row, names) };
-    }
+    if (service) return { row, line, ...importRow(service, row, this.names) };
     if (saltColumn === undefined) return { row, line, stored: hash };
-    // Blanks may be part of a salt, but the CR of a line end is not.
-    return { row, line, stored: { hash, salt: text(saltColumn).replace(/\r$/, '') } };
+    const [salt, ...otherSalts] = this.bytesOf(row, saltColumn);
+    if (salt === undefined) return unreadable('its salt is neither text nor a small whole number');
+    return { row, line, stored: { hash, salt, otherSalts } };
   }
 }

@@ -1,10 +1,11 @@
-// One JSON object as a row. Its strings and nulls are the cells, named by their dotted paths.
+// One JSON object as a row. Its strings, numbers and nulls are the cells, named by their dotted paths.
 import { fileError } from '../file-error';
 import { SHIFT_JIS_PAIR } from './source';
 import { type Coded, type Row, withValue } from './syntax';
 
 const MAX_COLUMNS = 1000;
 const MAX_DEPTH = 8;
+const MAX_NESTING = 64;
 /** Shift-JIS, and then GBK and Big5. */
 const PAIRS = [SHIFT_JIS_PAIR, /([\x81-\xfe])[\x40-\x7e\x80-\xfe]/g];
 
@@ -16,6 +17,22 @@ export function stringEnd(text: string, start: number): number {
     if ((at - before) % 2 === 0) return at + 1;
   }
   return -1;
+}
+
+export function checkNesting(depth: number): void {
+  if (depth > MAX_NESTING) throw fileError(`the JSON nests over ${MAX_NESTING} deep`);
+}
+
+/** JSON.parse() takes a hundred times a row's size for one that only nests. */
+function checkNestingOf(raw: string): void {
+  if (raw.length < 2 * MAX_NESTING) return;
+  const mark = /["{}[\]]/g;
+  for (let depth = 0; mark.lastIndex >= 0 && mark.test(raw); ) {
+    const found = raw[mark.lastIndex - 1];
+    if (found === '"') mark.lastIndex = stringEnd(raw, mark.lastIndex - 1);
+    else if (found === '{' || found === '[') checkNesting(++depth);
+    else depth--;
+  }
 }
 
 /** `text` is as long as the row, and is the spelling of it that parses. */
@@ -51,12 +68,14 @@ export class RecordColumns {
 
   read(raw: string): Row {
     const cells: Row['cells'] = [];
+    checkNestingOf(raw);
     const record = parseRecord(raw, this.#source)?.value;
     if (record === undefined) return { raw, cells, fault: 'it is not valid JSON' };
     if (typeof record !== 'object' || record === null)
       return { raw, cells, fault: 'it is not a JSON object' };
-    this.#collect(record, '', 0, cells);
-    return { raw, cells, record };
+    const row = { raw, cells, record };
+    this.#collect(record, '', 0, row);
+    return row;
   }
 
   /** Other fields may hold the same text, so each match is tried until the right field changes. */
@@ -77,17 +96,23 @@ export class RecordColumns {
     throw fileError('the hash could not be found again in its JSON');
   }
 
-  #collect(value: object, prefix: string, depth: number, cells: Row['cells']): void {
-    for (const [key, item] of Object.entries(value)) {
+  #collect(value: object, prefix: string, depth: number, row: Row): void {
+    // An array may have millions of items, and those past the last column are never cells.
+    const fields = Object.entries(Array.isArray(value) ? value.slice(0, MAX_COLUMNS) : value);
+    for (const [key, item] of fields) {
       const path = prefix + key;
       if (typeof item === 'object' && item !== null && depth < MAX_DEPTH)
-        this.#collect(item, `${path}.`, depth + 1, cells);
+        this.#collect(item, `${path}.`, depth + 1, row);
       if (!this.#columns.has(path) && this.names.length < MAX_COLUMNS)
         this.#columns.set(path, this.names.push(path) - 1);
       const column = this.#columns.get(path);
-      // What is neither text nor null is no hash, and no lack of one either.
-      if (column !== undefined)
-        cells[column] = typeof item === 'string' ? item : item === null ? '' : typeof item;
+      if (column === undefined) continue;
+      const isPlain = typeof item === 'string' || item === null || Number.isSafeInteger(item);
+      // Anything else is no hash, and no lack of one either.
+      row.cells[column] = isPlain ? String(item ?? '') : typeof item;
+      if (isPlain) continue;
+      row.opaque ??= [];
+      row.opaque.push(column);
     }
   }
 }

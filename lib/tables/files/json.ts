@@ -1,10 +1,9 @@
 // A JSON document. Each array of objects is a table, named by its path. This only finds where those
 // objects begin and end, so that every other byte can be kept: JSON.parse() reads each of them.
 import { fileError } from '../file-error';
-import { parseRecord, RecordColumns, stringEnd } from './json-record';
+import { checkNesting, parseRecord, RecordColumns, stringEnd } from './json-record';
 import { type Coded, MAX_TABLES, type OpenDocument, type Row } from './syntax';
 
-const MAX_NESTING = 64;
 const MARK = /["{}[\]]/g;
 const ARRAY_OF_OBJECTS = /\s*:\s*\[\s*\{/y;
 /** Django's dumpdata has all its tables in one array. */
@@ -23,10 +22,6 @@ export function isJsonDocument(head: string, source: Coded): boolean {
     /^(?:credentials|pass(?:word)?_?(?:hash|digest)?|hash)$/i.test(key),
   );
   return !isUser && /"\s*:\s*\[\s*\{/.test(first);
-}
-
-function checkNesting(depth: number): void {
-  if (depth > MAX_NESTING) throw fileError(`the JSON nests over ${MAX_NESTING} deep`);
 }
 
 /** Where the object at `start` ends: -1 if beyond the text, and 0 if it is a Keycloak realm with users. */

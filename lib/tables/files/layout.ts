@@ -3,8 +3,6 @@ import {
   COLUMN_ROWS,
   type Columns,
   findColumns,
-  fold,
-  HASH_NAME,
   hasCell,
   hashTest,
   isBlank,
@@ -12,6 +10,7 @@ import {
   tally,
   type Wishes,
 } from '../columns';
+import { comparable, HASH_NAME } from '../names';
 import { csvSyntax } from './csv';
 import { type Service, serviceOf } from './hosted';
 import { jsonLinesSyntax } from './json-lines';
@@ -100,7 +99,7 @@ function findHeader(
     (names) =>
       wanted !== undefined &&
       !/^\d+$/.test(wanted) &&
-      names.some((name) => fold(name) === fold(wanted)),
+      names.some((name) => comparable(name) === comparable(wanted)),
     (names) =>
       names.length >= Math.max(width - 1, Math.min(width, 2)) &&
       names.some((name) => isName(name) && HASH_NAME.test(name)),
@@ -121,6 +120,7 @@ export function fixedLayout(syntax: Syntax, column: number, columnLabel: string)
     column,
     columnLabel,
     saltColumn: undefined,
+    warnings: [],
     width: undefined,
     names: [],
   };
@@ -135,12 +135,13 @@ export function columnsOrService(
 ): Columns & Pick<Layout, 'service'> {
   const service =
     wishes.column === undefined && wishes.saltColumn === undefined ? serviceOf(names) : undefined;
-  if (service === undefined) return findColumns(rows, names, wishes, width);
+  if (service === undefined) return findColumns(rows, names, wishes, { width });
   return {
     service,
     column: names.indexOf(service.field),
     columnLabel: service.field,
     saltColumn: undefined,
+    warnings: [],
   };
 }
 

@@ -35,7 +35,7 @@ export function createPrivate(path: string): number {
   return openSync(path, 'wx', 0o600);
 }
 
-function lock(path: string): void {
+export function lock(path: string): void {
   const holder = existsSync(path) ? Number(readFileSync(path, 'latin1')) : undefined;
   if (holder !== undefined && isRunning(holder)) {
     throw fileError(
@@ -44,6 +44,14 @@ function lock(path: string): void {
   }
   if (holder !== undefined) rmSync(path);
   writeFileSync(path, String(process.pid), { flag: 'wx', mode: 0o600 });
+}
+
+/** Makes a file's name last through a loss of power. Windows cannot open a folder. */
+export function syncFolderOf(path: string): void {
+  if (process.platform === 'win32') return;
+  const descriptor = openSync(dirname(path), 'r');
+  fsyncSync(descriptor);
+  closeSync(descriptor);
 }
 
 export class Output {
@@ -81,11 +89,8 @@ export class Output {
     fsyncSync(this.#descriptor as number);
     this.#close();
     renameSync(this.#partial, this.#path);
-    // The journal may go only once the new name is on the disk. Windows cannot open a folder.
-    if (process.platform !== 'win32') {
-      this.#descriptor = openSync(dirname(this.#path), 'r');
-      fsyncSync(this.#descriptor);
-    }
+    // The journal may go only once the new name is on the disk.
+    syncFolderOf(this.#path);
     rmSync(this.journalPath, { force: true });
   }
 

@@ -89,6 +89,17 @@ export class Source {
       : new TextDecoder(this.#isShiftJis ? 'shift_jis' : 'windows-1252').decode(bytes);
   };
 
+  /** For a part of a row that is not UTF-8, the bytes in the row that decode() made it from. */
+  originalBytes(part: string, row: string): Buffer[] {
+    if (this.#coding !== 'bytes' || !/[^\0-\x7f]/.test(part) || isUtf8(Buffer.from(row, 'latin1')))
+      return [];
+    const characters = (this.#isShiftJis ? row.match(SHIFT_JIS_PAIR) : null) ?? [];
+    const raws = new Map(
+      [...(row.match(/[\x80-\xff]/g) ?? []), ...characters].map((raw) => [this.decode(raw), raw]),
+    );
+    return [Buffer.from([...part].map((each) => raws.get(each) ?? each).join(''), 'latin1')];
+  }
+
   readonly mask = (text: string): string =>
     this.#isShiftJis ? text.replace(SHIFT_JIS_PAIR, '$1_') : text;
 }

@@ -1,4 +1,5 @@
 // SQL's quotes, comments and literals, as far as a dump needs them.
+import { toLosslessText } from '../../core/encodings';
 
 const ESCAPES: Record<string, string> = {
   0: '\0',
@@ -10,6 +11,10 @@ const ESCAPES: Record<string, string> = {
   v: '\v',
   Z: '\x1a',
 };
+/** More columns than any of these databases allows by default. */
+export const MAX_ITEMS = 4097;
+/** A longer value is no hash or salt, and is not decoded. */
+export const MAX_VALUE_CHARACTERS = 2 ** 16;
 const MARK = /['"`(),;]|--|\/\*|\$\w*\$/g;
 
 export const unescaped = (text: string): string =>
@@ -58,7 +63,10 @@ export function nextStop(text: string, from: number, stops: string, isMysql: boo
   return -1;
 }
 
-/** The spans between the commas of the bracket that opens at `start`; undefined if it does not close. */
+/**
+ * The spans between the commas of the bracket that opens at `start`; undefined if it does not close.
+ * The last of `MAX_ITEMS` runs to the end.
+ */
 export function itemsIn(
   text: string,
   start: number,
@@ -66,7 +74,7 @@ export function itemsIn(
 ): [number, number][] | undefined {
   const spans: [number, number][] = [];
   for (let at = start; text[at] !== ')'; ) {
-    const stop = nextStop(text, at + 1, ',)', isMysql);
+    const stop = nextStop(text, at + 1, spans.length < MAX_ITEMS - 1 ? ',)' : ')', isMysql);
     if (stop < 0) return undefined;
     spans.push([at + 1, stop]);
     at = stop;
@@ -76,13 +84,13 @@ export function itemsIn(
 
 /** PostgreSQL writes a bytea as `\x` and hex. */
 export function fromBytea(text: string): string {
-  return /^\\x[0-9a-f]*$/.test(text) ? Buffer.from(text.slice(2), 'hex').toString() : text;
+  return /^\\x[0-9a-f]*$/.test(text) ? toLosslessText(Buffer.from(text.slice(2), 'hex')) : text;
 }
 
 export function literalValue(literal: string, isMysql: boolean): string {
   const text = literal.trim();
   const [, ...hexes] = /^(?:0x([0-9a-f]*)|x'([0-9a-f]*)')$/i.exec(text) ?? [];
-  if (hexes.length > 0) return Buffer.from(hexes.join(''), 'hex').toString();
+  if (hexes.length > 0) return toLosslessText(Buffer.from(hexes.join(''), 'hex'));
   const [, prefix, inside] = /^(_\w+\s*|[EN]?)'(.*)'(?:::[\w ".]+)?$/s.exec(text) ?? [];
   if (inside === undefined) return /^null$/i.test(text) ? '' : text;
   const hasEscapes = isMysql || prefix === 'E';

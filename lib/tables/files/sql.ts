@@ -6,6 +6,8 @@ import {
   fromBytea,
   itemsIn,
   literalValue,
+  MAX_ITEMS,
+  MAX_VALUE_CHARACTERS,
   NAME,
   nameOf,
   nextStop,
@@ -47,6 +49,7 @@ export function sqlDump(head: string, { decode, mask }: Coded): OpenDocument {
       | undefined;
     let database = '';
 
+    const valueIn = (text: string): string => decode(text.slice(0, MAX_VALUE_CHARACTERS));
     const tableOf = (name: string): string => (database && `${database}.`) + decode(nameOf(name));
     const namesIn = (list: string): string[] =>
       (itemsIn(list, 0, isMysql) ?? [])
@@ -114,9 +117,10 @@ export function sqlDump(head: string, { decode, mask }: Coded): OpenDocument {
       else
         rows.push(
           row(line, () =>
-            decode(line)
+            line
               .replace(/\r?\n$/, '')
-              .split('\t')
+              .split('\t', MAX_ITEMS)
+              .map(valueIn)
               .map(cell),
           ),
         );
@@ -134,7 +138,7 @@ export function sqlDump(head: string, { decode, mask }: Coded): OpenDocument {
       const end = (spans.at(-1)?.[1] ?? at) + 1;
       rows.push(
         row(raw.slice(at, end), () =>
-          spans.map((span) => literalValue(decode(raw.slice(...span)), isMysql)),
+          spans.map((span) => literalValue(valueIn(raw.slice(...span)), isMysql)),
         ),
       );
       return end;

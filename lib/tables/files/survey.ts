@@ -8,7 +8,7 @@ import {
   tablesNamed,
   type Wishes,
 } from '../columns';
-import { reportProgress, type Watched } from '../tally';
+import { reportProgress, type Watched } from '../progress';
 import { serviceOf } from './hosted';
 import type { Input } from './input';
 import { columnsOrService, type Layout } from './layout';
@@ -35,8 +35,9 @@ const detached = (cell: string | undefined): string | undefined =>
 export async function survey(
   input: Input,
   open: OpenDocument,
-  wishes: Wishes & Watched,
+  given: Wishes & Watched,
 ): Promise<Layout> {
+  const wishes = { ...given, table: given.table ?? given.detected?.table };
   const looksLikeHash = hashTest(wishes.policy);
   const samples = new Map<string, Sampled>();
   const isFull = ({ score, rows, seen }: Sampled): boolean =>

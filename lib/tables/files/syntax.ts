@@ -11,6 +11,10 @@ export interface Row {
   table?: string;
   /** What a JSON row holds. */
   record?: object;
+  /** The columns in which it holds an object or a number that cannot be written out exactly. */
+  opaque?: number[];
+  /** In a TSV, its quotes are characters like any other. */
+  isLiteral?: boolean;
 }
 
 /** What a syntax needs to know of its text's encoding. */
@@ -39,6 +43,8 @@ export interface Syntax {
   parse(text: string, isLast: boolean): { rows: Row[]; used: number };
   /** The row's text with a new value in one cell. Absent where that is not offered. */
   replace?(row: Row, column: number, value: string): string;
+  /** A cell as it stands in the row, where that differs by its quotes. */
+  quotedCell?(row: Row, column: number): string | undefined;
   /** The names of the columns, where the rows carry them. */
   names?: string[];
 }

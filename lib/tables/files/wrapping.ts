@@ -2,8 +2,8 @@
 import { onAbort } from '../../core/abort';
 import type { PasswordPolicy } from '../../migrate';
 import { lanesFor } from '../capacity';
-import { findingFor } from '../findings';
-import { isRowError, type Tally, type WrapSettings } from '../tally';
+import type { RowCounts } from '../counts';
+import { isRowError, type WrapSettings } from '../progress';
 import type { Entry, Table } from '.';
 import type { Journal } from './journal';
 import type { Output } from './output';
@@ -25,7 +25,7 @@ interface Slot {
 export class Wrapping {
   #bytesDone = 0;
 
-  readonly #tally: Tally;
+  readonly #counts: RowCounts;
   readonly #settings: WrapSettings;
   readonly #table: Table;
   readonly #policy: PasswordPolicy;
@@ -39,14 +39,14 @@ export class Wrapping {
   constructor(
     table: Table,
     settings: WrapSettings,
-    tally: Tally,
+    counts: RowCounts,
     journal: Journal,
     output: Output,
   ) {
     this.#table = table;
     this.#settings = settings;
     this.#policy = settings.policy;
-    this.#tally = tally;
+    this.#counts = counts;
     this.#journal = journal;
     this.#output = output;
   }
@@ -75,11 +75,10 @@ export class Wrapping {
   }
 
   #take(entry: Entry): void {
-    const finding = findingFor(this.#policy, entry);
+    const finding = this.#counts.add(entry);
     const { raw } = entry.row;
-    if (finding !== undefined) this.#tally.counts.rows++;
     if (finding?.verdict === 'weak' && entry.column === -1) {
-      this.#tally.keep('weak', 'import it with importHash() first', entry.line);
+      this.#counts.leaveWeak('import it with importHash() first', entry.line);
     } else if (finding?.verdict === 'weak') {
       const key = JSON.stringify([
         entry.stored,
@@ -88,7 +87,7 @@ export class Wrapping {
         this.#settings.as,
       ]);
       const earlier = this.#journal.replay(key);
-      if (earlier) this.#tally.counts.resumed++;
+      if (earlier) this.#counts.resumed++;
       const result = earlier
         ? Promise.resolve(earlier)
         : this.#policy
@@ -104,7 +103,6 @@ export class Wrapping {
       return;
     }
 
-    if (finding !== undefined && finding.verdict !== 'weak') this.#tally.pass(finding, entry.line);
     const last = this.#slots.at(-1);
     if (last === undefined) {
       this.#emit(raw, raw.length);
@@ -116,7 +114,7 @@ export class Wrapping {
 
   #report(): void {
     const { size } = this.#table.input;
-    this.#tally.report(size > 0 ? Math.min(1, this.#bytesDone / size) : undefined);
+    this.#counts.reportProgress(size > 0 ? Math.min(1, this.#bytesDone / size) : undefined);
   }
 
   async #settleOldest(): Promise<void> {
@@ -125,9 +123,10 @@ export class Wrapping {
     let text = entry.row.raw;
     if (typeof outcome === 'string') {
       text = this.#table.replace(entry, outcome);
-      this.#tally.wrapped(outcome.length);
+      this.#counts.wrapped++;
+      this.#counts.needRoom(outcome.length);
     } else if (isRowError(outcome)) {
-      this.#tally.keep('weak', outcome.message, entry.line);
+      this.#counts.leaveWeak(outcome.message, entry.line);
     } else {
       throw outcome;
     }

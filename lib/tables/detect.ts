@@ -1,0 +1,198 @@
+// Finds the column of hashes, the column of salts and the formula, from a test account's password.
+import { toLosslessText } from '../core/encodings';
+import { invalidArgument } from '../core/errors';
+import type { Detected, DetectOptions, Password } from '../migrate';
+import { detectAmong } from '../migrate/detect';
+import type { ChangeName } from '../schemes/recipes/changes';
+import {
+  type Account,
+  type AccountRow,
+  type AccountTable,
+  onlyRow,
+  parseAccount,
+  SAMPLE_ROWS,
+} from './account';
+import { namedColumn } from './columns';
+import { openSession } from './databases';
+import { tablesWithAccounts } from './databases/accounts';
+import { fileError } from './file-error';
+import { fileWithAccounts } from './files/accounts';
+import { cellValue } from './files/syntax';
+import { HASH_NAME, isPasswordName, listed, printable, SALT_NAME } from './names';
+import { locationOf, type Settled, settle, type TableOptions } from './options';
+
+export interface TableDetectOptions
+  extends DetectOptions,
+    Pick<TableOptions, 'table' | 'column' | 'saltColumn' | 'askPassword'> {
+  /** `COLUMN=VALUE`. With several, only what fits all of them counts. */
+  account: string | readonly string[];
+  /** One for each account. */
+  password: Password | readonly Password[];
+}
+
+export interface TableDetected extends Detected {
+  /** Null for a file that has only one. */
+  table: string | null;
+  column: string;
+  /** '' if the salt columns play no part; undefined if the account does not show whether they do. */
+  saltColumn: string | undefined;
+}
+
+/** A way to take a hash and a salt from the accounts' rows. */
+interface Choice {
+  table: AccountTable;
+  rows: AccountRow[];
+  hash: number;
+  salt: number | undefined;
+  /** Which of the salt cell's readings. */
+  reading: number;
+  /** How unusual it is. */
+  cost: number;
+}
+
+const MAX_SALT_BYTES = 512;
+const NOTHING = Buffer.alloc(0);
+const bytesIn = (row: AccountRow, column: number, reading = 0): Buffer =>
+  row[column]?.[reading] ?? row[column]?.[0] ?? NOTHING;
+
+function choicesIn(table: AccountTable, options: TableOptions): Choice[] {
+  const { names } = table;
+  const rows = table.matches.map(onlyRow);
+  const first = rows[0] as AccountRow;
+  const given = (flag: string, name: string | undefined): number[] | undefined =>
+    name === undefined
+      ? undefined
+      : name === ''
+        ? []
+        : [namedColumn(flag, name, names, names.length)];
+  const mayBeHash = (i: number): boolean =>
+    rows.every((row) => bytesIn(row, i).length > 12) &&
+    (isPasswordName(names[i] as string) || /[\w+/.]{13}/.test(`${bytesIn(first, i)}`));
+  const hashes = given('--column', options.column) ?? [...names.keys()].filter(mayBeHash);
+  const salts =
+    given('--salt-column', options.saltColumn) ??
+    [...names.keys()].filter(
+      (i) => bytesIn(first, i).length > 0 && bytesIn(first, i).length <= MAX_SALT_BYTES,
+    );
+
+  return hashes.flatMap((hash) => {
+    const name = names[hash] as string;
+    const cost = isPasswordName(name) ? 0 : HASH_NAME.test(name) ? 2 : 4;
+    const salted = salts.flatMap((salt) =>
+      (salt === hash ? [] : (first[salt] ?? [])).map((_, reading) => ({
+        ...{ table, rows, hash, salt, reading },
+        cost: cost + (salts.length === 1 || SALT_NAME.test(names[salt] as string) ? 0 : 2),
+      })),
+    );
+    return [{ table, rows, hash, salt: undefined, reading: 0, cost }, ...salted];
+  });
+}
+
+/** The accounts cannot tell apart two columns that are equal in their rows, though others' rows do. */
+function checkSaltIsKnown(
+  { table: { names, sample }, rows, salt }: Choice,
+  choices: Choice[],
+): void {
+  if (salt === undefined || SALT_NAME.test(names[salt] as string)) return;
+  const agree = (other: number, some: AccountRow[], fold: (text: string) => string): boolean =>
+    some.every((row) => fold(`${bytesIn(row, other)}`) === fold(`${bytesIn(row, salt)}`));
+  const lower = (text: string): string => text.toLowerCase();
+  const twins = [...names.keys()].filter(
+    (other) =>
+      choices.some((each) => each.salt === other) &&
+      agree(other, rows, lower) &&
+      !agree(other, sample, lower),
+  );
+  if (twins.length === 0) return;
+  throw fileError(
+    `the salt could be ${listed([salt, ...twins].map((i) => names[i] as string))}, which this account has alike; add an --account in which they differ, or give --salt-column`,
+  );
+}
+
+/** A name may have been put in lower case first, which an account without capitals cannot show. */
+function caseChangesIn({ names, sample }: AccountTable, column: number): ChangeName[] {
+  if (SALT_NAME.test(names[column] as string)) return [];
+  const text = sample.map((row) => bytesIn(row, column)).join('');
+  const isPartial = sample.length >= SAMPLE_ROWS && /[g-z]/.test(text);
+  return [
+    ...(isPartial || /[A-Z]/.test(text) ? (['lower'] as const) : []),
+    ...(isPartial || /(?![A-Z])\p{Lu}/u.test(text) ? (['unicode_lower'] as const) : []),
+  ];
+}
+
+async function tablesIn(
+  location: string,
+  settings: Settled<TableOptions>,
+  accounts: Account[],
+): Promise<AccountTable[]> {
+  const session = await openSession(location, { ...settings, isWriting: false });
+  if (session === undefined) return fileWithAccounts(location, settings, accounts);
+  return tablesWithAccounts(session, settings.table, accounts).finally(() => session.close());
+}
+
+/**
+ * From a test account in a file or database, the `legacy` list and the columns; null if nothing matches.
+ * @example const found = await detect(url, { account: 'email=me@example.com', password });
+ */
+export async function detect(
+  source: string | URL,
+  options: TableDetectOptions,
+): Promise<TableDetected | null> {
+  const { account, password, secret, seconds, onProgress, ...rest } = options ?? {};
+  const settings = settle<TableOptions>(rest, []);
+  const passwords: readonly Password[] = Array.isArray(password) ? password : [password];
+  const accounts = [account].flat().map((each, i) => parseAccount(each, passwords[i]));
+  if (accounts.length === 0) throw invalidArgument('account is empty');
+  const tables = await tablesIn(locationOf(source), settings, accounts);
+  if (tables.length === 0) onlyRow([]);
+
+  // A table of orders may have the address too, and many times over.
+  const unique = tables.filter(({ matches }) => matches.every((found) => found.length === 1));
+  const choices = (unique.length > 0 ? unique : tables)
+    .flatMap((table) => choicesIn(table, settings))
+    .sort((a, b) => a.cost - b.cost);
+  const found = await detectAmong(
+    accounts.map((each) => each.password),
+    choices.map(({ table, rows, hash, salt, reading, cost }) => ({
+      cost,
+      saltChanges: salt === undefined ? [] : caseChangesIn(table, salt),
+      values: rows.map((row) => ({
+        hash: cellValue(toLosslessText(bytesIn(row, hash))),
+        salt: salt === undefined ? undefined : bytesIn(row, salt, reading),
+      })),
+    })),
+    { secret, seconds, onProgress, signal: settings.signal },
+  );
+  if (found === null) return null;
+
+  const { index, usesColumn, ...detected } = found;
+  const choice = choices[index] as Choice;
+  const { table, names } = choice.table;
+  const copies = choices.filter(
+    (other) =>
+      other.table !== choice.table &&
+      bytesIn(other.rows[0] as AccountRow, other.hash).equals(
+        bytesIn(choice.rows[0] as AccountRow, choice.hash),
+      ),
+  );
+  if (copies.length > 0)
+    throw fileError(
+      `the account has the same hash in ${listed([...new Set([choice, ...copies].map((each) => `${each.table.table}`))])}; choose one with --table`,
+    );
+  if (usesColumn) checkSaltIsKnown(choice, choices);
+  const hasIdleSalt = choices.some(
+    ({ salt, table }) =>
+      table === choice.table && salt !== undefined && SALT_NAME.test(names[salt] as string),
+  );
+  const column = names[choice.hash] as string;
+  const unused = hasIdleSalt && detected.legacy.length > 0 ? '' : undefined;
+  const saltColumn = usesColumn ? names[choice.salt as number] : unused;
+  const where = `The hashes are in ${printable(table === null ? column : `${table}.${column}`)}${saltColumn ? `, and the salts in ${printable(saltColumn)}` : ''}.`;
+  return {
+    ...detected,
+    description: `${where}\n${detected.description}`,
+    table,
+    column,
+    saltColumn,
+  };
+}
