@@ -17,7 +17,7 @@ const FLAGS = [
 ];
 /** These hold no inner loop, and are compiled for size, since every install holds all ten binaries. */
 const COLD =
-  /^native\/(?:addon|bindings|scheduler|core\/(?:engines?|tuner|request|arena|crypt\/chains)\.cc)/;
+  /^native\/(?:addon|bindings|scheduler|core\/(?:jobs\/(?:engines?|tuner|request)|memory\/arena|crypt\/chains)\.cc)/;
 
 /**
  * An import library would tie the binary to a host called node.exe. This defines the import slots

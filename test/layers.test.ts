@@ -44,7 +44,7 @@ it("keeps Node's modules and globals to the back ends, the tables and the comman
 
 it.each([
   ['native/core', /napi|node_api|export_name|"(bindings|scheduler|wasm)\//],
-  ['native/scheduler', /napi|node_api|"(bindings|wasm|core\/\w+)\//],
+  ['native/scheduler', /napi|node_api|"(bindings|wasm|core\/(?!jobs|memory|platform)\w+)\//],
 ])('keeps %s from the layers above it and the algorithms beside it', (folder, forbidden) => {
   expect(filesUnder(folder, /\.(cc|h)$/).filter((file) => forbidden.test(textOf(file)))).toEqual(
     [],

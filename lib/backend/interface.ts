@@ -39,7 +39,7 @@ export interface Backend {
   runSync(request: Request, lentSeconds?: number): Buffer;
   /**
    * Gives the job's id, or 0 if the queue is full. A job with a `host` does not queue: it runs in
-   * the host's lane, and the host ends that much sooner. See native/core/lanes.h.
+   * the host's lane, and the host ends that much sooner. See native/core/jobs/lanes.h.
    */
   submit(request: Request, done: Done, host?: number): number;
   /** Cancels a job, unless it has ended. */

@@ -36,7 +36,7 @@ export type Kernels = Record<EngineName, KernelReport>;
 type Row = [kernel: string, failed: number, ...nanoseconds: number[]];
 type Description = [name: EngineName, single: string, batch: string, lanes: number, ...rows: Row[]];
 
-/** Reads what native/core/engines.cc writes. */
+/** Reads what native/core/jobs/engines.cc writes. */
 export function parseKernels(json: string): Kernels {
   const kernels: Partial<Kernels> = {};
   for (const [name, single, batch, lanes, ...rows] of JSON.parse(json) as Description[]) {

@@ -1,4 +1,4 @@
-// The jobs that a back end computes. native/core/request.cc reads them, and checks every field.
+// The jobs that a back end computes. native/core/jobs/request.cc reads them, and checks every field.
 
 /** A back end copies the bytes before its call returns. */
 export type Request =

@@ -1,16 +1,16 @@
 // Running jobs: on this thread, or through the scheduler.
 #include "bindings/bindings.h"
-#include "bindings/port.h"
+#include "bindings/connection.h"
 #include "bindings/request.h"
 #include "bindings/values.h"
-#include "core/lanes.h"
+#include "core/jobs/lanes.h"
 
 namespace saltern::bindings {
 namespace {
 
 JobId idOf(const Napi::Value& value) { return integerOf(value, "id", 0, uint64_t{1} << 53); }
 
-// The second argument is the seconds that guests have taken: see core/lanes.h.
+// The second argument is the seconds that inner jobs have taken: see core/jobs/lanes.h.
 Napi::Value runSync(const Napi::CallbackInfo& info) {
   const std::unique_ptr<Job> job = jobFrom(info[0]);
   if (info[1].IsNumber()) job->book(info[1].As<Napi::Number>().DoubleValue(), false);
@@ -25,14 +25,15 @@ Napi::Value runSync(const Napi::CallbackInfo& info) {
 
 Napi::Value submit(const Napi::CallbackInfo& info) {
   if (!info[1].IsFunction()) throw std::invalid_argument("callback must be a function");
-  const JobId host = info[2].IsUndefined() ? 0 : idOf(info[2]);
+  const JobId padding = info[2].IsUndefined() ? 0 : idOf(info[2]);
   std::unique_ptr<Job> job = jobFrom(info[0]);
-  const JobId id = Port::of(info.Env()).submit(std::move(job), host, info[1].As<Napi::Function>());
+  const JobId id =
+      Connection::of(info.Env()).submit(std::move(job), padding, info[1].As<Napi::Function>());
   return Napi::Number::New(info.Env(), static_cast<double>(id));
 }
 
 Napi::Value release(const Napi::CallbackInfo& info) {
-  Port::of(info.Env()).release(idOf(info[0]));
+  Connection::of(info.Env()).release(idOf(info[0]));
   return info.Env().Undefined();
 }
 
@@ -41,7 +42,7 @@ Napi::Value progress(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value pause(const Napi::CallbackInfo& info) {
-  scheduler().pause(Port::of(info.Env()));
+  scheduler().pause(Connection::of(info.Env()));
   return info.Env().Undefined();
 }
 

@@ -1,8 +1,8 @@
 #include "bindings/request.h"
 
 #include "bindings/values.h"
-#include "core/engine.h"
-#include "core/request.h"
+#include "core/jobs/engine.h"
+#include "core/jobs/request.h"
 
 namespace saltern::bindings {
 namespace {

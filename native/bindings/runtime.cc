@@ -2,9 +2,9 @@
 #include <atomic>
 
 #include "bindings/bindings.h"
-#include "bindings/port.h"
+#include "bindings/connection.h"
 #include "bindings/values.h"
-#include "core/engines.h"
+#include "core/jobs/engines.h"
 
 namespace saltern::bindings {
 namespace {
@@ -15,7 +15,7 @@ std::atomic<bool> configured{false};
 Napi::Value configure(const Napi::CallbackInfo& info) {
   scheduler().configure({static_cast<size_t>(integerOf(info[0], "threads", 1, 1024)),
                          static_cast<size_t>(integerOf(info[1], "queue", 1, UINT32_MAX)),
-                         booleanOf(info[2], "takeTurns"),
+                         booleanOf(info[2], "yieldsThreads"),
                          integerOf(info[3], "memory", 1, uint64_t{1} << 53)});
   configured = true;
   return info.Env().Undefined();

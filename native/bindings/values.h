@@ -7,7 +7,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "core/secret.h"
+#include "core/memory/secret.h"
 
 namespace saltern::bindings {
 

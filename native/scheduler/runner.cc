@@ -5,23 +5,23 @@
 #include <iterator>
 #include <new>
 
-#include "core/lanes.h"
+#include "core/jobs/lanes.h"
 #include "scheduler/scheduler.h"
 
 namespace saltern {
 namespace {
 
 // How long a runner keeps a thread that the pool cannot spare.
-constexpr std::chrono::milliseconds kTurn(10);
+constexpr std::chrono::milliseconds kYieldAfter(10);
 // How often a runner wakes its owner. A thread that is being terminated finds out in no other way.
 constexpr std::chrono::milliseconds kHeartbeat(20);
 
 }  // namespace
 
-bool Scheduler::mustRetire(const Client& owner, Clock::duration age) const {
+bool Scheduler::mustRetire(const Submitter& owner, Clock::duration age) const {
   // A runner keeps its owner's event loop alive, so it must not outstay the owner's own jobs.
   if (owner.entries_ == 0 || owner.paused_) return true;
-  if (limits_.takeTurns && age >= kTurn) return true;
+  if (limits_.yieldsThreads && age >= kYieldAfter) return true;
   return runners_ > limits_.threads;
 }
 
@@ -50,9 +50,9 @@ void Scheduler::requeue(Runner& runner, size_t queue) {
   const auto entry = std::prev(held.end());
   --runner.load;
   --runningJobs_;
-  if (entry->client == nullptr) {
+  if (entry->submitter == nullptr) {
     returnMemory(*entry);
-    evictGuests(*entry);
+    queueInnerJobs(*entry);
     held.erase(entry);
     return;
   }
@@ -62,7 +62,7 @@ void Scheduler::requeue(Runner& runner, size_t queue) {
   jobsQueued_.notify_one();
 }
 
-void Scheduler::shed(Runner& runner, size_t queue) {
+void Scheduler::handOver(Runner& runner, size_t queue) {
   if (runner.held(queue) == 0 || !queues_[queue].waiting.empty()) return;
   const size_t lanes = queues_[queue].lanes();
   const bool wanted = std::any_of(arrived_.begin(), arrived_.end(), [&](const Runner* other) {
@@ -74,29 +74,29 @@ void Scheduler::shed(Runner& runner, size_t queue) {
 void Scheduler::report(Entries& from, Entries::iterator entry) {
   returnMemory(*entry);
   entry->state = Entry::State::kEnded;
-  entry->client->ended_.splice(entry->client->ended_.end(), from, entry);
-  wake(*entry->client);
+  entry->submitter->ended_.splice(entry->submitter->ended_.end(), from, entry);
+  wake(*entry->submitter);
 }
 
-// Reports the jobs and guests that have ended, and moves the cancelled ones to `dropped`.
-void Scheduler::settle(Runner& runner, Entries& held, Entries& dropped) {
+// Reports the jobs and inner jobs that have ended, and moves the cancelled ones to `dropped`.
+void Scheduler::removeEnded(Runner& runner, Entries& held, Entries& dropped) {
   for (auto next = held.begin(); next != held.end();) {
     const auto entry = next++;
     entry->progress = static_cast<float>(entry->job->progress());
-    for (Entries& guests = entry->guests; !guests.empty();) {
-      if (guests.front().client == nullptr) {
-        dropped.splice(dropped.end(), guests, guests.begin());
-      } else if (guests.front().job->done()) {
-        report(guests, guests.begin());
+    for (Entries& innerJobs = entry->innerJobs; !innerJobs.empty();) {
+      if (innerJobs.front().submitter == nullptr) {
+        dropped.splice(dropped.end(), innerJobs, innerJobs.begin());
+      } else if (innerJobs.front().job->done()) {
+        report(innerJobs, innerJobs.begin());
       } else {
         break;
       }
     }
-    if (entry->client != nullptr && !entry->job->done()) continue;
+    if (entry->submitter != nullptr && !entry->job->done()) continue;
     --runner.load;
     --runningJobs_;
-    evictGuests(*entry);
-    if (entry->client == nullptr) {
+    queueInnerJobs(*entry);
+    if (entry->submitter == nullptr) {
       dropped.splice(dropped.end(), held, entry);
     } else {
       ++completed_;
@@ -105,9 +105,9 @@ void Scheduler::settle(Runner& runner, Entries& held, Entries& dropped) {
   }
 }
 
-void Scheduler::offer(Runner& runner, std::shared_ptr<Crew> crew) {
-  if (runner.offer == crew) return;
-  runner.offer = std::move(crew);
+void Scheduler::offer(Runner& runner, std::shared_ptr<SharedWork> shared) {
+  if (runner.offer == shared) return;
+  runner.offer = std::move(shared);
   if (runner.offer == nullptr) return;
   jobsQueued_.notify_all();
   dispatch();
@@ -115,10 +115,10 @@ void Scheduler::offer(Runner& runner, std::shared_ptr<Crew> crew) {
 
 bool Scheduler::help(std::unique_lock<std::mutex>& lock) {
   for (const Runner* other : arrived_) {
-    const std::shared_ptr<Crew> crew = other->offer;
-    if (crew == nullptr || !crew->join()) continue;
+    const std::shared_ptr<SharedWork> shared = other->offer;
+    if (shared == nullptr || !shared->join()) continue;
     lock.unlock();
-    crew->help();
+    shared->help();
     lock.lock();
     return true;
   }
@@ -131,10 +131,10 @@ void Scheduler::work(Runner& runner, size_t queue, std::unique_lock<std::mutex>&
   Lane lanes[kMaxLanes] = {};
   size_t count = 0;
   for (Entry& entry : held) {
-    const bool hosts = !entry.guests.empty() && grantMemory(entry.guests.front());
-    lanes[count++] = {entry.job.get(), hosts ? entry.guests.front().job.get() : nullptr};
+    const bool hasInner = !entry.innerJobs.empty() && grantMemory(entry.innerJobs.front());
+    lanes[count++] = {entry.job.get(), hasInner ? entry.innerJobs.front().job.get() : nullptr};
   }
-  offer(runner, count == 1 && runner.load == 1 ? lanes[0].active().crew() : nullptr);
+  offer(runner, count == 1 && runner.load == 1 ? lanes[0].active().sharedWork() : nullptr);
 
   lock.unlock();
   try {
@@ -145,7 +145,7 @@ void Scheduler::work(Runner& runner, size_t queue, std::unique_lock<std::mutex>&
   lock.lock();
 
   Entries dropped;
-  settle(runner, held, dropped);
+  removeEnded(runner, held, dropped);
   if (dropped.empty()) return;
   // Wiping an arena takes too long for the lock.
   lock.unlock();
@@ -154,7 +154,7 @@ void Scheduler::work(Runner& runner, size_t queue, std::unique_lock<std::mutex>&
   for (Entry& entry : dropped) returnMemory(entry);
 }
 
-void Scheduler::serve(Runner& runner, Client& owner, std::unique_lock<std::mutex>& lock) {
+void Scheduler::serve(Runner& runner, Submitter& owner, std::unique_lock<std::mutex>& lock) {
   const auto start = Clock::now();
   auto lastBeat = start;
   for (auto now = start; !mustRetire(owner, now - start); now = Clock::now()) {
@@ -165,7 +165,7 @@ void Scheduler::serve(Runner& runner, Client& owner, std::unique_lock<std::mutex
     const uint64_t completedBefore = completed_;
     runner.lanes.resize(queues_.size());
     for (size_t queue = 0; queue < runner.lanes.size(); ++queue) {
-      shed(runner, queue);
+      handOver(runner, queue);
       fill(runner, queue);
       work(runner, queue, lock);
     }
@@ -180,7 +180,7 @@ void Scheduler::serve(Runner& runner, Client& owner, std::unique_lock<std::mutex
   }
 }
 
-void Scheduler::run(Client& owner) {
+void Scheduler::run(Submitter& owner) {
   Runner runner;
   std::unique_lock<std::mutex> lock(mutex_);
   arrived_.push_back(&runner);

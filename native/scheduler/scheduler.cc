@@ -1,4 +1,5 @@
-// The clients' side of the scheduler: admission, cancellation, results, and who gets a free thread.
+// The submitters' side of the scheduler: admission, cancellation, results, and who gets a free
+// thread.
 #include "scheduler/scheduler.h"
 
 #include <algorithm>
@@ -29,98 +30,98 @@ Entries& Scheduler::queueOf(const Job& job) {
   return queues_.back().waiting;
 }
 
-JobId Scheduler::submit(Client& client, std::unique_ptr<Job> job, JobId host) {
+JobId Scheduler::submit(Submitter& submitter, std::unique_ptr<Job> job, JobId padding) {
   const Lock lock(mutex_);
-  const auto found = index_.find(host);
-  Entry* const seat = found == index_.end() ? nullptr : &*found->second;
-  const bool isGuest =
-      seat != nullptr && seat->client == &client &&
-      (seat->state == Entry::State::kWaiting || seat->state == Entry::State::kRunning);
-  if (!isGuest && waitingJobs_ >= limits_.queue) return 0;
+  const auto found = index_.find(padding);
+  Entry* const outer = found == index_.end() ? nullptr : &*found->second;
+  const bool isInner =
+      outer != nullptr && outer->submitter == &submitter &&
+      (outer->state == Entry::State::kWaiting || outer->state == Entry::State::kRunning);
+  if (!isInner && waitingJobs_ >= limits_.queue) return 0;
 
-  // Whatever can run out of memory comes before any count changes. A guest may need its queue
+  // Whatever can run out of memory comes before any count changes. An inner job may need its queue
   // later.
   Entries& queue = queueOf(*job);
   Entries entry;
-  entry.push_back({++lastId_, &client, std::move(job)});
-  clients_.reserve(clients_.size() + 1);
+  entry.push_back({++lastId_, &submitter, std::move(job)});
+  submitters_.reserve(submitters_.size() + 1);
   index_.emplace(lastId_, entry.begin());
 
-  if (client.entries_++ == 0) clients_.push_back(&client);
-  if (isGuest) {
-    entry.front().state = Entry::State::kGuest;
-    seat->guests.splice(seat->guests.end(), entry);
+  if (submitter.entries_++ == 0) submitters_.push_back(&submitter);
+  if (isInner) {
+    entry.front().state = Entry::State::kInner;
+    outer->innerJobs.splice(outer->innerJobs.end(), entry);
   } else {
     queue.splice(queue.end(), entry);
     ++waitingJobs_;
     jobsQueued_.notify_one();
   }
-  if (client.paused_) wake(client);
+  if (submitter.paused_) wake(submitter);
   return lastId_;
 }
 
 // They go on as jobs of their own. No runner may be at work on them.
-void Scheduler::evictGuests(Entry& host) {
-  while (!host.guests.empty()) {
-    const auto guest = host.guests.begin();
-    if (guest->client == nullptr) {
-      returnMemory(*guest);
-      host.guests.erase(guest);
+void Scheduler::queueInnerJobs(Entry& padding) {
+  while (!padding.innerJobs.empty()) {
+    const auto inner = padding.innerJobs.begin();
+    if (inner->submitter == nullptr) {
+      returnMemory(*inner);
+      padding.innerJobs.erase(inner);
       continue;
     }
     // One that holds memory must not wait behind one that waits for it.
-    Entries& queue = queueOf(*guest->job);
-    guest->state = Entry::State::kWaiting;
-    queue.splice(guest->holdsMemory ? queue.begin() : queue.end(), host.guests, guest);
+    Entries& queue = queueOf(*inner->job);
+    inner->state = Entry::State::kWaiting;
+    queue.splice(inner->holdsMemory ? queue.begin() : queue.end(), padding.innerJobs, inner);
     ++waitingJobs_;
   }
 }
 
 void Scheduler::forget(Entries::iterator entry) {
-  Client* client = entry->client;
-  if (--client->entries_ == 0) {
-    clients_.erase(std::find(clients_.begin(), clients_.end(), client));
-    client->woken_ = false;  // an idle client need not answer
+  Submitter* submitter = entry->submitter;
+  if (--submitter->entries_ == 0) {
+    submitters_.erase(std::find(submitters_.begin(), submitters_.end(), submitter));
+    submitter->woken_ = false;  // an idle submitter need not answer
   }
-  entry->client = nullptr;
+  entry->submitter = nullptr;
   index_.erase(entry->id);
 }
 
 void Scheduler::releaseEntry(Entries::iterator entry) {
-  Client& client = *entry->client;
+  Submitter& submitter = *entry->submitter;
   forget(entry);
   if (entry->state == Entry::State::kEnded) {
-    client.ended_.erase(entry);
+    submitter.ended_.erase(entry);
   } else if (entry->state == Entry::State::kWaiting) {
     --waitingJobs_;
     returnMemory(*entry);
-    evictGuests(*entry);
+    queueInnerJobs(*entry);
     queueOf(*entry->job).erase(entry);
   }
-  // A running job or a guest belongs to a runner, which drops it after a slice.
+  // A running job or an inner job belongs to a runner, which drops it after a slice.
 }
 
-void Scheduler::release(Client& client, JobId id) {
+void Scheduler::release(Submitter& submitter, JobId id) {
   const Lock lock(mutex_);
   const auto found = index_.find(id);
-  if (found == index_.end() || found->second->client != &client) return;
+  if (found == index_.end() || found->second->submitter != &submitter) return;
   releaseEntry(found->second);
   dispatch();
 }
 
-void Scheduler::close(Client& client) {
+void Scheduler::close(Submitter& submitter) {
   const Lock lock(mutex_);
-  for (auto next = index_.begin(); client.entries_ > 0;) {
+  for (auto next = index_.begin(); submitter.entries_ > 0;) {
     const auto entry = (next++)->second;
-    if (entry->client == &client) releaseEntry(entry);
+    if (entry->submitter == &submitter) releaseEntry(entry);
   }
   dispatch();
 }
 
-void Scheduler::pause(Client& client) {
+void Scheduler::pause(Submitter& submitter) {
   const Lock lock(mutex_);
-  client.paused_ = true;
-  if (client.entries_ > 0) wake(client);
+  submitter.paused_ = true;
+  if (submitter.entries_ > 0) wake(submitter);
 }
 
 double Scheduler::progress(JobId id) {
@@ -129,43 +130,44 @@ double Scheduler::progress(JobId id) {
   return found == index_.end() ? 1.0F : found->second->progress;
 }
 
-Entries Scheduler::collect(Client& client) {
+Entries Scheduler::collect(Submitter& submitter) {
   const Lock lock(mutex_);
-  client.woken_ = false;
-  client.paused_ = false;
+  submitter.woken_ = false;
+  submitter.paused_ = false;
   Entries ended;
-  ended.swap(client.ended_);
+  ended.swap(submitter.ended_);
   for (auto entry = ended.begin(); entry != ended.end(); ++entry) forget(entry);
   return ended;
 }
 
-void Scheduler::wake(Client& client) {
-  if (!client.woken_) client.wake();
-  client.woken_ = true;
+void Scheduler::wake(Submitter& submitter) {
+  if (!submitter.woken_) submitter.wake();
+  submitter.woken_ = true;
 }
 
 bool Scheduler::needsRunner() const {
   if (runners_ >= limits_.threads) return false;
   size_t wanted = waitingJobs_ + runningJobs_;
-  for (const Runner* runner : arrived_) wanted += runner->offer ? runner->offer->seats() : 0;
+  for (const Runner* runner : arrived_) wanted += runner->offer ? runner->offer->mostHelpers() : 0;
   return wanted > runners_;
 }
 
-// Only a client's own thread can start a runner, and it may be blocked, so all of them are asked.
+// Only a submitter's own thread can start a runner, and it may be blocked, so all of them are
+// asked.
 void Scheduler::dispatch() {
   if (!needsRunner()) return;
-  for (Client* client : clients_) wake(*client);
+  for (Submitter* submitter : submitters_) wake(*submitter);
 }
 
-bool Scheduler::claimRunner(Client& client) {
+bool Scheduler::reserveRunner(Submitter& submitter) {
   const Lock lock(mutex_);
-  if (client.entries_ == 0 || client.paused_ || !needsRunner()) return false;
+  if (submitter.entries_ == 0 || submitter.paused_ || !needsRunner()) return false;
   arrived_.reserve(runners_ + 1);
   ++runners_;
   return true;
 }
 
-void Scheduler::dropClaim() {
+void Scheduler::cancelRunner() {
   const Lock lock(mutex_);
   --runners_;
   dispatch();

@@ -1,4 +1,4 @@
-// One queue of jobs for the whole process, served by runners on threads that its clients lend.
+// One queue of jobs for the whole process, served by runners on threads that its submitters lend.
 // It knows no algorithm and no Node: see docs/architecture.md.
 #pragma once
 
@@ -14,43 +14,43 @@
 #include <unordered_map>
 #include <vector>
 
-#include "core/crew.h"
-#include "core/engine.h"
+#include "core/jobs/engine.h"
+#include "core/jobs/shared_work.h"
 
 namespace saltern {
 
 using JobId = uint64_t;
-class Client;
+class Submitter;
 
 struct Entry;
 using Entries = std::list<Entry>;
 
 struct Entry {
-  enum class State : uint8_t { kWaiting, kRunning, kGuest, kEnded };
+  enum class State : uint8_t { kWaiting, kRunning, kInner, kEnded };
 
   JobId id;
-  Client* client;  // null once cancelled
+  Submitter* submitter;  // null once cancelled
   std::unique_ptr<Job> job;
-  // They run in this entry's lane, one after another: see core/lanes.h.
-  Entries guests = {};
+  // They run in this entry's lane, one after another: see core/jobs/lanes.h.
+  Entries innerJobs = {};
   float progress = 0;
   State state = State::kWaiting;
   bool holdsMemory = false;
 };
 
 // A thread that submits jobs and collects their results. Call Scheduler::close() before it dies.
-class Client {
+class Submitter {
  public:
-  Client() = default;
-  Client(const Client&) = delete;
-  Client& operator=(const Client&) = delete;
-  virtual ~Client() = default;
+  Submitter() = default;
+  Submitter(const Submitter&) = delete;
+  Submitter& operator=(const Submitter&) = delete;
+  virtual ~Submitter() = default;
 
  private:
   friend class Scheduler;
 
-  // Asks the client's thread to call collect() and claimRunner(). Called on any thread, under the
-  // scheduler's lock, and only while the client has entries.
+  // Asks the submitter's thread to call collect() and reserveRunner(). Called on any thread, under
+  // the scheduler's lock, and only while the submitter has entries.
   virtual void wake() = 0;
 
   size_t entries_ = 0;
@@ -65,7 +65,7 @@ class Scheduler {
     size_t threads = 1;
     size_t queue = 1000000;
     // For a pool with no thread to spare: runners hand theirs back at short intervals.
-    bool takeTurns = false;
+    bool yieldsThreads = false;
     // The bytes that running jobs may hold together. A job that needs more runs alone.
     uint64_t memory = UINT64_MAX;
   };
@@ -81,25 +81,25 @@ class Scheduler {
   void configure(const Limits& limits);
   Stats stats();
 
-  // Returns 0 if the queue is full. The job's engine must have lanes. If `host` is a job of this
-  // client that has not ended, the new one is its guest, and does not queue.
-  JobId submit(Client& client, std::unique_ptr<Job> job, JobId host = 0);
+  // Returns 0 if the queue is full. The job's engine must have lanes. If `padding` is a job of this
+  // submitter that has not ended, the new one is its inner job, and does not queue.
+  JobId submit(Submitter& submitter, std::unique_ptr<Job> job, JobId padding = 0);
   // Cancels a job. Nothing more is reported of it.
-  void release(Client& client, JobId id);
+  void release(Submitter& submitter, JobId id);
   double progress(JobId id);
   // The jobs that have ended.
-  Entries collect(Client& client);
+  Entries collect(Submitter& submitter);
 
-  // If true, the client must have some thread call run(), or else call dropClaim().
-  bool claimRunner(Client& client);
-  void dropClaim();
-  // Serves every client's jobs, until there are none, or `owner` no longer needs to.
-  void run(Client& owner);
+  // If true, the submitter must have some thread call run(), or else call cancelRunner().
+  bool reserveRunner(Submitter& submitter);
+  void cancelRunner();
+  // Serves every submitter's jobs, until there are none, or `owner` no longer needs to.
+  void run(Submitter& owner);
 
-  // Sends the client's runners home until its next collect().
-  void pause(Client& client);
-  // Releases all that the client has.
-  void close(Client& client);
+  // Sends the submitter's runners home until its next collect().
+  void pause(Submitter& submitter);
+  // Releases all that the submitter has.
+  void close(Submitter& submitter);
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -115,32 +115,32 @@ class Scheduler {
     std::deque<Entries> lanes;
     size_t load = 0;
     // Of its job, if it holds only one. With more, it would rather hand one over.
-    std::shared_ptr<Crew> offer;
+    std::shared_ptr<SharedWork> offer;
     size_t held(size_t queue) const { return queue < lanes.size() ? lanes[queue].size() : 0; }
   };
 
   // All of these need the lock.
   Entries& queueOf(const Job& job);
-  void wake(Client& client);
+  void wake(Submitter& submitter);
   void forget(Entries::iterator entry);
   void releaseEntry(Entries::iterator entry);
-  void evictGuests(Entry& host);
+  void queueInnerJobs(Entry& padding);
   bool needsRunner() const;
   void dispatch();
 
   bool grantMemory(Entry& entry);
   void returnMemory(Entry& entry);
 
-  bool mustRetire(const Client& owner, Clock::duration age) const;
+  bool mustRetire(const Submitter& owner, Clock::duration age) const;
   void fill(Runner& runner, size_t queue);
-  void shed(Runner& runner, size_t queue);
+  void handOver(Runner& runner, size_t queue);
   void requeue(Runner& runner, size_t queue);
   void report(Entries& from, Entries::iterator entry);
-  void settle(Runner& runner, Entries& held, Entries& dropped);
-  void offer(Runner& runner, std::shared_ptr<Crew> crew);
+  void removeEnded(Runner& runner, Entries& held, Entries& dropped);
+  void offer(Runner& runner, std::shared_ptr<SharedWork> shared);
   bool help(std::unique_lock<std::mutex>& lock);
   void work(Runner& runner, size_t queue, std::unique_lock<std::mutex>& lock);
-  void serve(Runner& runner, Client& owner, std::unique_lock<std::mutex>& lock);
+  void serve(Runner& runner, Submitter& owner, std::unique_lock<std::mutex>& lock);
 
   std::mutex mutex_;
   std::condition_variable jobsQueued_;
@@ -148,7 +148,7 @@ class Scheduler {
   JobId lastId_ = 0;
   uint64_t completed_ = 0;
   std::unordered_map<JobId, Entries::iterator> index_;
-  std::vector<Client*> clients_;  // those with entries
+  std::vector<Submitter*> submitters_;  // those with entries
 
   std::deque<Queue> queues_;
   size_t waitingJobs_ = 0;

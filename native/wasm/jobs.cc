@@ -1,7 +1,7 @@
 // Jobs, which the host holds by their addresses and schedules itself.
-#include "core/engines.h"
-#include "core/lanes.h"
-#include "core/request.h"
+#include "core/jobs/engines.h"
+#include "core/jobs/lanes.h"
+#include "core/jobs/request.h"
 #include "wasm/exports.h"
 
 namespace saltern::wasm {
@@ -59,8 +59,8 @@ SALTERN_EXPORT(memoryOf) double memoryOf(const Job* job) {
 SALTERN_EXPORT(progressOf) double progressOf(const Job* job) { return job->progress(); }
 SALTERN_EXPORT(lend) void lend(Job* job, double seconds) { job->book(seconds, false); }
 
-SALTERN_EXPORT(setLane) void setLane(size_t index, Job* job, Job* guest) {
-  held[index % kMaxLanes] = {job, guest};
+SALTERN_EXPORT(setLane) void setLane(size_t index, Job* job, Job* inner) {
+  held[index % kMaxLanes] = {job, inner};
 }
 SALTERN_EXPORT(advance) void advance(size_t count) {
   advanceLanes(held, std::min(count, kMaxLanes));

@@ -2,7 +2,7 @@
 #include <cstdlib>
 #include <new>
 
-#include "core/system.h"
+#include "core/platform/system.h"
 #include "wasm/exports.h"
 
 namespace saltern {

@@ -8,7 +8,7 @@ import { filesUnder, ROOT } from './project';
 const CACHE = join(ROOT, '.cache', 'wasm');
 /** Kernels for other processors, whose files would be empty. */
 const FOREIGN = /(_(avx\w+|bmi\w*|x64|packed|wide|arm\d*|ni)|blowfish\/kernel_portable)\.cc$/;
-const BLOWFISH_ONLY = /^native\/(wasm|core|core\/blowfish)\/\w+\.cc$/;
+const BLOWFISH_ONLY = /^native\/(wasm|core\/(jobs|memory|platform|blowfish))\/\w+\.cc$/;
 /** Where the time goes. All else is compiled for size, since every edge bundle holds the module. */
 const HOT = /\/(kernel_\w+|pwxform|md5|sha\d)\.cc$/;
 const FLAGS = [

@@ -3,7 +3,7 @@
 #include <cstdio>
 #include <cstdlib>
 
-#include "core/engine.h"
+#include "core/jobs/engine.h"
 
 inline void check(bool condition, const char* what) {
   if (condition) return;

@@ -6,7 +6,7 @@
 #include <algorithm>
 
 #include "check.h"
-#include "core/engines.h"
+#include "core/jobs/engines.h"
 
 namespace {
 

@@ -7,7 +7,7 @@
 #include <functional>
 
 #include "check.h"
-#include "core/engines.h"
+#include "core/jobs/engines.h"
 
 namespace {
 

@@ -1,5 +1,5 @@
-// The cores and the scheduler without Node: clients on their own threads submit, cancel, send
-// guests and leave while the limits change. Each result must equal the portable kernel's.
+// The cores and the scheduler without Node: submitters on their own threads submit, cancel, send
+// inner jobs and leave while the limits change. Each result must equal the portable kernel's.
 #include "scheduler/scheduler.h"
 
 #include <atomic>
@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "check.h"
-#include "core/engines.h"
+#include "core/jobs/engines.h"
 
 namespace {
 
@@ -20,7 +20,7 @@ constexpr size_t kMostThreads = 3;
 std::vector<SecretBytes> expected;
 std::atomic<int> verified{0};
 
-// Large enough to have a crew.
+// Large enough to have a shared.
 std::unique_ptr<Job> sharedJob(unsigned n) {
   const auto type = static_cast<argon2::Type>(n % 3);
   return argon2::makeJob({{1}, SecretBytes(8), {}, {}, type, 19, 2200 + 700 * n, 2, 2 + n, 16});
@@ -51,9 +51,9 @@ std::unique_ptr<Job> jobNumber(unsigned n) {
   }
 }
 
-class TestClient final : public Client {
+class TestSubmitter final : public Submitter {
  public:
-  TestClient(Scheduler& scheduler, unsigned seed) : scheduler_(scheduler), random_(seed) {}
+  TestSubmitter(Scheduler& scheduler, unsigned seed) : scheduler_(scheduler), random_(seed) {}
 
   void live(bool waitForResults) {
     for (int step = 0; step < 150; ++step) {
@@ -65,7 +65,7 @@ class TestClient final : public Client {
   }
 
   // One job at a time, so that the other threads help with it. Some are then cancelled or sent a
-  // guest, and the last is left running. Gives the most threads that were seen on one job.
+  // inner job, and the last is left running. Gives the most threads that were seen on one job.
   size_t liveAlone() {
     size_t mostThreads = 0;
     for (unsigned step = 0; step < 25; ++step) {
@@ -77,7 +77,7 @@ class TestClient final : public Client {
         mostThreads = std::max(mostThreads, scheduler_.stats().busyThreads);
       }
       if (step % 3 == 1) releaseOldest();
-      if (step % 3 == 2) submit(kKinds + random_() % kSharedKinds, newHost());
+      if (step % 3 == 2) submit(kKinds + random_() % kSharedKinds, newPadding());
     }
     leave();
     return mostThreads;
@@ -89,8 +89,8 @@ class TestClient final : public Client {
     for (std::thread& runner : runners_) runner.join();
   }
 
-  void submit(unsigned kind, JobId host) {
-    const JobId id = scheduler_.submit(*this, jobNumber(kind), host);
+  void submit(unsigned kind, JobId padding) {
+    const JobId id = scheduler_.submit(*this, jobNumber(kind), padding);
     if (id == 0) return;
     open_[id] = kind;
     startRunners();
@@ -105,17 +105,18 @@ class TestClient final : public Client {
   void wake() override {
     const std::lock_guard<std::mutex> lock(mutex_);
     rung_ = true;
-    bell_.notify_one();
+    notifier_.notify_one();
   }
 
   void startRunners() {
-    while (scheduler_.claimRunner(*this)) runners_.emplace_back([this] { scheduler_.run(*this); });
+    while (scheduler_.reserveRunner(*this))
+      runners_.emplace_back([this] { scheduler_.run(*this); });
     check(scheduler_.stats().busyThreads <= kMostThreads, "the thread limit holds");
   }
 
-  JobId newHost() {
+  JobId newPadding() {
     if (open_.empty()) return 0;
-    hosts_.insert(open_.rbegin()->first);
+    paddings_.insert(open_.rbegin()->first);
     return open_.rbegin()->first;
   }
 
@@ -130,7 +131,7 @@ class TestClient final : public Client {
     } else if (choice < 16) {
       scheduler_.pause(*this);
     } else {
-      submit(kind, choice < 35 ? newHost() : 0);
+      submit(kind, choice < 35 ? newPadding() : 0);
     }
   }
 
@@ -139,7 +140,7 @@ class TestClient final : public Client {
     if (open_.empty()) return;
     {
       std::unique_lock<std::mutex> lock(mutex_);
-      check(bell_.wait_for(lock, std::chrono::seconds(120), [this] { return rung_; }),
+      check(notifier_.wait_for(lock, std::chrono::seconds(120), [this] { return rung_; }),
             "no wake-up is lost");
       rung_ = false;
     }
@@ -151,7 +152,7 @@ class TestClient final : public Client {
     startRunners();
     for (const Entry& entry : ended) {
       check(open_.count(entry.id) == 1, "a job ends once, and not after its release");
-      const bool wasCutShort = hosts_.count(entry.id) == 1 && entry.job->result().size() == 1;
+      const bool wasCutShort = paddings_.count(entry.id) == 1 && entry.job->result().size() == 1;
       check(wasCutShort || entry.job->result() == expected[open_[entry.id]],
             "each result is its own job's");
       open_.erase(entry.id);
@@ -162,10 +163,10 @@ class TestClient final : public Client {
   Scheduler& scheduler_;
   std::mt19937 random_;
   std::map<JobId, unsigned> open_;
-  std::set<JobId> hosts_;
+  std::set<JobId> paddings_;
   std::vector<std::thread> runners_;
   std::mutex mutex_;
-  std::condition_variable bell_;
+  std::condition_variable notifier_;
   bool rung_ = false;
 };
 
@@ -189,12 +190,12 @@ int main() {
   for (unsigned t = 0; t < 4; ++t) {
     threads.emplace_back([&scheduler, t] {
       for (unsigned life = 0; life < 4; ++life)
-        TestClient(scheduler, 4 * t + life).live((t + life) % 3 != 0);
+        TestSubmitter(scheduler, 4 * t + life).live((t + life) % 3 != 0);
     });
   }
   for (std::thread& thread : threads) thread.join();
   scheduler.configure({kMostThreads, 9, false, 1 << 30});
-  check(TestClient(scheduler, 1).liveAlone() == kMostThreads, "a lone job gets every thread");
+  check(TestSubmitter(scheduler, 1).liveAlone() == kMostThreads, "a lone job gets every thread");
 
   const Scheduler::Stats stats = scheduler.stats();
   check(stats.queued + stats.running + stats.busyThreads + stats.memoryInUse == 0,

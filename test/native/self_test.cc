@@ -1,6 +1,6 @@
 // An engine passes over a kernel that gives a wrong answer, in any one batch size, or none at all.
 #include "check.h"
-#include "core/engine.h"
+#include "core/jobs/engine.h"
 
 namespace {
 

@@ -1,4 +1,4 @@
-// The choice of kernels, on made-up times; and the time that a job's guests take off its own.
+// The choice of kernels, on made-up times; and the time that a job's inner jobs take off its own.
 #include <cmath>
 
 #include "check.h"
@@ -58,7 +58,7 @@ void checkGuests() {
   for (const int lent : {1, 30, 99, 500}) {
     Counted job(engine);
     for (int i = 0; i < lent; ++i) job.book(1, false);
-    check(!job.done(), "a job does not end under its guest");
+    check(!job.done(), "a job does not end under its inner");
     for (; !job.done() && job.slices < 100; job.book(1, true)) ++job.slices;
     check(std::abs(job.slices - std::max(1, 100 - lent)) <= 1,
           "the two together take the job's time");

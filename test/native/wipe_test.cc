@@ -7,7 +7,7 @@
 #include <cstring>
 
 #include "check.h"
-#include "core/engines.h"
+#include "core/jobs/engines.h"
 
 namespace {
 

@@ -5,8 +5,8 @@
 
 #include "core/argon2/blake2b.h"
 #include "core/argon2/matrix.h"
-#include "core/cpu.h"
-#include "core/words.h"
+#include "core/platform/cpu.h"
+#include "core/platform/words.h"
 
 namespace saltern::argon2 {
 namespace {
@@ -61,7 +61,7 @@ class Argon2Job final : public Job {
   unsigned weight() const override { return weightOf(totalWork() / 1024); }
   // Its own lanes are interleaved instead.
   size_t mostLanes() const override { return parameters_.lanes > 1 ? 1 : kJobLanes; }
-  std::shared_ptr<Crew> crew() const override {
+  std::shared_ptr<SharedWork> sharedWork() const override {
     const bool isWorthIt = parameters_.lanes > 1 && segmentLength_ >= kLeastSharedSegment &&
                            totalWork() >= kLeastSharedWork;
     return isWorthIt ? matrix_ : nullptr;

@@ -3,7 +3,7 @@
 
 #include <memory>
 
-#include "core/engine.h"
+#include "core/jobs/engine.h"
 
 namespace saltern::argon2 {
 

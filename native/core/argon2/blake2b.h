@@ -1,7 +1,7 @@
 // BLAKE2b (RFC 7693), without a key.
 #pragma once
 
-#include "core/secret.h"
+#include "core/memory/secret.h"
 
 namespace saltern::argon2 {
 

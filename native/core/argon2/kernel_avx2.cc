@@ -4,7 +4,7 @@
 #include "core/argon2/kernels.h"
 
 #if SALTERN_X64
-#include "core/intrinsics.h"
+#include "core/platform/intrinsics.h"
 
 SALTERN_TARGET_BEGIN("avx2")
 #include "core/argon2/compress.h"

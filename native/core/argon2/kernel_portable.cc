@@ -1,6 +1,6 @@
 // The reference kernel: standard C++, for every processor.
 #include "core/argon2/compress.h"
-#include "core/words.h"
+#include "core/platform/words.h"
 
 namespace saltern::argon2 {
 namespace {

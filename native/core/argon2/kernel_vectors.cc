@@ -1,6 +1,6 @@
 // SSE2, NEON or WebAssembly's SIMD.
 #include "core/argon2/compress.h"
-#include "core/vectors.h"
+#include "core/platform/vectors.h"
 
 #if SALTERN_VECTORS
 #if SALTERN_X64

@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "core/compiler.h"
+#include "core/platform/compiler.h"
 
 namespace saltern::argon2 {
 

@@ -87,8 +87,8 @@ class Matrix::Cursor {
 };
 
 Matrix::Matrix(const Parameters& parameters, Block* blocks)
-    : Crew({parameters.lanes, (segmentLengthOf(parameters) - 1) / kBlocksPerPiece + 1,
-            uint64_t{kSegments} * parameters.passes}),
+    : SharedWork({parameters.lanes, (segmentLengthOf(parameters) - 1) / kBlocksPerPiece + 1,
+                  uint64_t{kSegments} * parameters.passes}),
       blocks_(blocks),
       segmentLength_(segmentLengthOf(parameters)),
       passes_(parameters.passes),

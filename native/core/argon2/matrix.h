@@ -1,4 +1,4 @@
-// Argon2's memory, and the filling of it (RFC 9106, section 3.2, steps 5 and 6). As a crew's work,
+// Argon2's memory, and the filling of it (RFC 9106, section 3.2, steps 5 and 6). As shared work,
 // a column is a lane, and a stage is one segment of each lane.
 #pragma once
 
@@ -6,7 +6,7 @@
 
 #include "core/argon2/argon2.h"
 #include "core/argon2/kernels.h"
-#include "core/crew.h"
+#include "core/jobs/shared_work.h"
 
 namespace saltern::argon2 {
 
@@ -15,7 +15,7 @@ constexpr uint32_t kSegments = 4;
 // others'.
 constexpr size_t kInterleaved = 4;
 
-class Matrix final : public Crew {
+class Matrix final : public SharedWork {
  public:
   // The first two blocks of each lane must be there already.
   Matrix(const Parameters& parameters, Block* blocks);

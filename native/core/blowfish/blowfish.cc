@@ -1,6 +1,6 @@
 #include "core/blowfish/blowfish.h"
 
-#include "core/words.h"
+#include "core/platform/words.h"
 
 namespace saltern::blowfish {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "core/secret.h"
+#include "core/memory/secret.h"
 
 namespace saltern::blowfish {
 

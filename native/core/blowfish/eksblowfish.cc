@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "core/blowfish/kernels.h"
-#include "core/compiler.h"
-#include "core/cpu.h"
-#include "core/words.h"
+#include "core/platform/compiler.h"
+#include "core/platform/cpu.h"
+#include "core/platform/words.h"
 
 namespace saltern::blowfish {
 namespace {

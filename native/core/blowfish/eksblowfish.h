@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "core/blowfish/blowfish.h"
-#include "core/engine.h"
+#include "core/jobs/engine.h"
 
 namespace saltern::blowfish {
 

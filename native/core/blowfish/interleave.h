@@ -14,7 +14,7 @@
 #include <utility>
 
 #include "core/blowfish/kernels.h"
-#include "core/compiler.h"
+#include "core/platform/compiler.h"
 
 namespace saltern::blowfish {
 

@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "core/blowfish/interleave.h"
-#include "core/words.h"
+#include "core/platform/words.h"
 
 #if SALTERN_X64_ASM
 namespace saltern::blowfish {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "core/digest/digest.h"
-#include "core/engine.h"
+#include "core/jobs/engine.h"
 
 namespace saltern::crypt {
 

@@ -5,7 +5,7 @@
 #include <array>
 
 #include "core/crypt/crypt.h"
-#include "core/words.h"
+#include "core/platform/words.h"
 
 namespace saltern::crypt {
 namespace {

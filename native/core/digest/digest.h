@@ -12,8 +12,8 @@
 #include <cstdint>
 #include <cstring>
 
-#include "core/secret.h"
-#include "core/words.h"
+#include "core/memory/secret.h"
+#include "core/platform/words.h"
 
 namespace saltern::digest {
 

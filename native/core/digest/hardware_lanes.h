@@ -13,7 +13,7 @@
 
 #include "core/digest/hardware.h"
 #include "core/digest/sha2_constants.h"
-#include "core/vectors.h"
+#include "core/platform/vectors.h"
 
 namespace saltern::digest {
 

@@ -4,9 +4,9 @@
 #include <type_traits>
 #include <vector>
 
-#include "core/cpu.h"
 #include "core/digest/hardware.h"
-#include "core/engine.h"
+#include "core/jobs/engine.h"
+#include "core/platform/cpu.h"
 
 namespace saltern::digest {
 

@@ -7,8 +7,8 @@
 
 #include <utility>
 
-#include "core/compiler.h"
 #include "core/digest/sha2_constants.h"
+#include "core/platform/compiler.h"
 
 namespace saltern::digest {
 

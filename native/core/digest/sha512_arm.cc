@@ -4,7 +4,7 @@
 
 #include "core/digest/families.h"
 #include "core/digest/sha2_constants.h"
-#include "core/vectors.h"
+#include "core/platform/vectors.h"
 
 #if SALTERN_ARM64_ASM
 #define SALTERN_SHA512(instruction) ".arch armv8.2-a+sha3\n" instruction

@@ -5,7 +5,7 @@
 #include "core/digest/sha2_constants.h"
 
 #if SALTERN_X64
-#include "core/intrinsics.h"
+#include "core/platform/intrinsics.h"
 
 SALTERN_TARGET_BEGIN("avx512f,avx512bw")
 #include "core/digest/sha512_vector.h"

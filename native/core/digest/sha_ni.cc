@@ -3,7 +3,7 @@
 
 #include "core/digest/hardware.h"
 #include "core/digest/sha2_constants.h"
-#include "core/vectors.h"
+#include "core/platform/vectors.h"
 
 #if SALTERN_X64_ASM
 #include <immintrin.h>

@@ -5,7 +5,7 @@
 #include <memory>
 #include <string_view>
 
-#include "core/engine.h"
+#include "core/jobs/engine.h"
 
 namespace saltern::frames {
 

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "core/engine.h"
+#include "core/jobs/engine.h"
 
 namespace saltern::pbkdf2 {
 

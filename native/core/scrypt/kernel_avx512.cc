@@ -1,8 +1,8 @@
 // 128-bit AVX-512, which has a rotation, and registers for four lanes.
 #include <utility>
 
+#include "core/platform/vectors.h"
 #include "core/scrypt/blocks.h"
-#include "core/vectors.h"
 
 #if SALTERN_X64_ASM
 SALTERN_TARGET_BEGIN("avx512f,avx512vl")

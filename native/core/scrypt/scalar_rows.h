@@ -1,7 +1,7 @@
 // Salsa20's rows in general registers, where a turn costs nothing.
 #pragma once
 
-#include "core/words.h"
+#include "core/platform/words.h"
 
 namespace saltern::scrypt {
 

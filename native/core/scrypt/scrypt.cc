@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "core/cpu.h"
+#include "core/platform/cpu.h"
 #include "core/scrypt/blocks.h"
 
 namespace saltern::scrypt {

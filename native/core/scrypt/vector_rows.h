@@ -2,7 +2,7 @@
 // copies that are compiled for different instruction sets apart.
 #pragma once
 
-#include "core/vectors.h"
+#include "core/platform/vectors.h"
 
 namespace saltern::scrypt {
 

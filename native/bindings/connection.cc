@@ -1,6 +1,6 @@
 // This file calls Node-API's C functions, because it also runs while a thread is being torn down,
 // when node-addon-api's wrappers would throw or abort.
-#include "bindings/port.h"
+#include "bindings/connection.h"
 
 namespace saltern::bindings {
 namespace {
@@ -11,8 +11,8 @@ napi_value resourceName(napi_env env) {
   return name;
 }
 
-struct Bell {
-  std::shared_ptr<Port> port;
+struct Notifier {
+  std::shared_ptr<Connection> connection;
   uint64_t number;
 };
 
@@ -31,8 +31,8 @@ Scheduler& scheduler() {
   return *instance;
 }
 
-struct Port::Runner {
-  std::shared_ptr<Port> owner;
+struct Connection::Runner {
+  std::shared_ptr<Connection> owner;
   napi_async_work work = nullptr;
 
   static void execute(napi_env /*env*/, void* data) {
@@ -41,69 +41,69 @@ struct Port::Runner {
 
   static void complete(napi_env env, napi_status status, void* data) {
     const std::unique_ptr<Runner> runner(static_cast<Runner*>(data));
-    if (status == napi_cancelled) scheduler().dropClaim();
+    if (status == napi_cancelled) scheduler().cancelRunner();
     napi_delete_async_work(env, runner->work);
   }
 };
 
-Port& Port::of(Napi::Env env) {
-  auto* port = env.GetInstanceData<std::shared_ptr<Port>>();
-  if (port == nullptr) {
-    port = new std::shared_ptr<Port>(std::make_shared<Port>(env));
-    env.SetInstanceData(port);
+Connection& Connection::of(Napi::Env env) {
+  auto* connection = env.GetInstanceData<std::shared_ptr<Connection>>();
+  if (connection == nullptr) {
+    connection = new std::shared_ptr<Connection>(std::make_shared<Connection>(env));
+    env.SetInstanceData(connection);
   }
-  return **port;
+  return **connection;
 }
 
-void Port::wake() {
+void Connection::wake() {
   if (!closing_ &&
-      napi_call_threadsafe_function(bell_, nullptr, napi_tsfn_nonblocking) == napi_closing)
+      napi_call_threadsafe_function(notifier_, nullptr, napi_tsfn_nonblocking) == napi_closing)
     closing_ = true;
 }
 
-void Port::open() {
-  if (bell_ != nullptr) return;
+void Connection::open() {
+  if (notifier_ != nullptr) return;
   const auto ring = [](napi_env env, napi_value /*function*/, void* context, void* /*data*/) {
     // Without an env the function is being destroyed, and so is the context.
-    if (env != nullptr) static_cast<Bell*>(context)->port->answerWake();
+    if (env != nullptr) static_cast<Notifier*>(context)->connection->answerWake();
   };
   const auto finalize = [](napi_env /*env*/, void* data, void* /*hint*/) {
-    const std::unique_ptr<Bell> bell(static_cast<Bell*>(data));
-    Port& port = *bell->port;
+    const std::unique_ptr<Notifier> notifier(static_cast<Notifier*>(data));
+    Connection& connection = *notifier->connection;
     // Still in use, so Node has closed it: the thread is ending.
-    if (port.bell_ != nullptr && port.bellNumber_ == bell->number) {
-      port.abandon();
-      port.bell_ = nullptr;
+    if (connection.notifier_ != nullptr && connection.notifierNumber_ == notifier->number) {
+      connection.abandon();
+      connection.notifier_ = nullptr;
     }
   };
   closing_ = false;
-  auto* bell = new Bell{shared_from_this(), ++bellNumber_};
-  if (napi_create_threadsafe_function(env_, nullptr, nullptr, resourceName(env_), 0, 1, bell,
-                                      finalize, bell, ring, &bell_) != napi_ok) {
-    delete bell;
-    bell_ = nullptr;
+  auto* notifier = new Notifier{shared_from_this(), ++notifierNumber_};
+  if (napi_create_threadsafe_function(env_, nullptr, nullptr, resourceName(env_), 0, 1, notifier,
+                                      finalize, notifier, ring, &notifier_) != napi_ok) {
+    delete notifier;
+    notifier_ = nullptr;
     throw std::bad_alloc();
   }
 }
 
-void Port::closeIfIdle() {
-  if (bell_ == nullptr || closing_ || !callbacks_.empty()) return;
-  napi_release_threadsafe_function(bell_, napi_tsfn_release);
-  bell_ = nullptr;
+void Connection::closeIfIdle() {
+  if (notifier_ == nullptr || closing_ || !callbacks_.empty()) return;
+  napi_release_threadsafe_function(notifier_, napi_tsfn_release);
+  notifier_ = nullptr;
 }
 
-void Port::abandon() {
+void Connection::abandon() {
   scheduler().close(*this);
   for (const auto& [id, callback] : callbacks_) napi_delete_reference(env_, callback);
   callbacks_.clear();
 }
 
-JobId Port::submit(std::unique_ptr<Job> job, JobId host, const Napi::Function& callback) {
+JobId Connection::submit(std::unique_ptr<Job> job, JobId padding, const Napi::Function& callback) {
   Napi::FunctionReference reference = Napi::Persistent(callback);
   open();
   JobId id = 0;
   try {
-    id = scheduler().submit(*this, std::move(job), host);
+    id = scheduler().submit(*this, std::move(job), padding);
     if (id != 0) {
       callbacks_.emplace(id, reference);
       reference.SuppressDestruct();
@@ -117,14 +117,14 @@ JobId Port::submit(std::unique_ptr<Job> job, JobId host, const Napi::Function& c
   return id;
 }
 
-void Port::release(JobId id) {
+void Connection::release(JobId id) {
   scheduler().release(*this, id);
   if (const auto found = callbacks_.extract(id)) napi_delete_reference(env_, found.mapped());
   closeIfIdle();
 }
 
-void Port::startRunners() {
-  while (scheduler().claimRunner(*this)) {
+void Connection::startRunners() {
+  while (scheduler().reserveRunner(*this)) {
     auto* runner = new (std::nothrow) Runner{shared_from_this()};
     if (runner != nullptr &&
         napi_create_async_work(env_, nullptr, resourceName(env_), Runner::execute, Runner::complete,
@@ -134,12 +134,12 @@ void Port::startRunners() {
     }
     if (runner != nullptr && runner->work != nullptr) napi_delete_async_work(env_, runner->work);
     delete runner;
-    scheduler().dropClaim();
+    scheduler().cancelRunner();
     return;
   }
 }
 
-void Port::call(JobId id, const Job& job) {
+void Connection::call(JobId id, const Job& job) {
   const auto found = callbacks_.find(id);
   if (found == callbacks_.end()) return;
   napi_value callback = nullptr;
@@ -161,7 +161,7 @@ void Port::call(JobId id, const Job& job) {
   }
 }
 
-void Port::answerWake() {
+void Connection::answerWake() {
   if (!canRunScripts(env_)) {
     abandon();
   } else {

@@ -1,6 +1,6 @@
-// A crew's pieces under many threads. They share plain memory, so ThreadSanitizer sees any piece
+// The pieces of shared work under many threads. They share plain memory, so ThreadSanitizer sees any piece
 // that starts before one that it needs has ended.
-#include "core/crew.h"
+#include "core/jobs/shared_work.h"
 
 #include <algorithm>
 #include <atomic>
@@ -13,9 +13,9 @@ namespace {
 
 using namespace saltern;
 
-class Grid final : public Crew {
+class Grid final : public SharedWork {
  public:
-  explicit Grid(Shape shape) : Crew(shape), times_(pieces()) {}
+  explicit Grid(Shape shape) : SharedWork(shape), times_(pieces()) {}
 
   bool doShare() {
     const Share share = take(3);
@@ -47,13 +47,13 @@ class Grid final : public Crew {
 };
 
 // The job's own thread stops after `shares`. Gives the shares that helpers came for.
-int runWithHelpers(Crew::Shape shape, int shares) {
+int runWithHelpers(SharedWork::Shape shape, int shares) {
   Grid grid(shape);
   std::atomic<int> visits{0};
   std::vector<std::thread> helpers(20);
   for (std::thread& helper : helpers) {
     helper = std::thread([&] {
-      for (; grid.seats() > 0; std::this_thread::yield()) {
+      for (; grid.mostHelpers() > 0; std::this_thread::yield()) {
         if (!grid.join()) continue;
         grid.help();
         ++visits;
@@ -80,6 +80,6 @@ int main() {
     }
   }
   check(visits > 100, "helpers took part");
-  check(runWithHelpers({1, 5, 8}, 9999) == 0, "one column has no seat");
+  check(runWithHelpers({1, 5, 8}, 9999) == 0, "one column takes no helper");
   std::puts("ok");
 }

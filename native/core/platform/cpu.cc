@@ -1,8 +1,8 @@
-#include "core/cpu.h"
+#include "core/platform/cpu.h"
 
 #include <cstdint>
 
-#include "core/compiler.h"
+#include "core/platform/compiler.h"
 
 #if SALTERN_X64 && !SALTERN_X64_ASM
 #include <intrin.h>

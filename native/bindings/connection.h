@@ -19,15 +19,15 @@ Scheduler& scheduler();
 // any clean-up hook, so a hook cannot tell; but it refuses every call that might run a script.
 bool canRunScripts(napi_env env);
 
-class Port final : public Client, public std::enable_shared_from_this<Port> {
+class Connection final : public Submitter, public std::enable_shared_from_this<Connection> {
  public:
-  explicit Port(napi_env env) : env_(env) {}
-  ~Port() override { Arena::trim(); }
-  static Port& of(Napi::Env env);
+  explicit Connection(napi_env env) : env_(env) {}
+  ~Connection() override { Arena::trim(); }
+  static Connection& of(Napi::Env env);
 
   // As Scheduler::submit(). The callback gets the result, or null if memory ran out. It must not
   // throw.
-  JobId submit(std::unique_ptr<Job> job, JobId host, const Napi::Function& callback);
+  JobId submit(std::unique_ptr<Job> job, JobId padding, const Napi::Function& callback);
   void release(JobId id);
 
  private:
@@ -43,10 +43,11 @@ class Port final : public Client, public std::enable_shared_from_this<Port> {
 
   napi_env env_;
   // Exists only while there are jobs, so that an idle addon holds nothing open.
-  napi_threadsafe_function bell_ = nullptr;
-  // Node has answered napi_closing, after which the bell must not be touched, even to release it.
+  napi_threadsafe_function notifier_ = nullptr;
+  // Node has answered napi_closing, after which the notifier must not be touched, even to release
+  // it.
   std::atomic<bool> closing_{false};
-  uint64_t bellNumber_ = 0;
+  uint64_t notifierNumber_ = 0;
   std::unordered_map<JobId, napi_ref> callbacks_;
 };
 

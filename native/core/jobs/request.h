@@ -5,7 +5,7 @@
 
 #include <memory>
 
-#include "core/job.h"
+#include "core/jobs/job.h"
 
 namespace saltern {
 

@@ -4,12 +4,12 @@
 #include <cstdint>
 #include <memory>
 
-#include "core/arena.h"
-#include "core/secret.h"
+#include "core/memory/arena.h"
+#include "core/memory/secret.h"
 
 namespace saltern {
 
-class Crew;
+class SharedWork;
 class Engine;
 
 class Job {
@@ -33,14 +33,14 @@ class Job {
   // How many such jobs one thread may hold, whatever the engine could take.
   virtual size_t mostLanes() const { return SIZE_MAX; }
   // The work that idle threads may help with, if there is any. The job dismisses it when it dies.
-  virtual std::shared_ptr<Crew> crew() const { return nullptr; }
+  virtual std::shared_ptr<SharedWork> sharedWork() const { return nullptr; }
 
-  // Books the time of a slice in this job's lane: see core/lanes.h.
+  // Books the time of a slice in this job's lane: see core/jobs/lanes.h.
   void book(double seconds, bool isOwn);
   void fail() { complete({}); }
 
  protected:
-  // Also dismisses the crew, wipes the arena, and gives it back.
+  // Also dismisses the helpers, wipes the arena, and gives it back.
   void complete(SecretBytes result);
   // Gets memoryBytes() for arena(), or else fails the job.
   bool acquireArena();

@@ -1,13 +1,13 @@
-#include "core/arena.h"
+#include "core/memory/arena.h"
 
 #include <algorithm>
 #include <array>
 #include <new>
 #include <utility>
 
-#include "core/pages.h"
-#include "core/secret.h"
-#include "core/system.h"
+#include "core/memory/pages.h"
+#include "core/memory/secret.h"
+#include "core/platform/system.h"
 
 namespace saltern {
 namespace {

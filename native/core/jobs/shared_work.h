@@ -6,11 +6,11 @@
 #include <cstddef>
 #include <cstdint>
 
-#include "core/system.h"
+#include "core/platform/system.h"
 
 namespace saltern {
 
-class Crew {
+class SharedWork {
  public:
   struct Shape {
     uint32_t columns;
@@ -23,13 +23,14 @@ class Crew {
     size_t count = 0;
   };
 
-  explicit Crew(Shape shape) : shape_(shape), end_(pieces()) { held_.fill(kNone); }
-  Crew(const Crew&) = delete;
-  Crew& operator=(const Crew&) = delete;
-  virtual ~Crew() = default;
+  explicit SharedWork(Shape shape) : shape_(shape), end_(pieces()) { held_.fill(kNone); }
+  SharedWork(const SharedWork&) = delete;
+  SharedWork& operator=(const SharedWork&) = delete;
+  virtual ~SharedWork() = default;
 
   // Gives up to `most` pieces, or none if none is left. It waits for the pieces that they need, so
-  // the caller must hold none of this crew's, and only a job's own thread may hold another's.
+  // the caller must hold no other share of this work, and only a job's own thread may hold one of
+  // another.
   Share take(size_t most);
   void finish(Share share);
   // No more is given out, and all that was has been finished when this returns.
@@ -39,10 +40,10 @@ class Crew {
   uint64_t taken() const;
 
   // How many threads could work beside the job's own.
-  size_t seats() const;
+  size_t mostHelpers() const;
   // If true, the thread must call help().
   bool join();
-  // Does one share, and leaves the seat.
+  // Does one share, and then makes room for another helper.
   void help();
 
  protected:
@@ -56,7 +57,7 @@ class Crew {
 
   uint64_t piecesPerStage() const { return uint64_t{shape_.columns} * shape_.rowsPerStage; }
   // These need the mutex.
-  size_t seatCount() const;
+  size_t helperLimit() const;
   bool isReady(uint64_t piece) const;
 
   const Shape shape_;
@@ -66,7 +67,7 @@ class Crew {
   // The first piece of each share that is being worked on.
   std::array<uint64_t, kMostThreads> held_{};
   size_t helpers_ = 0;
-  size_t mostHelpers_ = 0;
+  size_t peakHelpers_ = 0;
 };
 
 }  // namespace saltern

@@ -1,8 +1,8 @@
-#include "core/secret.h"
+#include "core/memory/secret.h"
 
 #include <cstring>
 
-#include "core/compiler.h"
+#include "core/platform/compiler.h"
 
 namespace saltern {
 

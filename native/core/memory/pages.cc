@@ -1,4 +1,4 @@
-#include "core/pages.h"
+#include "core/memory/pages.h"
 
 #include <cstdint>
 

@@ -6,7 +6,7 @@
 #include <cstdlib>
 #include <cstring>
 
-#include "core/compiler.h"
+#include "core/platform/compiler.h"
 
 namespace saltern {
 

@@ -1,15 +1,15 @@
-#include "core/job.h"
+#include "core/jobs/job.h"
 
 #include <utility>
 
-#include "core/crew.h"
+#include "core/jobs/shared_work.h"
 
 namespace saltern {
 
 void Job::book(double seconds, bool isOwn) {
   (isOwn ? ownSeconds_ : lentSeconds_) += static_cast<float>(seconds);
   if (!isOwn || lentSeconds_ == 0 || done_) return;
-  // Its guests have taken as long as the rest of it would, at its pace so far.
+  // Its inner jobs have taken as long as the rest of it would, at its pace so far.
   const double share = progress();
   if (lentSeconds_ * share >= ownSeconds_ * (1 - share)) complete(SecretBytes(1));
 }
@@ -17,7 +17,7 @@ void Job::book(double seconds, bool isOwn) {
 void Job::complete(SecretBytes result) {
   result_ = std::move(result);
   done_ = true;
-  if (const std::shared_ptr<Crew> helpers = crew()) helpers->dismiss();
+  if (const std::shared_ptr<SharedWork> helpers = sharedWork()) helpers->dismiss();
   arena_.release();
 }
 

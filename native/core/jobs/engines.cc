@@ -1,4 +1,4 @@
-#include "core/engines.h"
+#include "core/jobs/engines.h"
 
 namespace saltern {
 namespace {

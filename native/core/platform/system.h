@@ -3,7 +3,7 @@
 
 #include <mutex>
 
-#include "core/compiler.h"
+#include "core/platform/compiler.h"
 
 #if !SALTERN_WASM
 #include <chrono>

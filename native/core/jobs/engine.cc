@@ -1,4 +1,4 @@
-#include "core/engine.h"
+#include "core/jobs/engine.h"
 
 #include <algorithm>
 

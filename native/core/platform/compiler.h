@@ -38,7 +38,7 @@
 #define SALTERN_BLOWFISH_ONLY 0
 #endif
 
-// Whether every processor of this target has the 128-bit vectors of core/vectors.h.
+// Whether every processor of this target has the 128-bit vectors of core/platform/vectors.h.
 #define SALTERN_VECTORS (SALTERN_X64_ASM || SALTERN_ARM64_ASM || SALTERN_WASM)
 
 // Functions between these two marks may use the named instructions. Include every header that other

@@ -9,9 +9,9 @@
 #include <string_view>
 #include <vector>
 
-#include "core/job.h"
-#include "core/system.h"
-#include "core/tuner.h"
+#include "core/jobs/job.h"
+#include "core/jobs/tuner.h"
+#include "core/platform/system.h"
 
 namespace saltern {
 

@@ -1,6 +1,6 @@
-#include "core/request.h"
+#include "core/jobs/request.h"
 
-#include "core/engines.h"
+#include "core/jobs/engines.h"
 
 namespace saltern {
 namespace {

@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <cstring>
 
-#include "core/compiler.h"
+#include "core/platform/compiler.h"
 
 #if SALTERN_VECTORS
 namespace saltern {

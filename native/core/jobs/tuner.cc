@@ -1,4 +1,4 @@
-#include "core/tuner.h"
+#include "core/jobs/tuner.h"
 
 #include <algorithm>
 #include <limits>
