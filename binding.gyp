@@ -6,6 +6,7 @@
         "native/addon.cc",
         "native/bindings/cipher.cc",
         "native/bindings/connection.cc",
+        "native/bindings/copies.cc",
         "native/bindings/equal.cc",
         "native/bindings/jobs.cc",
         "native/bindings/pin.cc",

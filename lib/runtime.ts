@@ -1,20 +1,26 @@
 // Limits, counts and calibration.
 
-import { backend } from './backend';
+import { backend, queue } from './backend';
 import type { Counts, PoolSettings } from './backend/interface';
 import type { Kernels } from './backend/kernels';
 import { checkObject, integerOf } from './core/arguments';
 import { type Limits, limits } from './core/limits';
 
+export type { JobEvent } from './backend/job';
 export type { KernelReport } from './backend/kernels';
 export type { AsyncOptions } from './core/abort';
 export { SalternError } from './core/errors';
 
-export type Settings = Required<PoolSettings> & Limits;
+export type Settings = Required<PoolSettings> &
+  Limits & {
+    /** A call that would wait longer for a lane is refused. Default: Infinity, which is off. */
+    maxWaitMs: number;
+  };
 
 const RANGES: Record<keyof Settings, [number, number]> = {
   maxThreads: [1, 1024],
   maxQueue: [1, 2 ** 32 - 1],
+  maxWaitMs: [0, 2 ** 31 - 1],
   memoryBudget: [1, 2 ** 53],
   maxCost: [4, 31],
   maxRounds: [1, 2 ** 31 - 1],
@@ -32,18 +38,29 @@ export function configure(settings: Partial<Settings> = {}): Settings {
   checkObject(settings, 'configure()', Object.keys(RANGES));
   const checked: Partial<Settings> = {};
   for (const name of Object.keys(RANGES) as (keyof Settings)[]) {
-    if (settings[name] !== undefined)
+    if (name === 'maxWaitMs' && settings[name] === Number.POSITIVE_INFINITY)
+      checked[name] = settings[name];
+    else if (settings[name] !== undefined)
       checked[name] = integerOf(settings[name], name, ...RANGES[name]);
   }
-  const { maxThreads: _threads, maxQueue: _queue, memoryBudget: _budget, ...perThread } = checked;
+  const {
+    maxThreads: _threads,
+    maxQueue: _queue,
+    memoryBudget: _budget,
+    maxWaitMs,
+    ...perThread
+  } = checked;
   backend.configure(checked);
+  queue.configure(maxWaitMs);
   Object.assign(limits, perThread);
   const { maxThreads, maxQueue, memoryBudget } = backend.stats();
-  return { maxThreads, maxQueue, memoryBudget, ...limits };
+  return { maxThreads, maxQueue, maxWaitMs: queue.maxWaitMs, memoryBudget, ...limits };
 }
 
 export interface Stats extends Counts {
   backend: 'native' | 'wasm';
+  /** This thread's calls that were refused with ERR_SALTERN_QUEUE_FULL. */
+  shed: number;
   /** The bcrypt kernel in use under load. */
   kernel: string;
   kernels: Kernels;
@@ -55,7 +72,13 @@ export interface Stats extends Counts {
  */
 export function stats(): Stats {
   const kernels = backend.kernels();
-  return { backend: backend.name, ...backend.stats(), kernel: kernels.bcrypt.batch, kernels };
+  return {
+    backend: backend.name,
+    ...backend.stats(),
+    shed: queue.shed,
+    kernel: kernels.bcrypt.batch,
+    kernels,
+  };
 }
 
 export { type CalibrateOptions, calibrate, calibrateSync } from './migrate/calibrate';

@@ -123,9 +123,9 @@ function* verifyingWithInfo(parameters: VerifyHashInfoParameters): Task<boolean>
   });
 }
 
-/** The signal may stand among the parameters, or after them. */
+/** The signal and the client may stand among the parameters, or after them. */
 function run<T>(task: Task<T>, parameters: AsyncOptions, options?: AsyncOptions): Promise<T> {
-  return runAsync(task, options ?? { signal: parameters?.signal });
+  return runAsync(task, options ?? { signal: parameters?.signal, client: parameters?.client });
 }
 
 /**

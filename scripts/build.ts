@@ -33,11 +33,14 @@ function buildBinary(): void {
     '--target',
     process.versions.node,
     ...(tag ? ['--tag-libc', '--libc', tag, '--strip'] : []),
+    // Windows cannot start a script as a program, so there everything is compiled each time.
+    ...(process.platform === 'win32'
+      ? []
+      : ['--node-gyp', join(__dirname, 'support/node-gyp-shim.cjs')]),
   ];
   run(process.execPath, [toolOf('prebuildify', 'bin.js'), ...flags], {
     env: { JOBS: 'max', ...headers, ...process.env, npm_config_loglevel: 'error', MAKEFLAGS: '-s' },
   });
-  rmSync(join(ROOT, 'build'), { recursive: true, force: true });
   record(file, 'host');
 }
 

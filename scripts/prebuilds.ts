@@ -45,7 +45,7 @@ function linuxExports(): string[] {
   const file = join(WORK, 'exports.map');
   writeFileSync(
     file,
-    '{ global: napi_register_module_v1; node_api_module_get_api_version_v1; local: *; };\n',
+    '{ global: napi_register_module_v1; node_api_module_get_api_version_v1; saltern_busy_threads; local: *; };\n',
   );
   return [`-Wl,--version-script=${file}`];
 }

@@ -5,6 +5,7 @@ import session from 'express-session';
 import { Authenticator, type LoginRequest, SalternError, sessionLogin } from 'saltern/login';
 import type { PasswordPolicy } from 'saltern/migrate';
 import { type Database, replaceHash, SELECT_USERS, type User } from '../database';
+import { loginMetrics } from './metrics';
 
 declare module 'express-serve-static-core' {
   interface Request extends LoginRequest<User> {}
@@ -14,11 +15,13 @@ declare module 'express-serve-static-core' {
 const answerError: ErrorRequestHandler = (error, _request, response, _next) => {
   const isBusy = error instanceof SalternError && error.code === 'ERR_SALTERN_QUEUE_FULL';
   const status = isBusy ? 503 : (error.status ?? 500);
+  if (isBusy) response.set('Retry-After', String(Math.ceil((error.retryAfterMs ?? 1000) / 1000)));
   if (status === 500) console.error(error.message);
   response.sendStatus(status);
 };
 
 export function createApp(database: Database, policy: PasswordPolicy): Express {
+  const metrics = loginMetrics();
   const findBy = (column: 'id' | 'username') => async (value: string) =>
     (await database.query<User>(`${SELECT_USERS} WHERE ${column} = $1`, [value])).rows[0];
   const describe = (user: User) => ({
@@ -34,6 +37,13 @@ export function createApp(database: Database, policy: PasswordPolicy): Express {
 
   return (
     express()
+      // It listens on loopback, as it would behind a proxy on the same machine. Only such a proxy is
+      // believed about the client's address, by which logins take turns.
+      .set('trust proxy', 'loopback')
+      // A real server keeps this from the public.
+      .get('/metrics', async (_request, response) => {
+        response.type(metrics.contentType).send(await metrics.metrics());
+      })
       .use(express.static(join(__dirname, 'public')))
       .use(express.json(), express.urlencoded())
       // A real server also needs a lasting secret and store, secure cookies and a rate limit.

@@ -1,11 +1,14 @@
 // A login server whose users come from six old systems. Start it with: npm start
 import type { AddressInfo } from 'node:net';
+import { configure } from 'saltern/runtime';
 import { openDatabase } from '../database';
 import { policy } from '../policy';
 import { createApp } from './app';
 import { DEMO_PASSWORD, DEMO_USERS } from './users';
 
 async function main(): Promise<void> {
+  // A login that would wait longer than this for a hash gets a 503 at once.
+  configure({ maxWaitMs: Number(process.env.MAX_WAIT_MS ?? 2000) });
   const database = await openDatabase();
   for (const user of Object.entries(DEMO_USERS)) {
     await database.query(

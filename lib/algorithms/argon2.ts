@@ -1,4 +1,5 @@
 // Argon2 (RFC 9106).
+import { backend } from '../backend';
 import type { Argon2Request } from '../backend/requests';
 import type { Demands } from '../core/limits';
 
@@ -19,10 +20,12 @@ export interface Argon2Input extends Argon2Costs {
   length: number;
 }
 
-export function argon2Demands({ memoryCost, timeCost }: Argon2Costs): Demands {
+export function argon2Demands({ memoryCost, timeCost, parallelism }: Argon2Costs): Demands {
+  const salt = new Uint8Array(8);
+  const input = { memoryCost, timeCost, parallelism, version: 19, salt, length: 32 };
   // However little the memory, a pass has four slices for the scheduler to deal with.
   return {
-    maxMemory: 1024 * memoryCost,
+    maxMemory: backend.memoryOf(argon2Request(salt, { ...input, type: 'argon2id' })),
     maxMemoryWork: Math.max(1024 * memoryCost, 2 ** 18) * timeCost,
   };
 }

@@ -4,3 +4,9 @@ declare module 'saltern:*' {
   const compiled: () => WebAssembly.Module;
   export default compiled;
 }
+
+/** ./wasm/edge or ./wasm/browser. */
+declare module 'saltern-runtime' {
+  const makeBackend: (module: () => WebAssembly.Module) => import('./interface').Backend;
+  export default makeBackend;
+}

@@ -1,5 +1,6 @@
 // What the addon and the WebAssembly module both offer. Every error is a SalternError.
 import type { EngineName, Kernels } from './kernels';
+import type { FairQueue } from './queue';
 import type { Request } from './requests';
 
 export interface PoolSettings {
@@ -18,6 +19,8 @@ export interface PoolSettings {
 export interface Counts extends Required<PoolSettings> {
   /** Jobs that wait for a lane. */
   queued: number;
+  /** How long the oldest of them has waited. */
+  waitMs: number;
   running: number;
   /** Async jobs that have ended. */
   completed: number;
@@ -30,7 +33,27 @@ export interface Counts extends Required<PoolSettings> {
 
 export type CipherHandle = { readonly opaque: unique symbol };
 /** Gets null if memory ran out. */
-export type Done = (result: Buffer | null) => void;
+export type Done = (result: Buffer | null, waitMs: number, workMs: number) => void;
+
+/** Where a new job goes in its queue. native/scheduler/scheduler.h has the same numbers. */
+export const Place = {
+  last: 0,
+  /** Ahead of every job that has not begun, even if the queue is full. */
+  first: 1,
+  /** It counts as queued, but does not start until it is admitted. */
+  held: 2,
+} as const;
+export type Place = (typeof Place)[keyof typeof Place];
+
+/** What ./queue needs of a back end in order to decide the order of its jobs. */
+export interface QueueControl {
+  /** Moves a held job to the end of its queue. */
+  admit(id: number): void;
+  /** Holds back a job that has not begun. False if it has. */
+  holdBack(id: number): boolean;
+  /** Jobs of one kind share a queue, and `capacity` of them run at once. It is 0 once the job has ended. */
+  kindOf(id: number): { name: string | number; capacity: number };
+}
 
 export interface Backend {
   readonly name: 'native' | 'wasm';
@@ -38,13 +61,17 @@ export interface Backend {
   /** With `lentSeconds`, the job ends that much sooner, and its result means nothing. */
   runSync(request: Request, lentSeconds?: number): Buffer;
   /**
-   * Gives the job's id, or 0 if the queue is full. A job with a `host` does not queue: it runs in
-   * the host's lane, and the host ends that much sooner. See native/core/jobs/lanes.h.
+   * Gives the job's id, or 0 if the queue is full. Given the id of a `padding` job, it does not
+   * queue: it runs in that job's lane, which then ends that much sooner. See native/core/jobs/lanes.h.
    */
-  submit(request: Request, done: Done, host?: number): number;
+  submit(request: Request, done: Done, padding?: number, place?: Place): number;
   /** Cancels a job, unless it has ended. */
   release(id: number): void;
   progress(id: number): number;
+  /** Absent on the edge, where jobs of different requests share no queue. */
+  readonly queue?: QueueControl;
+  /** The bytes that the job would allocate. */
+  memoryOf(request: Request): number;
 
   configure(settings: PoolSettings): void;
   stats(): Counts;
@@ -65,9 +92,17 @@ export interface Backend {
   equal(a: Uint8Array, b: Uint8Array): boolean;
 }
 
+/** The part of node:diagnostics_channel's Channel that is used. */
+export interface Channel {
+  readonly hasSubscribers: boolean;
+  publish(message: unknown): void;
+}
+
 /** All that differs between Node and the runtimes that have only web APIs. */
 export interface Platform {
   backend: Backend;
+  queue: FairQueue;
+  channel(name: string): Channel;
   /** From the system's CSPRNG. */
   fillRandom(bytes: Uint8Array): void;
   warn(message: string, code: string): void;

@@ -1,11 +1,12 @@
 // Node, Bun and Deno: the addon wherever it loads, and else WebAssembly.
 import { invalidArgument, SalternError } from '../core/errors';
+import { shared } from '../core/shared';
 import type { Backend, Platform } from './interface';
 import { variable } from './machine';
 import { nativeBackend } from './native';
 import { loadAddon } from './native/loader';
-import { wasmBackend } from './wasm';
-import { nodeHost } from './wasm/node-host';
+import { FairQueue } from './queue';
+import { wasmOnNode } from './wasm/workers';
 
 export const HOW_TO_GET_THE_ADDON = [
   'If your code is bundled, deploy node_modules/saltern beside the bundle.',
@@ -13,14 +14,15 @@ export const HOW_TO_GET_THE_ADDON = [
   'Where there is no prebuilt binary, install Python and a C++17 compiler, and run: npx saltern build',
 ];
 
+const demanded = variable('SALTERN_BACKEND') || undefined;
+
 function choose(): { backend: Backend; binary?: string; reasons: string[] } {
-  const demanded = variable('SALTERN_BACKEND') || undefined;
   if (demanded !== undefined && demanded !== 'native' && demanded !== 'wasm')
     throw invalidArgument('SALTERN_BACKEND must be native or wasm');
   const loaded = demanded === 'wasm' ? { failures: ['SALTERN_BACKEND is wasm'] } : loadAddon();
   if ('addon' in loaded)
     return { backend: nativeBackend(loaded.addon), binary: loaded.file, reasons: [] };
-  if (demanded !== 'native') return { backend: wasmBackend(nodeHost), reasons: loaded.failures };
+  if (demanded !== 'native') return { backend: wasmOnNode(), reasons: loaded.failures };
   throw new SalternError(
     'ERR_SALTERN_NO_BINARY',
     [
@@ -32,12 +34,17 @@ function choose(): { backend: Backend; binary?: string; reasons: string[] } {
 }
 
 /** The addon's file, or the reasons why there is none. */
-export const choice = choose();
+export const choice = shared(`backend ${demanded}`, choose);
 
 export const { backend } = choice;
 
 export const platform: Platform = {
   backend,
+  queue: shared(`queue ${demanded}`, () => new FairQueue(backend)),
+  channel: (name) =>
+    (require('node:diagnostics_channel') as typeof import('node:diagnostics_channel')).channel(
+      name,
+    ),
   // Required on first use: node:crypto takes longer to load than all of this package.
   fillRandom: (bytes) =>
     void (require('node:crypto') as typeof import('node:crypto')).randomFillSync(bytes),

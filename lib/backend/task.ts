@@ -1,9 +1,10 @@
 // An operation is written once, as a generator that yields its slow steps. runSync() and runAsync()
 // differ only in how they perform those.
-import { type AsyncOptions, abortError, onAbort, signalOf } from '../core/abort';
+import type { AsyncOptions } from '../core/abort';
 import { outOfMemory, SalternError } from '../core/errors';
 import { passwordBytes, wipe } from '../core/password';
 import { backend } from '.';
+import { Call } from './call';
 import type { Request } from './requests';
 
 /** Work that has started already, outside the scheduler. */
@@ -13,29 +14,35 @@ export interface Wait {
 }
 
 /**
- * `hold` takes one place in the queue, for as long as its request would take. The task's later steps
- * run in that place, and `outlast` waits for whatever is left of the time; `leave` gives it up.
+ * A refused login must take the same time whatever is stored for the user, or the time would tell
+ * who exists. So the task first queues a padding job, with the work that every refusal is to take.
+ * Its real attempts then run as inner jobs: they use the padding job's lane instead of queueing, and
+ * their time is taken off its work. After a wrong password, the task waits for what is left with
+ * `finish-padding`. After a right one there is nothing to hide, and it uses `cancel-padding`.
  */
-export type Seat = { kind: 'hold'; request: Request } | { kind: 'outlast' } | { kind: 'leave' };
+export type Padding =
+  | { kind: 'start-padding'; request: Request }
+  | { kind: 'finish-padding' }
+  | { kind: 'cancel-padding' };
 
-export type Step = Request | Wait | Seat;
+export type Step = Request | Wait | Padding;
 export type Task<T> = Generator<Step, T, Buffer>;
 
 const NOTHING = Buffer.alloc(0);
 
 export function runSync<T>(task: Task<T>): T {
-  let seat: { request: Request; since: number } | undefined;
+  let padding: { request: Request; since: number } | undefined;
 
   function perform(step: Step): Buffer {
     switch (step.kind) {
-      case 'hold':
-        seat = { request: step.request, since: performance.now() };
+      case 'start-padding':
+        padding = { request: step.request, since: performance.now() };
         return NOTHING;
-      case 'leave':
+      case 'cancel-padding':
         return NOTHING;
-      case 'outlast':
-        return seat
-          ? backend.runSync(seat.request, (performance.now() - seat.since) / 1000)
+      case 'finish-padding':
+        return padding
+          ? backend.runSync(padding.request, (performance.now() - padding.since) / 1000)
           : NOTHING;
       case 'wait':
         step.promise.then(undefined, () => {}); // nobody is left to hear its outcome
@@ -62,46 +69,6 @@ export function runSync<T>(task: Task<T>): T {
   return state.value;
 }
 
-/** A step that has begun. A queued job holds little more than this: there may be a million. */
-interface Begun {
-  /** 0 for what is no job. */
-  id: number;
-  /** Null means that memory ran out. */
-  outcome: Promise<Buffer | null>;
-}
-
-function submit(request: Request, host?: Begun): Begun {
-  let done!: (result: Buffer | null) => void;
-  const outcome = new Promise<Buffer | null>((resolve) => {
-    done = resolve;
-  });
-  const id = backend.submit(request, done, host?.id);
-  if (id !== 0) return { id, outcome };
-  throw new SalternError(
-    'ERR_SALTERN_QUEUE_FULL',
-    `the hashing queue is full (maxQueue is ${backend.stats().maxQueue})`,
-  );
-}
-
-function begin(step: Exclude<Step, { kind: 'hold' | 'leave' }>, seat: Begun | undefined): Begun {
-  if (step.kind === 'wait') return { id: 0, outcome: step.promise };
-  if (step.kind === 'outlast') return seat ?? { id: 0, outcome: Promise.resolve(NOTHING) };
-  return submit(step, seat);
-}
-
-function abortably({ id, outcome }: Begun, signal: AbortSignal): Begun['outcome'] {
-  let stopWatching = (): void => {};
-  return new Promise<Buffer | null>((resolve, reject) => {
-    const abort = (): void => {
-      backend.release(id);
-      reject(abortError(signal));
-    };
-    stopWatching = onAbort(signal, abort);
-    outcome.then(resolve, reject);
-    if (signal.aborted) abort();
-  }).finally(() => stopWatching());
-}
-
 /**
  * The task's first job is queued before this returns. Each later step runs in the caller's async
  * context. `started` hears each job's id.
@@ -111,24 +78,17 @@ export async function runAsync<T>(
   options?: AsyncOptions | null,
   started?: (id: number) => void,
 ): Promise<T> {
-  const signal = signalOf(options);
-  if (signal?.aborted) throw abortError(signal);
-  let seat: Begun | undefined;
+  const call = new Call(options, started);
   try {
     let state = task.next();
     while (!state.done) {
+      const step = state.value;
       let result: Buffer | null = NOTHING;
       try {
-        if (state.value.kind === 'hold') {
-          seat = submit(state.value.request);
-        } else if (state.value.kind === 'leave') {
-          backend.release(seat?.id ?? 0);
-          seat = undefined;
-        } else {
-          const begun = begin(state.value, seat);
-          started?.(begun.id);
-          result = await (signal ? abortably(begun, signal) : begun.outcome);
-        }
+        if (step.kind === 'start-padding') call.startPadding(step.request);
+        else if (step.kind === 'cancel-padding') call.cancelPadding();
+        else if (step.kind === 'finish-padding') result = await call.finishPadding();
+        else result = await (step.kind === 'wait' ? call.waitFor(step.promise) : call.run(step));
         if (result === null) throw outOfMemory();
       } catch (error) {
         state = task.throw(error);
@@ -138,7 +98,7 @@ export async function runAsync<T>(
     }
     return state.value;
   } finally {
-    if (seat) backend.release(seat.id);
+    call.end();
   }
 }
 

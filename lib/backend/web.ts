@@ -1,8 +1,8 @@
 // Edge runtimes and browsers: WebAssembly, in slices on the one thread.
 import blowfish from 'saltern:blowfish';
+import makeBackend from 'saltern-runtime';
 import type { Platform } from './interface';
-import { wasmBackend } from './wasm';
-import { polled } from './wasm/polling';
+import { FairQueue } from './queue';
 
 let module = blowfish;
 
@@ -11,11 +11,12 @@ export function useModule(whole: typeof blowfish): void {
   module = whole;
 }
 
+const backend = makeBackend(() => module());
+
 export const platform: Platform = {
-  // Half of what a Cloudflare Worker may have.
-  backend: polled((runner) =>
-    wasmBackend({ module: () => module(), memoryBudget: () => 2 ** 26, ...runner }),
-  ),
+  backend,
+  queue: new FairQueue(backend),
+  channel: () => ({ hasSubscribers: false, publish() {} }),
   fillRandom: (bytes) => void crypto.getRandomValues(bytes as Uint8Array<ArrayBuffer>),
   warn: (message, code) => console.warn(`[${code}] ${message}`),
 };

@@ -4,6 +4,8 @@ import { invalidArgument, SalternError } from './errors';
 export interface AsyncOptions {
   /** Stops the call, queued or running. It then rejects with ERR_SALTERN_ABORTED. */
   signal?: AbortSignal | null | undefined;
+  /** Who the call is for, such as an address. When calls have to wait, clients take turns. */
+  client?: string | null | undefined;
 }
 
 export function signalOf(options: AsyncOptions | null | undefined): AbortSignal | undefined {
@@ -16,6 +18,12 @@ export function signalOf(options: AsyncOptions | null | undefined): AbortSignal 
     throw invalidArgument('signal must be an AbortSignal');
   }
   return signal;
+}
+
+export function clientOf(options: AsyncOptions | null | undefined): string | undefined {
+  const client = options?.client ?? undefined;
+  if (client === undefined || typeof client === 'string') return client;
+  throw invalidArgument('client must be a string');
 }
 
 export function abortError(signal: AbortSignal): SalternError {

@@ -1,4 +1,5 @@
 import { SalternError } from './errors';
+import { shared } from './shared';
 
 /** Bounds on the work that one password or stored hash may ask for. */
 export interface Limits {
@@ -14,13 +15,13 @@ export interface Limits {
   maxPasswordBytes: number;
 }
 
-export const limits: Limits = {
+export const limits: Limits = shared('limits', () => ({
   maxCost: 20,
   maxRounds: 10_000_000,
   maxMemory: 2 ** 31,
   maxMemoryWork: 2 ** 34,
   maxPasswordBytes: 4096,
-};
+}));
 
 /** What a hash asks for, under the name of the limit that bounds it. */
 export type Demands = Partial<Omit<Limits, 'maxPasswordBytes'>>;

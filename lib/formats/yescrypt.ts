@@ -1,5 +1,6 @@
 // `$y$<flavour><log N><r>[<which follow><p><t>]$<salt>$<digest>`: the default of /etc/shadow on
 // Debian, Ubuntu and Fedora. It is read, and never written.
+import { scryptMemory } from '../algorithms/scrypt';
 import type { Task } from '../backend/task';
 import { CRYPT64, toCrypt64 } from '../core/encodings';
 import { malformed, SalternError } from '../core/errors';
@@ -85,11 +86,11 @@ export const yescrypt: Scheme = {
 
     const costs = { logN, blockSize, parallelism };
     const salt = saltOf(saltText);
-    const bytes = 128 * blockSize * (2 ** logN + parallelism) + 12_288 * parallelism;
+    const bytes = scryptMemory('yescrypt', costs);
     return {
       parameters: { ...costs, time },
       demands: {
-        maxMemory: Math.max(128 * blockSize * 2 ** logN, bytes / 2),
+        maxMemory: bytes,
         maxMemoryWork: bytes * (time + 1),
       },
       // Its p blocks share the memory, and the work.

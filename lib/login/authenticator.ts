@@ -1,12 +1,23 @@
 import { digestOf } from '../algorithms/digests';
 import { backend } from '../backend';
-import type { AsyncOptions } from '../core/abort';
+import { TRACE } from '../backend/call';
+import { type AsyncOptions, abortError, clientOf, signalOf } from '../core/abort';
 import { checkFunction, checkObject, isTextOrBytes, kindOf } from '../core/arguments';
 import { hasCode, type SalternError } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
 import { PasswordPolicy } from '../migrate';
 import { report, upgradeFailure } from '../migrate/report';
-import { type Credential, defaultPasswordOf, readable, readableOnUser } from './credential';
+import {
+  type Credential,
+  defaultPasswordOf,
+  factsOf,
+  type Readable,
+  readable,
+  readableOnUser,
+} from './credential';
+import { type LoginTrace, observed } from './events';
+import { fingerprintOf, RememberedLogins, type RememberOptions } from './remember';
+import { SharedAttempts } from './shared-attempts';
 
 type Found<User> = User | null | undefined | false;
 
@@ -28,6 +39,36 @@ export interface AuthenticatorOptions<User> {
    * process.emitWarning().
    */
   onError?(error: SalternError, user: User): unknown;
+  /** Takes a password that was right a moment ago without hashing it again. Off by default. */
+  remember?: RememberOptions | undefined;
+}
+
+interface Attempt<User> {
+  user: User | null;
+  /** As it was typed, if the user was found by one. */
+  name: string | undefined;
+  password: Password;
+  upgrade: boolean;
+  options: AsyncOptions | undefined;
+  trace: LoginTrace | undefined;
+}
+
+/** What is stored for a user. `readable` is undefined if there is no user, or nothing can be read. */
+interface Stored {
+  credential?: Credential;
+  readable?: Readable;
+  facts?: unknown[] | undefined;
+}
+
+/** These are about one user's record. An error page for that name would tell that the user exists. */
+function isFaultOfRecord(error: unknown): error is SalternError {
+  return hasCode(
+    error,
+    'ERR_SALTERN_MALFORMED_HASH',
+    'ERR_SALTERN_UNKNOWN_SCHEME',
+    'ERR_SALTERN_LIMIT_EXCEEDED',
+    'ERR_SALTERN_NO_PASSWORD_FIELD',
+  );
 }
 
 function defaultUsernames(user: object): unknown[] {
@@ -64,6 +105,8 @@ function ownCopy(password: unknown): Password | null {
 export class Authenticator<User extends object> {
   readonly policy: PasswordPolicy;
   readonly #options: AuthenticatorOptions<User>;
+  readonly #remembered: RememberedLogins | undefined;
+  readonly #shared = new SharedAttempts<{ isRight: boolean; trace: LoginTrace }>();
 
   constructor(options: AuthenticatorOptions<User>) {
     checkObject(options, 'Authenticator', [
@@ -73,6 +116,7 @@ export class Authenticator<User extends object> {
       'passwordOf',
       'usernameOf',
       'onError',
+      'remember',
     ]);
     checkFunction(options.findUser, 'findUser');
     for (const name of ['onUpgrade', 'passwordOf', 'usernameOf', 'onError'] as const) {
@@ -84,28 +128,23 @@ export class Authenticator<User extends object> {
       'policy must be a PasswordPolicy: its verifyAndUpgrade',
     );
     this.#options = { ...options };
+    this.#remembered = options.remember ? new RememberedLogins(options.remember) : undefined;
   }
 
   /**
    * Gives the user, or null. A user object counts only if findUser confirms it, name and stored
    * password both: otherwise a JSON body could pass off a user of its own making as a name.
    */
-  async login(
-    who: string | User,
-    password: Password,
-    options?: AsyncOptions,
-  ): Promise<User | null> {
-    const copy = ownCopy(password);
-    if (copy === null) return null;
-    try {
-      const user =
-        kindOf(who) === 'an object' ? await this.#confirm(who as User) : await this.#find(who);
-      return (await this.#check(user, copy, this.#options.onUpgrade !== undefined, options))
-        ? user
-        : null;
-    } finally {
-      if (typeof copy !== 'string') wipe(copy);
-    }
+  login(who: string | User, password: Password, options?: AsyncOptions): Promise<User | null> {
+    const find = (): Promise<User | null> =>
+      kindOf(who) === 'an object' ? this.#confirm(who as User) : this.#find(who);
+    const name = typeof who === 'string' ? who : undefined;
+    return this.#attempt(find, {
+      name,
+      password,
+      upgrade: this.#options.onUpgrade !== undefined,
+      options,
+    });
   }
 
   /** For a user that the application has loaded itself. It neither looks up nor upgrades. */
@@ -114,20 +153,32 @@ export class Authenticator<User extends object> {
     password: Password,
     options?: AsyncOptions,
   ): Promise<boolean> {
-    const copy = ownCopy(password);
-    try {
-      return (
-        copy !== null &&
-        (await this.#check(
-          kindOf(user) === 'an object' ? (user as User) : null,
-          copy,
-          false,
-          options,
-        ))
-      );
-    } finally {
-      if (typeof copy !== 'string') wipe(copy ?? undefined);
-    }
+    const given = kindOf(user) === 'an object' ? (user as User) : null;
+    return (
+      (await this.#attempt(given, { name: undefined, password, upgrade: false, options })) !== null
+    );
+  }
+
+  #attempt(
+    who: User | null | (() => Promise<User | null>),
+    given: Omit<Attempt<User>, 'user' | 'trace'>,
+  ): Promise<User | null> {
+    return observed(async (trace) => {
+      const password = ownCopy(given.password);
+      if (password === null) return null;
+      try {
+        const user = typeof who === 'function' ? await who() : who;
+        if (trace) trace.foundAt = performance.now();
+        const attempt = { ...given, user, password, trace };
+        const stored = this.#storedFor(user);
+        const isRight = this.#remembered
+          ? await this.#checkOrRecall(attempt, stored, this.#remembered)
+          : await this.#check(attempt, stored);
+        return isRight ? user : null;
+      } finally {
+        if (typeof password !== 'string') wipe(password);
+      }
+    });
   }
 
   #passwordOf(user: User): Credential {
@@ -140,14 +191,14 @@ export class Authenticator<User extends object> {
     return (await this.#options.findUser(name)) || null;
   }
 
-  async #confirm(claimed: User): Promise<User | null> {
+  async #confirm(given: User): Promise<User | null> {
     let credential: Credential;
     let names: unknown[];
     try {
-      credential = this.#passwordOf(claimed);
+      credential = this.#passwordOf(given);
       names = this.#options.usernameOf
-        ? [this.#options.usernameOf(claimed)]
-        : defaultUsernames(claimed);
+        ? [this.#options.usernameOf(given)]
+        : defaultUsernames(given);
     } catch {
       return null; // not shaped like a user
     }
@@ -158,50 +209,97 @@ export class Authenticator<User extends object> {
     return null;
   }
 
-  async #check(
-    user: User | null,
-    password: Password,
-    upgrade: boolean,
-    options?: AsyncOptions,
-  ): Promise<boolean> {
-    const refuse = (): Promise<boolean> =>
-      this.policy.verify(password, null, { ...options, evenTiming: true });
-    if (user === null) return refuse();
-    const { onUpgrade, onError } = this.#options;
-    const tell = (error: SalternError): void =>
-      report(error, onError && (() => onError(error, user)));
+  #tell(error: SalternError, user: User): void {
+    const { onError } = this.#options;
+    report(error, onError && (() => onError(error, user)));
+  }
+
+  #storedFor(user: User | null): Stored {
+    if (user === null) return {};
     const credential = this.#passwordOf(user);
+    try {
+      const found = this.#options.passwordOf
+        ? readable(credential)
+        : readableOnUser(credential, user);
+      return { credential, readable: found, facts: this.#remembered && factsOf(found) };
+    } catch (error) {
+      if (!isFaultOfRecord(error)) throw error;
+      this.#tell(error, user);
+      return {};
+    }
+  }
+
+  async #checkOrRecall(
+    attempt: Attempt<User>,
+    stored: Stored,
+    remembered: RememberedLogins,
+  ): Promise<boolean> {
+    const { name, password, upgrade, options, trace } = attempt;
+    const signal = signalOf(options);
+    const client = clientOf(options);
+    if (signal?.aborted) throw abortError(signal);
+    // An unknown name takes the same steps, and its attempts are shared in the same way. Otherwise,
+    // sending one attempt many times at once would show whether the user exists.
+    const fingerprint = fingerprintOf(password, [upgrade, stored.facts]);
+    const entry = remembered.find(fingerprint);
+    if (entry) {
+      if (trace) Object.assign(trace, { scheme: entry.scheme, isRemembered: true });
+      return true;
+    }
+
+    const check = async (
+      signal: AbortSignal | undefined,
+    ): Promise<{ isRight: boolean; trace: LoginTrace }> => {
+      const own: LoginTrace = { waitMs: 0, scheme: null };
+      // The check may outlive this caller, who wipes its copy when it leaves.
+      const copy = ownCopy(password) as Password;
+      try {
+        const isRight = await this.#check(
+          { ...attempt, password: copy, options: { client, signal }, trace: own },
+          stored,
+        );
+        if (isRight) remembered.add(fingerprint, own.scheme);
+        return { isRight, trace: own };
+      } finally {
+        if (typeof copy !== 'string') wipe(copy);
+        if (trace) Object.assign(trace, own);
+      }
+    };
+    // Without a name, all unknown users would look equal. And on the edge, where there is no queue, one
+    // request must never wait for another, which may be stopped at any moment.
+    if (name === undefined || backend.queue === undefined) return (await check(signal)).isRight;
+    const outcome = await this.#shared.join(`${fingerprint} ${name}`, signal, check);
+    if (trace) Object.assign(trace, { scheme: outcome.trace.scheme, waitMs: outcome.trace.waitMs });
+    return outcome.isRight;
+  }
+
+  async #check(
+    { user, password, upgrade, options, trace }: Attempt<User>,
+    { credential, readable }: Stored,
+  ): Promise<boolean> {
+    const settings = { ...options, evenTiming: true, ...(trace && { [TRACE]: trace }) };
+    const refuse = (): Promise<boolean> => this.policy.verify(password, null, settings);
+    if (user === null || readable === undefined) return refuse();
 
     let newHash: string | null;
     try {
-      const { stored, legacy } = this.#options.passwordOf
-        ? readable(credential)
-        : readableOnUser(credential, user);
-      const settings = { ...options, legacy, evenTiming: true };
-      if (!upgrade) return await this.policy.verify(password, stored, settings);
-      const result = await this.policy.verifyAndUpgrade(password, stored, settings);
+      const { stored, legacy } = readable;
+      if (!upgrade) return await this.policy.verify(password, stored, { ...settings, legacy });
+      const result = await this.policy.verifyAndUpgrade(password, stored, { ...settings, legacy });
       if (result === null) return false;
       newHash = result.newHash;
     } catch (error) {
-      // An error page for one name and not for others would tell that the user exists.
-      if (
-        !hasCode(
-          error,
-          'ERR_SALTERN_MALFORMED_HASH',
-          'ERR_SALTERN_UNKNOWN_SCHEME',
-          'ERR_SALTERN_LIMIT_EXCEEDED',
-          'ERR_SALTERN_NO_PASSWORD_FIELD',
-        )
-      )
-        throw error;
-      tell(error);
+      if (!isFaultOfRecord(error)) throw error;
+      this.#tell(error, user);
       return refuse();
     }
 
+    if (newHash === null) return true;
     try {
-      if (newHash !== null) await onUpgrade?.(user, newHash, credential);
+      await this.#options.onUpgrade?.(user, newHash, credential);
+      if (trace) trace.isUpgraded = true;
     } catch (cause) {
-      tell(upgradeFailure(cause));
+      this.#tell(upgradeFailure(cause), user);
     }
     return true;
   }

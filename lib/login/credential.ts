@@ -38,9 +38,18 @@ export type Credential = Stored | DeclaredPassword;
 
 const KINDS = ['clear', 'crypted', 'hashed', 'saltedHash'] as const;
 
-interface Readable {
+export interface Readable {
   stored: Stored;
   legacy?: Legacy;
+  /** What went into `legacy`, where the record itself describes the scheme. */
+  declared?: string[];
+}
+
+/** All that decides whether a password is right for this record, as plain values. */
+export function factsOf({ stored, legacy, declared }: Readable): unknown[] {
+  const { hash, untrimmed, salt, otherSalts } = columnsOf(stored);
+  const salts = [salt, ...otherSalts].map((bytes) => bytes?.toString('hex'));
+  return [hash, untrimmed, salts, legacy?.length, declared];
 }
 
 type UserFields = DeclaredPassword &
@@ -84,6 +93,10 @@ function readHashed({
         salt: 'none',
         name: 'hashed',
       }),
+    ],
+    declared: [
+      algorithm,
+      ...[preSalt, postSalt].map((salt) => bytesOf(salt ?? '', 'salt').toString('hex')),
     ],
   };
 }

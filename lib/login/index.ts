@@ -2,5 +2,7 @@
 export { SalternError } from '../core/errors';
 export { Authenticator, type AuthenticatorOptions } from './authenticator';
 export type { Credential, DeclaredPassword } from './credential';
+export type { LoginEvent } from './events';
 export { passportVerify } from './passport';
+export type { RememberOptions } from './remember';
 export { type LoginRequest, type SessionOptions, sessionLogin } from './session';

@@ -1,23 +1,31 @@
+import type { AsyncOptions } from '../core/abort';
 import { toCallback } from '../core/callback';
 import type { Authenticator } from './authenticator';
+import { forRequest, type HttpRequest } from './connection';
+
+type Done<User> = (error: unknown, user?: User | false) => void;
+type Attempt<User> = [username: string, password: string, done: Done<User>];
+
+export interface PassportVerify<User> {
+  (request: object, username: string, password: string, done: Done<User>): void;
+  (username: string, password: string, done: Done<User>): void;
+}
 
 /**
- * The verify function for passport-local.
- * @example passport.use(new LocalStrategy(passportVerify(auth)));
+ * The verify function for passport-local. With `passReqToCallback`, clients take turns by their
+ * addresses, and a hash stops when its client disconnects.
+ * @example passport.use(new LocalStrategy({ passReqToCallback: true }, passportVerify(auth)));
  */
 export function passportVerify<User extends object>(
   authenticator: Authenticator<User>,
-): (
-  username: string,
-  password: string,
-  done: (error: unknown, user?: User | false) => void,
-) => void {
-  return (username, password, done) => {
+): PassportVerify<User> {
+  return (...values: unknown[]) => {
+    const request = typeof values[3] === 'function' ? (values.shift() as HttpRequest) : undefined;
+    const [username, password, done] = values as Attempt<User>;
     // passport-local hands over whatever the body held.
-    const user =
-      typeof username === 'string'
-        ? authenticator.login(username, password)
-        : Promise.resolve(null);
+    const login = async (options?: AsyncOptions): Promise<User | null> =>
+      typeof username === 'string' ? authenticator.login(username, password, options) : null;
+    const user = request ? forRequest(request, request.res, login) : login();
     toCallback(
       user.then((found) => found ?? false),
       done,

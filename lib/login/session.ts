@@ -3,6 +3,7 @@ import { checkFunction, checkObject } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import type { Password } from '../core/password';
 import type { Authenticator } from './authenticator';
+import { forRequest, type HttpRequest } from './connection';
 
 type Id = string | number;
 
@@ -29,7 +30,7 @@ interface Session {
   save(done: (error?: unknown) => void): unknown;
 }
 
-interface Request {
+interface Request extends HttpRequest {
   body?: unknown;
   query?: unknown;
   session?: Partial<Session>;
@@ -88,15 +89,21 @@ export function sessionLogin<User extends object>(
     return String(id);
   }
 
-  async function attach(request: Request & LoginRequest<User>): Promise<void> {
+  async function attach(
+    request: Request & LoginRequest<User>,
+    response: HttpRequest['res'],
+  ): Promise<void> {
     request.login = async (who, password) => {
       const sources = options.allowQuery ? [request.body, request.query] : [request.body];
       const name = who ?? firstOf(NAME_FIELDS, sources);
       if (who === undefined && typeof name !== 'string') return null;
       // The authenticator refuses any other type.
-      const user = await authenticator.login(
-        name as string | User,
-        (password ?? firstOf(PASSWORD_FIELDS, sources)) as Password,
+      const user = await forRequest(request, response, (settings) =>
+        authenticator.login(
+          name as string | User,
+          (password ?? firstOf(PASSWORD_FIELDS, sources)) as Password,
+          settings,
+        ),
       );
       if (user === null) return null;
       await renew(request, idOf(user));
@@ -111,7 +118,10 @@ export function sessionLogin<User extends object>(
     request.user = (id !== undefined && (await options.findById(id))) || null;
   }
 
-  return (request, _response, next) => {
-    attach(request as Request & LoginRequest<User>).then(() => next(), next);
+  return (request, response, next) => {
+    attach(request as Request & LoginRequest<User>, response as HttpRequest['res']).then(
+      () => next(),
+      next,
+    );
   };
 }

@@ -59,7 +59,7 @@ function dialOf(algorithm: Algorithm): Dial {
 }
 
 function* calibrating(options: CalibrateOptions): Task<number | Algorithm> {
-  checkObject(options, 'options', ['targetMs', 'target', 'signal']);
+  checkObject(options, 'options', ['targetMs', 'target', 'signal', 'client']);
   const { targetMs = 250 } = options;
   if (typeof targetMs !== 'number' || !(targetMs > 0))
     throw invalidArgument('targetMs must be a positive number');

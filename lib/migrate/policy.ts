@@ -1,3 +1,4 @@
+import { traceOf } from '../backend/call';
 import { runAsync, runSync, type Task } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
 import { textOf } from '../core/arguments';
@@ -283,13 +284,16 @@ export class PasswordPolicy {
       return null;
     }
 
+    const trace = traceOf(options);
+    if (trace) trace.scheme = claims[0].scheme.name;
     const isPadded = options?.evenTiming && !refusals.isTakenBy(claims, hashes);
-    if (isPadded) yield { kind: 'hold', request: refusals.request(hashes, spellings) };
+    if (isPadded) yield { kind: 'start-padding', request: refusals.request(hashes, spellings) };
     const match = yield* this.#match(claims, spellings);
-    if (isPadded) yield { kind: match ? 'leave' : 'outlast' };
+    if (isPadded) yield { kind: match ? 'cancel-padding' : 'finish-padding' };
     if (match === undefined) return null;
 
     const scheme = match.claim.scheme.name;
+    if (trace) trace.scheme = scheme;
     try {
       const newHash = upgrade ? yield* this.#upgrader.upgrade(match, claims, spellings) : null;
       return { scheme, newHash };

@@ -1,5 +1,6 @@
 // The key derivations that many formats have underneath.
 import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
+import { scryptMemory } from '../algorithms/scrypt';
 import type { ScryptCosts } from '../backend/requests';
 import { type Task, wiping } from '../backend/task';
 import { malformed } from '../core/errors';
@@ -57,7 +58,7 @@ export function scryptRecipe(
     parameters: { ...costs },
     // Each of the p blocks is also filled and read by PBKDF2, which costs about 16 steps of N.
     demands: {
-      maxMemory: 128 * r * Math.max(N, 2 * p),
+      maxMemory: scryptMemory('scrypt', costs),
       maxMemoryWork: 128 * r * Math.max(N, 16) * p,
     },
     algorithm: { scheme: 'scrypt', ...costs },

@@ -2,6 +2,8 @@
 // when node-addon-api's wrappers would throw or abort.
 #include "bindings/connection.h"
 
+#include "bindings/copies.h"
+
 namespace saltern::bindings {
 namespace {
 
@@ -27,7 +29,7 @@ bool canRunScripts(napi_env env) {
 
 Scheduler& scheduler() {
   // Never destroyed: pool threads may outlive static destructors.
-  static auto* const instance = new Scheduler();
+  static auto* const instance = new Scheduler(exchangeThreads);
   return *instance;
 }
 
@@ -98,12 +100,13 @@ void Connection::abandon() {
   callbacks_.clear();
 }
 
-JobId Connection::submit(std::unique_ptr<Job> job, JobId padding, const Napi::Function& callback) {
+JobId Connection::submit(std::unique_ptr<Job> job, JobId padding, Scheduler::Place place,
+                         const Napi::Function& callback) {
   Napi::FunctionReference reference = Napi::Persistent(callback);
   open();
   JobId id = 0;
   try {
-    id = scheduler().submit(*this, std::move(job), padding);
+    id = scheduler().submit(*this, std::move(job), padding, place);
     if (id != 0) {
       callbacks_.emplace(id, reference);
       reference.SuppressDestruct();
@@ -115,6 +118,11 @@ JobId Connection::submit(std::unique_ptr<Job> job, JobId padding, const Napi::Fu
   }
   closeIfIdle();
   return id;
+}
+
+void Connection::admit(JobId id) {
+  scheduler().admit(id);
+  startRunners();
 }
 
 void Connection::release(JobId id) {
@@ -139,8 +147,8 @@ void Connection::startRunners() {
   }
 }
 
-void Connection::call(JobId id, const Job& job) {
-  const auto found = callbacks_.find(id);
+void Connection::call(const Entry& entry) {
+  const auto found = callbacks_.find(entry.id);
   if (found == callbacks_.end()) return;
   napi_value callback = nullptr;
   napi_get_reference_value(env_, found->second, &callback);
@@ -149,13 +157,16 @@ void Connection::call(JobId id, const Job& job) {
   napi_get_undefined(env_, &nothing);
   napi_delete_reference(env_, found->second);
   callbacks_.erase(found);
-  const SecretBytes& bytes = job.result();
-  napi_value result = nullptr;
+  const SecretBytes& bytes = entry.job->result();
+  napi_value values[3] = {};
+  napi_value& result = values[0];
   if (bytes.empty() ||
       napi_create_buffer_copy(env_, bytes.size(), bytes.data(), nullptr, &result) != napi_ok)
     napi_get_null(env_, &result);
+  napi_create_double(env_, 1000.0 * entry.secondsToStart, &values[1]);
+  napi_create_double(env_, 1000.0 * (entry.secondsToEnd - entry.secondsToStart), &values[2]);
   napi_value ignored = nullptr;
-  if (napi_call_function(env_, nothing, callback, 1, &result, &ignored) != napi_ok) {
+  if (napi_call_function(env_, nothing, callback, 3, values, &ignored) != napi_ok) {
     // An exception left pending would block the callbacks after this one.
     napi_get_and_clear_last_exception(env_, &ignored);
   }
@@ -167,7 +178,7 @@ void Connection::answerWake() {
   } else {
     const Entries ended = scheduler().collect(*this);
     startRunners();
-    for (const Entry& entry : ended) call(entry.id, *entry.job);
+    for (const Entry& entry : ended) call(entry);
   }
   closeIfIdle();
 }

@@ -25,9 +25,11 @@ class Connection final : public Submitter, public std::enable_shared_from_this<C
   ~Connection() override { Arena::trim(); }
   static Connection& of(Napi::Env env);
 
-  // As Scheduler::submit(). The callback gets the result, or null if memory ran out. It must not
-  // throw.
-  JobId submit(std::unique_ptr<Job> job, JobId padding, const Napi::Function& callback);
+  // As Scheduler::submit(). The callback gets the result, or null if memory ran out, and then the
+  // milliseconds that the job waited and worked. It must not throw.
+  JobId submit(std::unique_ptr<Job> job, JobId padding, Scheduler::Place place,
+               const Napi::Function& callback);
+  void admit(JobId id);
   void release(JobId id);
 
  private:
@@ -39,7 +41,7 @@ class Connection final : public Submitter, public std::enable_shared_from_this<C
   void abandon();
   void startRunners();
   void answerWake();
-  void call(JobId id, const Job& job);
+  void call(const Entry& entry);
 
   napi_env env_;
   // Exists only while there are jobs, so that an idle addon holds nothing open.

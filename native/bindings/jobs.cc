@@ -26,10 +26,33 @@ Napi::Value runSync(const Napi::CallbackInfo& info) {
 Napi::Value submit(const Napi::CallbackInfo& info) {
   if (!info[1].IsFunction()) throw std::invalid_argument("callback must be a function");
   const JobId padding = info[2].IsUndefined() ? 0 : idOf(info[2]);
+  const auto place =
+      static_cast<Scheduler::Place>(info[3].IsUndefined() ? 0 : integerOf(info[3], "place", 0, 2));
   std::unique_ptr<Job> job = jobFrom(info[0]);
-  const JobId id =
-      Connection::of(info.Env()).submit(std::move(job), padding, info[1].As<Napi::Function>());
+  const JobId id = Connection::of(info.Env())
+                       .submit(std::move(job), padding, place, info[1].As<Napi::Function>());
   return Napi::Number::New(info.Env(), static_cast<double>(id));
+}
+
+Napi::Value admit(const Napi::CallbackInfo& info) {
+  Connection::of(info.Env()).admit(idOf(info[0]));
+  return info.Env().Undefined();
+}
+
+Napi::Value holdBack(const Napi::CallbackInfo& info) {
+  return Napi::Boolean::New(info.Env(), scheduler().holdBack(idOf(info[0])));
+}
+
+Napi::Value kindOf(const Napi::CallbackInfo& info) {
+  const Scheduler::Kind kind = scheduler().kindOf(idOf(info[0]));
+  Napi::Object result = Napi::Object::New(info.Env());
+  result.Set("name", static_cast<double>(kind.number));
+  result.Set("capacity", static_cast<double>(kind.capacity));
+  return result;
+}
+
+Napi::Value memoryOf(const Napi::CallbackInfo& info) {
+  return Napi::Number::New(info.Env(), static_cast<double>(jobFrom(info[0])->memoryBytes()));
 }
 
 Napi::Value release(const Napi::CallbackInfo& info) {
@@ -51,6 +74,10 @@ Napi::Value pause(const Napi::CallbackInfo& info) {
 void exportJobs(Napi::Env env, Napi::Object exports) {
   exportFunction<runSync>(env, exports, "runSync");
   exportFunction<submit>(env, exports, "submit");
+  exportFunction<admit>(env, exports, "admit");
+  exportFunction<holdBack>(env, exports, "holdBack");
+  exportFunction<kindOf>(env, exports, "kindOf");
+  exportFunction<memoryOf>(env, exports, "memoryOf");
   exportFunction<release>(env, exports, "release");
   exportFunction<progress>(env, exports, "progress");
   exportFunction<pause>(env, exports, "pause");

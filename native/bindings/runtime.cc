@@ -3,6 +3,7 @@
 
 #include "bindings/bindings.h"
 #include "bindings/connection.h"
+#include "bindings/copies.h"
 #include "bindings/values.h"
 #include "core/jobs/engines.h"
 
@@ -16,7 +17,8 @@ Napi::Value configure(const Napi::CallbackInfo& info) {
   scheduler().configure({static_cast<size_t>(integerOf(info[0], "threads", 1, 1024)),
                          static_cast<size_t>(integerOf(info[1], "queue", 1, UINT32_MAX)),
                          booleanOf(info[2], "yieldsThreads"),
-                         integerOf(info[3], "memory", 1, uint64_t{1} << 53)});
+                         integerOf(info[3], "memory", 1, uint64_t{1} << 53),
+                         static_cast<size_t>(integerOf(info[4], "pool", 1, 1024))});
   configured = true;
   return info.Env().Undefined();
 }
@@ -37,6 +39,7 @@ Napi::Value stats(const Napi::CallbackInfo& info) {
   const Scheduler::Stats now = scheduler().stats();
   result.Set("queued", static_cast<double>(now.queued));
   result.Set("running", static_cast<double>(now.running));
+  result.Set("waitMs", 1000 * now.longestWaitSeconds);
   result.Set("completed", static_cast<double>(now.completed));
   result.Set("busyThreads", static_cast<double>(now.busyThreads));
   result.Set("maxThreads", static_cast<double>(now.limits.threads));
@@ -45,6 +48,15 @@ Napi::Value stats(const Napi::CallbackInfo& info) {
   result.Set("memoryInUse", static_cast<double>(now.memoryInUse));
   result.Set("memoryKept", static_cast<double>(Arena::keptBytes()));
   return result;
+}
+
+Napi::Value earlierCopies(const Napi::CallbackInfo& info) {
+  Napi::Array paths = Napi::Array::New(info.Env());
+  for (const Copy& copy : loadedCopies()) {
+    if (copy.isThisOne) break;
+    paths.Set(paths.Length(), copy.path);
+  }
+  return paths;
 }
 
 Napi::Value kernels(const Napi::CallbackInfo& info) {
@@ -72,6 +84,7 @@ void exportRuntime(Napi::Env env, Napi::Object exports) {
   exportFunction<limitMemory>(env, exports, "limitMemory");
   exportFunction<trimMemory>(env, exports, "trimMemory");
   exportFunction<measureKernels>(env, exports, "measureKernels");
+  exportFunction<earlierCopies>(env, exports, "earlierCopies");
   exportFunction<stats>(env, exports, "stats");
   exportFunction<kernels>(env, exports, "kernels");
   exportFunction<forceKernel>(env, exports, "forceKernel");

@@ -16,13 +16,23 @@ constexpr std::chrono::milliseconds kYieldAfter(10);
 // How often a runner wakes its owner. A thread that is being terminated finds out in no other way.
 constexpr std::chrono::milliseconds kHeartbeat(20);
 
+float secondsSince(Clock::time_point time) {
+  return std::chrono::duration<float>(Clock::now() - time).count();
+}
+
+void noteStart(Entry& entry) {
+  if (entry.secondsToStart < 0) entry.secondsToStart = secondsSince(entry.submittedAt);
+}
+
 }  // namespace
 
 bool Scheduler::mustRetire(const Submitter& owner, Clock::duration age) const {
   // A runner keeps its owner's event loop alive, so it must not outstay the owner's own jobs.
   if (owner.entries_ == 0 || owner.paused_) return true;
-  if (limits_.yieldsThreads && age >= kYieldAfter) return true;
-  return runners_ > limits_.threads;
+  const bool isPoolFull =
+      otherThreads_ > 0 && otherThreads_ >= limits_.pool - std::min(limits_.pool, runners_);
+  if ((limits_.yieldsThreads || isPoolFull) && age >= kYieldAfter) return true;
+  return runners_ > threadLimit();
 }
 
 void Scheduler::fill(Runner& runner, size_t queue) {
@@ -37,6 +47,7 @@ void Scheduler::fill(Runner& runner, size_t queue) {
     }
     if (waiting.size() <= owedToOthers || !grantMemory(waiting.front())) return;
     waiting.front().state = Entry::State::kRunning;
+    noteStart(waiting.front());
     held.splice(held.end(), waiting, waiting.begin());
     ++runner.load;
     ++runningJobs_;
@@ -51,10 +62,8 @@ void Scheduler::requeue(Runner& runner, size_t queue) {
   --runner.load;
   --runningJobs_;
   if (entry->submitter == nullptr) {
-    returnMemory(*entry);
     queueInnerJobs(*entry);
-    held.erase(entry);
-    return;
+    return discard(held, entry);
   }
   entry->state = Entry::State::kWaiting;
   queues_[queue].waiting.splice(queues_[queue].waiting.begin(), held, entry);
@@ -74,18 +83,19 @@ void Scheduler::handOver(Runner& runner, size_t queue) {
 void Scheduler::report(Entries& from, Entries::iterator entry) {
   returnMemory(*entry);
   entry->state = Entry::State::kEnded;
+  entry->secondsToEnd = secondsSince(entry->submittedAt);
   entry->submitter->ended_.splice(entry->submitter->ended_.end(), from, entry);
   wake(*entry->submitter);
 }
 
-// Reports the jobs and inner jobs that have ended, and moves the cancelled ones to `dropped`.
-void Scheduler::removeEnded(Runner& runner, Entries& held, Entries& dropped) {
+// Reports the jobs and inner jobs that have ended, and discards the cancelled ones.
+void Scheduler::removeEnded(Runner& runner, Entries& held) {
   for (auto next = held.begin(); next != held.end();) {
     const auto entry = next++;
     entry->progress = static_cast<float>(entry->job->progress());
     for (Entries& innerJobs = entry->innerJobs; !innerJobs.empty();) {
       if (innerJobs.front().submitter == nullptr) {
-        dropped.splice(dropped.end(), innerJobs, innerJobs.begin());
+        discard(innerJobs, innerJobs.begin());
       } else if (innerJobs.front().job->done()) {
         report(innerJobs, innerJobs.begin());
       } else {
@@ -97,7 +107,7 @@ void Scheduler::removeEnded(Runner& runner, Entries& held, Entries& dropped) {
     --runningJobs_;
     queueInnerJobs(*entry);
     if (entry->submitter == nullptr) {
-      dropped.splice(dropped.end(), held, entry);
+      discard(held, entry);
     } else {
       ++completed_;
       report(held, entry);
@@ -132,6 +142,7 @@ void Scheduler::work(Runner& runner, size_t queue, std::unique_lock<std::mutex>&
   size_t count = 0;
   for (Entry& entry : held) {
     const bool hasInner = !entry.innerJobs.empty() && grantMemory(entry.innerJobs.front());
+    if (hasInner) noteStart(entry.innerJobs.front());
     lanes[count++] = {entry.job.get(), hasInner ? entry.innerJobs.front().job.get() : nullptr};
   }
   offer(runner, count == 1 && runner.load == 1 ? lanes[0].active().sharedWork() : nullptr);
@@ -143,15 +154,7 @@ void Scheduler::work(Runner& runner, size_t queue, std::unique_lock<std::mutex>&
     for (size_t i = 0; i < count; ++i) lanes[i].active().fail();
   }
   lock.lock();
-
-  Entries dropped;
-  removeEnded(runner, held, dropped);
-  if (dropped.empty()) return;
-  // Wiping an arena takes too long for the lock.
-  lock.unlock();
-  for (Entry& entry : dropped) entry.job->fail();
-  lock.lock();
-  for (Entry& entry : dropped) returnMemory(entry);
+  removeEnded(runner, held);
 }
 
 void Scheduler::serve(Runner& runner, Submitter& owner, std::unique_lock<std::mutex>& lock) {
@@ -160,6 +163,7 @@ void Scheduler::serve(Runner& runner, Submitter& owner, std::unique_lock<std::mu
   for (auto now = start; !mustRetire(owner, now - start); now = Clock::now()) {
     if (now - lastBeat >= kHeartbeat) {
       wake(owner);
+      noteOtherSchedulers();
       lastBeat = now;
     }
     const uint64_t completedBefore = completed_;
@@ -184,6 +188,7 @@ void Scheduler::run(Submitter& owner) {
   Runner runner;
   std::unique_lock<std::mutex> lock(mutex_);
   arrived_.push_back(&runner);
+  noteOtherSchedulers();
   try {
     serve(runner, owner, lock);
   } catch (const std::bad_alloc&) {
@@ -194,6 +199,7 @@ void Scheduler::run(Submitter& owner) {
   }
   arrived_.erase(std::find(arrived_.begin(), arrived_.end(), &runner));
   --runners_;
+  noteOtherSchedulers();
   dispatch();
 }
 

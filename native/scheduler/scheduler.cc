@@ -16,34 +16,54 @@ void Scheduler::configure(const Limits& limits) {
 
 Scheduler::Stats Scheduler::stats() {
   const Lock lock(mutex_);
-  return {waitingJobs_, runningJobs_, runners_, completed_, memoryInUse_, limits_};
+  const auto now = Clock::now();
+  auto oldest = held_.empty() ? now : held_.front().submittedAt;
+  for (const Queue& queue : queues_) {
+    const auto fresh = std::find_if(queue.waiting.begin(), queue.waiting.end(),
+                                    [](const Entry& entry) { return entry.secondsToStart < 0; });
+    if (fresh != queue.waiting.end()) oldest = std::min(oldest, fresh->submittedAt);
+  }
+  return {waitingJobs_ + held_.size(),
+          runningJobs_,
+          runners_,
+          completed_,
+          memoryInUse_,
+          std::chrono::duration<double>(now - oldest).count(),
+          limits_};
 }
 
-Entries& Scheduler::queueOf(const Job& job) {
+size_t Scheduler::queueNumberOf(const Job& job) {
   const unsigned weight = job.weight();
   const size_t mostLanes = job.mostLanes();
-  for (Queue& queue : queues_) {
+  for (size_t i = 0; i < queues_.size(); ++i) {
+    const Queue& queue = queues_[i];
     if (queue.engine == &job.engine() && queue.weight == weight && queue.mostLanes == mostLanes)
-      return queue.waiting;
+      return i;
   }
   queues_.push_back({&job.engine(), weight, mostLanes, {}});
-  return queues_.back().waiting;
+  return queues_.size() - 1;
 }
 
-JobId Scheduler::submit(Submitter& submitter, std::unique_ptr<Job> job, JobId padding) {
+// Null unless the job is held, waiting or running.
+Entry* Scheduler::find(JobId id) {
+  const auto found = index_.find(id);
+  if (found == index_.end()) return nullptr;
+  const Entry::State state = found->second->state;
+  return state == Entry::State::kInner || state == Entry::State::kEnded ? nullptr : &*found->second;
+}
+
+JobId Scheduler::submit(Submitter& submitter, std::unique_ptr<Job> job, JobId padding,
+                        Place place) {
   const Lock lock(mutex_);
-  const auto found = index_.find(padding);
-  Entry* const outer = found == index_.end() ? nullptr : &*found->second;
-  const bool isInner =
-      outer != nullptr && outer->submitter == &submitter &&
-      (outer->state == Entry::State::kWaiting || outer->state == Entry::State::kRunning);
-  if (!isInner && waitingJobs_ >= limits_.queue) return 0;
+  Entry* const outer = find(padding);
+  const bool isInner = outer != nullptr && outer->submitter == &submitter;
+  if (!isInner && place != Place::kFirst && waitingJobs_ + held_.size() >= limits_.queue) return 0;
 
   // Whatever can run out of memory comes before any count changes. An inner job may need its queue
   // later.
   Entries& queue = queueOf(*job);
   Entries entry;
-  entry.push_back({++lastId_, &submitter, std::move(job)});
+  entry.push_back({++lastId_, &submitter, std::move(job), Clock::now()});
   submitters_.reserve(submitters_.size() + 1);
   index_.emplace(lastId_, entry.begin());
 
@@ -51,8 +71,16 @@ JobId Scheduler::submit(Submitter& submitter, std::unique_ptr<Job> job, JobId pa
   if (isInner) {
     entry.front().state = Entry::State::kInner;
     outer->innerJobs.splice(outer->innerJobs.end(), entry);
+  } else if (place == Place::kHeld) {
+    entry.front().state = Entry::State::kHeld;
+    held_.splice(held_.end(), entry);
   } else {
-    queue.splice(queue.end(), entry);
+    // Jobs that have begun stay in front: one that holds memory must not wait behind one that wants
+    // it.
+    const auto isFresh = [](const Entry& other) { return other.memoryHeld == 0; };
+    queue.splice(
+        place == Place::kLast ? queue.end() : std::find_if(queue.begin(), queue.end(), isFresh),
+        entry);
     ++waitingJobs_;
     jobsQueued_.notify_one();
   }
@@ -60,19 +88,51 @@ JobId Scheduler::submit(Submitter& submitter, std::unique_ptr<Job> job, JobId pa
   return lastId_;
 }
 
-// They go on as jobs of their own. No runner may be at work on them.
+void Scheduler::admit(JobId id) {
+  const Lock lock(mutex_);
+  Entry* const entry = find(id);
+  if (entry == nullptr || entry->state != Entry::State::kHeld) return;
+  Entries& queue = queueOf(*entry->job);
+  entry->state = Entry::State::kWaiting;
+  queue.splice(queue.end(), held_, index_.at(id));
+  ++waitingJobs_;
+  jobsQueued_.notify_one();
+}
+
+bool Scheduler::holdBack(JobId id) {
+  const Lock lock(mutex_);
+  Entry* const entry = find(id);
+  if (entry == nullptr || entry->state != Entry::State::kWaiting || entry->secondsToStart >= 0)
+    return false;
+  entry->state = Entry::State::kHeld;
+  held_.splice(held_.end(), queueOf(*entry->job), index_.at(id));
+  --waitingJobs_;
+  return true;
+}
+
+Scheduler::Kind Scheduler::kindOf(JobId id) {
+  const Lock lock(mutex_);
+  const Entry* const entry = find(id);
+  if (entry == nullptr) return {0, 0};
+  const size_t number = queueNumberOf(*entry->job);
+  const uint64_t fitting = limits_.memory / std::max<uint64_t>(1, entry->job->memoryBytes());
+  const uint64_t lanes = limits_.threads * queues_[number].lanes();
+  return {number, static_cast<size_t>(std::max<uint64_t>(1, std::min(fitting, lanes)))};
+}
+
+// A padding job may end, or be cancelled, before its inner jobs have. Their results are still
+// wanted, so they join the queues like any other job. No runner may be at work on them.
 void Scheduler::queueInnerJobs(Entry& padding) {
   while (!padding.innerJobs.empty()) {
     const auto inner = padding.innerJobs.begin();
     if (inner->submitter == nullptr) {
-      returnMemory(*inner);
-      padding.innerJobs.erase(inner);
+      discard(padding.innerJobs, inner);
       continue;
     }
     // One that holds memory must not wait behind one that waits for it.
     Entries& queue = queueOf(*inner->job);
     inner->state = Entry::State::kWaiting;
-    queue.splice(inner->holdsMemory ? queue.begin() : queue.end(), padding.innerJobs, inner);
+    queue.splice(inner->memoryHeld > 0 ? queue.begin() : queue.end(), padding.innerJobs, inner);
     ++waitingJobs_;
   }
 }
@@ -94,9 +154,11 @@ void Scheduler::releaseEntry(Entries::iterator entry) {
     submitter.ended_.erase(entry);
   } else if (entry->state == Entry::State::kWaiting) {
     --waitingJobs_;
-    returnMemory(*entry);
     queueInnerJobs(*entry);
-    queueOf(*entry->job).erase(entry);
+    discard(queueOf(*entry->job), entry);
+  } else if (entry->state == Entry::State::kHeld) {
+    queueInnerJobs(*entry);
+    discard(held_, entry);
   }
   // A running job or an inner job belongs to a runner, which drops it after a slice.
 }
@@ -145,8 +207,20 @@ void Scheduler::wake(Submitter& submitter) {
   submitter.woken_ = true;
 }
 
+void Scheduler::noteOtherSchedulers() {
+  if (exchangeThreads_ != nullptr) otherThreads_ = exchangeThreads_(runners_);
+}
+
+// Other copies of the addon borrow from the same pool, and all together must leave it a thread.
+// Each may always have one, and hands that back at short intervals if it is the pool's last.
+size_t Scheduler::threadLimit() const {
+  if (otherThreads_ == 0 || otherThreads_ == kUnknownThreads) return limits_.threads;
+  const size_t left = limits_.pool - std::min(limits_.pool, otherThreads_ + 1);
+  return std::max<size_t>(1, std::min(left, limits_.threads));
+}
+
 bool Scheduler::needsRunner() const {
-  if (runners_ >= limits_.threads) return false;
+  if (runners_ >= threadLimit()) return false;
   size_t wanted = waitingJobs_ + runningJobs_;
   for (const Runner* runner : arrived_) wanted += runner->offer ? runner->offer->mostHelpers() : 0;
   return wanted > runners_;

@@ -25,17 +25,25 @@ class Submitter;
 struct Entry;
 using Entries = std::list<Entry>;
 
+using Clock = std::chrono::steady_clock;
+
 struct Entry {
-  enum class State : uint8_t { kWaiting, kRunning, kInner, kEnded };
+  // kHeld is like kWaiting, but no runner may take the job yet.
+  enum class State : uint8_t { kHeld, kWaiting, kRunning, kInner, kEnded };
 
   JobId id;
   Submitter* submitter;  // null once cancelled
   std::unique_ptr<Job> job;
+  Clock::time_point submittedAt;
   // They run in this entry's lane, one after another: see core/jobs/lanes.h.
   Entries innerJobs = {};
+  // Its part of the memory budget, from when it first gets a lane.
+  uint64_t memoryHeld = 0;
+  // From submittedAt to its first slice, or negative before that; and to the end of its last.
+  float secondsToStart = -1;
+  float secondsToEnd = 0;
   float progress = 0;
   State state = State::kWaiting;
-  bool holdsMemory = false;
 };
 
 // A thread that submits jobs and collects their results. Call Scheduler::close() before it dies.
@@ -68,22 +76,48 @@ class Scheduler {
     bool yieldsThreads = false;
     // The bytes that running jobs may hold together. A job that needs more runs alone.
     uint64_t memory = UINT64_MAX;
+    // The size of the pool that runners borrow their threads from.
+    size_t pool = SIZE_MAX;
   };
+  // Where a new job goes. lib/backend/queue decides, by the same rules for both back ends.
+  enum class Place : uint8_t { kLast, kFirst, kHeld };
+  // Jobs of one kind share a queue. `capacity` of them can run at once.
+  struct Kind {
+    size_t number;
+    size_t capacity;
+  };
+  // Tells other schedulers in the process how many pool threads this one has, and gives how many
+  // they have together: kUnknownThreads if one does not tell.
+  using ExchangeThreads = size_t(size_t own);
+  static constexpr size_t kUnknownThreads = SIZE_MAX;
   struct Stats {
     size_t queued;
     size_t running;
     size_t busyThreads;
     uint64_t completed;
     uint64_t memoryInUse;
+    double longestWaitSeconds;  // among the jobs that have not begun
     Limits limits;
   };
+
+  explicit Scheduler(ExchangeThreads* exchange = nullptr) : exchangeThreads_(exchange) {}
+  Scheduler(const Scheduler&) = delete;
+  Scheduler& operator=(const Scheduler&) = delete;
+  ~Scheduler();
 
   void configure(const Limits& limits);
   Stats stats();
 
   // Returns 0 if the queue is full. The job's engine must have lanes. If `padding` is a job of this
   // submitter that has not ended, the new one is its inner job, and does not queue.
-  JobId submit(Submitter& submitter, std::unique_ptr<Job> job, JobId padding = 0);
+  JobId submit(Submitter& submitter, std::unique_ptr<Job> job, JobId padding = 0,
+               Place place = Place::kLast);
+  // Moves a held job to the end of its queue.
+  void admit(JobId id);
+  // Holds back a job that has not begun. False if it has.
+  bool holdBack(JobId id);
+  // Of a job that is held, waiting or running. Else its capacity is 0.
+  Kind kindOf(JobId id);
   // Cancels a job. Nothing more is reported of it.
   void release(Submitter& submitter, JobId id);
   double progress(JobId id);
@@ -102,7 +136,6 @@ class Scheduler {
   void close(Submitter& submitter);
 
  private:
-  using Clock = std::chrono::steady_clock;
   struct Queue {
     Engine* engine;
     unsigned weight;
@@ -120,7 +153,9 @@ class Scheduler {
   };
 
   // All of these need the lock.
-  Entries& queueOf(const Job& job);
+  size_t queueNumberOf(const Job& job);
+  Entries& queueOf(const Job& job) { return queues_[queueNumberOf(job)].waiting; }
+  Entry* find(JobId id);
   void wake(Submitter& submitter);
   void forget(Entries::iterator entry);
   void releaseEntry(Entries::iterator entry);
@@ -130,13 +165,19 @@ class Scheduler {
 
   bool grantMemory(Entry& entry);
   void returnMemory(Entry& entry);
+  void discard(Entries& from, Entries::iterator entry);
+  // Takes the lock itself.
+  void wipeDiscarded();
+
+  void noteOtherSchedulers();
+  size_t threadLimit() const;
 
   bool mustRetire(const Submitter& owner, Clock::duration age) const;
   void fill(Runner& runner, size_t queue);
   void handOver(Runner& runner, size_t queue);
   void requeue(Runner& runner, size_t queue);
   void report(Entries& from, Entries::iterator entry);
-  void removeEnded(Runner& runner, Entries& held, Entries& dropped);
+  void removeEnded(Runner& runner, Entries& held);
   void offer(Runner& runner, std::shared_ptr<SharedWork> shared);
   bool help(std::unique_lock<std::mutex>& lock);
   void work(Runner& runner, size_t queue, std::unique_lock<std::mutex>& lock);
@@ -151,6 +192,7 @@ class Scheduler {
   std::vector<Submitter*> submitters_;  // those with entries
 
   std::deque<Queue> queues_;
+  Entries held_;
   size_t waitingJobs_ = 0;
   size_t runningJobs_ = 0;
   size_t runners_ = 0;  // claimed, whether or not they have a thread yet
@@ -158,6 +200,11 @@ class Scheduler {
 
   uint64_t memoryInUse_ = 0;
   std::set<JobId> memoryHolders_;
+  Entries discarded_;
+  bool isWiping_ = false;  // a thread is at work on discarded_
+
+  ExchangeThreads* const exchangeThreads_;
+  size_t otherThreads_ = 0;
 };
 
 }  // namespace saltern

@@ -51,12 +51,15 @@ SALTERN_EXPORT(open) Job* openJob() {
 SALTERN_EXPORT(close) void closeJob(Job* job) { delete job; }
 
 SALTERN_EXPORT(engineOf) const char* engineOf(const Job* job) { return job->engine().name(); }
-SALTERN_EXPORT(lanesOf) size_t lanesOf(const Job* job) { return job->engine().lanes(); }
+SALTERN_EXPORT(lanesOf) size_t lanesOf(const Job* job) {
+  return std::min(job->engine().lanes(), job->mostLanes());
+}
 SALTERN_EXPORT(weightOf) unsigned weightOf(const Job* job) { return job->weight(); }
 SALTERN_EXPORT(memoryOf) double memoryOf(const Job* job) {
   return static_cast<double>(job->memoryBytes());
 }
 SALTERN_EXPORT(progressOf) double progressOf(const Job* job) { return job->progress(); }
+SALTERN_EXPORT(secondsOf) double secondsOf(const Job* job) { return job->secondsWorked(); }
 SALTERN_EXPORT(lend) void lend(Job* job, double seconds) { job->book(seconds, false); }
 
 SALTERN_EXPORT(setLane) void setLane(size_t index, Job* job, Job* inner) {
@@ -65,6 +68,8 @@ SALTERN_EXPORT(setLane) void setLane(size_t index, Job* job, Job* inner) {
 SALTERN_EXPORT(advance) void advance(size_t count) {
   advanceLanes(held, std::min(count, kMaxLanes));
 }
+
+SALTERN_EXPORT(isDone) bool isDone(const Job* job) { return job->done(); }
 
 // If the job is done, gives its result.
 SALTERN_EXPORT(collect) bool collect(const Job* job) {

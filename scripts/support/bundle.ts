@@ -122,6 +122,13 @@ async function bundleForWeb(condition: string, modules: Modules): Promise<void> 
     transform: { target: 'es2022', inject: { Buffer: [lib('backend/web-buffer.ts'), 'Buffer'] } },
     plugins: [
       { name: 'web', resolveId: (id) => (id === './node' ? lib('backend/web.ts') : null) },
+      {
+        name: 'runtime',
+        resolveId: (id) =>
+          id === 'saltern-runtime'
+            ? lib(`backend/wasm/${condition === 'browser' ? 'browser' : 'edge'}.ts`)
+            : null,
+      },
       virtual('entry:', entryCode),
       virtual(
         'saltern:',

@@ -54,40 +54,51 @@ async function clang(args: string[], files: Tree): Promise<Uint8Array> {
   }
 }
 
+/** The sources, and every header of this project that they include, directly or not. */
+function withHeaders(sources: string[]): string[] {
+  const files = new Set(sources);
+  for (const file of files) {
+    for (const [, header] of read(file)
+      .toString()
+      .matchAll(/^#include "(.+)"/gm))
+      files.add(`native/${header}`);
+  }
+  return [...files];
+}
+
+/** Runs the compiler, unless it has been run with the same arguments and inputs before. */
+async function cachedClang(args: string[], inputs: Uint8Array[], files: Tree): Promise<Uint8Array> {
+  const compiler = read('node_modules/@yowasp/clang/package.json');
+  const cached = join(CACHE, sha256(compiler, Buffer.from(args.join(' ')), ...inputs));
+  if (existsSync(cached)) return readFileSync(cached);
+  const output = await clang(args, files);
+  mkdirSync(CACHE, { recursive: true });
+  writeFileSync(cached, output);
+  return output;
+}
+
 /** `all` has every algorithm, and `blowfish` only what the bcrypt drop-ins need. */
 export async function buildWasm(contents: 'all' | 'blowfish'): Promise<Uint8Array> {
-  const files = filesUnder('native', /^native\/(core|wasm)\/.*\.(cc|h)$/);
-  const inputs = [
-    'node_modules/@yowasp/clang/package.json',
-    'scripts/support/wasm-build.ts',
-    ...files,
-  ];
-  const cached = join(CACHE, `${contents}-${sha256(...inputs.map(read))}.wasm`);
-  if (existsSync(cached)) return readFileSync(cached);
-
   const isSmall = contents === 'blowfish';
-  const sources = files.filter(
-    (file) => (isSmall ? BLOWFISH_ONLY : /\.cc$/).test(file) && !FOREIGN.test(file),
-  );
-  const objects: Tree = {};
+  const sources = filesUnder(
+    'native',
+    isSmall ? BLOWFISH_ONLY : /^native\/(core|wasm)\/.*\.cc$/,
+  ).filter((file) => !FOREIGN.test(file));
+  const objects: Record<string, Uint8Array> = {};
   // As two units, since this compiler spends most of its time on the standard headers.
   for (const isHot of [true, false]) {
-    const unit = sources
-      .filter((file) => HOT.test(file) === isHot)
-      .map((file) => `#include "${file}"\n`)
-      .join('');
+    const members = sources.filter((file) => HOT.test(file) === isHot);
+    const files = withHeaders(members);
     const flags = [
       ...FLAGS,
       isHot ? '-O2' : '-Oz',
       isSmall ? '-DSALTERN_BLOWFISH_ONLY' : '-msimd128',
     ];
-    objects[`${isHot}.o`] = await clang([...flags, '-c', 'unit.cc'], {
+    objects[`${isHot}.o`] = await cachedClang([...flags, '-c', 'unit.cc'], files.map(read), {
       ...treeOf(files),
-      'unit.cc': unit,
+      'unit.cc': members.map((file) => `#include "${file}"\n`).join(''),
     });
   }
-  const module = await clang(['-fno-exceptions', ...LINK_FLAGS, ...Object.keys(objects)], objects);
-  mkdirSync(CACHE, { recursive: true });
-  writeFileSync(cached, module);
-  return module;
+  const args = ['-fno-exceptions', ...LINK_FLAGS, ...Object.keys(objects)];
+  return cachedClang(args, Object.values(objects), objects);
 }

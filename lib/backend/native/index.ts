@@ -29,7 +29,13 @@ export function nativeBackend(addon: Addon): Backend {
     const wanted = maxThreads ?? (now.configured ? now.maxThreads : Number.POSITIVE_INFINITY);
     const threads = Math.max(1, Math.min(wanted, cores(), pool.asked - 1));
     const budget = memoryBudget ?? (now.configured ? now.memoryBudget : memory().budget);
-    addon.configure(threads, maxQueue ?? now.maxQueue, threads >= pool.certain, budget);
+    addon.configure(
+      threads,
+      maxQueue ?? now.maxQueue,
+      threads >= pool.certain,
+      budget,
+      pool.certain,
+    );
     if (!now.configured) addon.limitMemory(memory().ceiling);
   }
 
@@ -55,16 +61,17 @@ export function nativeBackend(addon: Addon): Backend {
         trimLater();
       }
     }),
-    submit: classed((request, done, host) => {
+    submit: classed((request, done, padding, place) => {
       open();
-      if (!isMemoryHard(request)) return addon.submit(request, done, host);
+      if (!isMemoryHard(request)) return addon.submit(request, done, padding, place);
       return addon.submit(
         request,
-        (result) => {
+        (...outcome) => {
           trimLater();
-          done(result);
+          done(...outcome);
         },
-        host,
+        padding,
+        place,
       );
     }),
     release(id) {
@@ -72,6 +79,8 @@ export function nativeBackend(addon: Addon): Backend {
       trimLater();
     },
     progress: addon.progress,
+    queue: { admit: addon.admit, holdBack: addon.holdBack, kindOf: addon.kindOf },
+    memoryOf: classed(addon.memoryOf),
     configure,
     stats() {
       open();

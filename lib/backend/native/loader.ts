@@ -3,7 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { messageOf } from '../../core/errors';
 import { version } from '../../core/version';
-import { libc, orElse } from '../machine';
+import { libc, orElse, variable } from '../machine';
 import { type Addon, PROTOCOL } from './addon';
 
 /** The names under which this package is installed: its own, and as a stand-in. */
@@ -22,18 +22,21 @@ function* ancestors(folder: string): Generator<string> {
   if (dirname(folder) !== folder) yield* ancestors(dirname(folder));
 }
 
+const isAbsolute = (path: string | undefined): path is string => /^(?:\w:)?[\\/]/.test(path ?? '');
+
+/** The folder above dist/. It is behind a call so that file tracers do not copy all that is in it. */
+function ownRoot(): string | undefined {
+  const folder = orElse(undefined, () => __dirname);
+  return isAbsolute(folder) ? dirname(folder) : undefined;
+}
+
 /**
  * A bundler may remove __dirname or falsify it, so the search also starts from the program's main
  * file. It never starts from the working directory, whose files may be anybody's.
  */
 export function packageFolder(): string | undefined {
-  // File tracers such as @vercel/nft follow this expression to the binaries.
-  const prebuilds = typeof __dirname === 'string' ? `${__dirname}/../prebuilds` : undefined;
   const main = process.argv[1];
-  const starts = [
-    prebuilds && join(prebuilds, '..'),
-    main && /^(?:\w:)?[\\/]/.test(main) && dirname(main),
-  ];
+  const starts = [ownRoot(), isAbsolute(main) && dirname(main)];
   for (const start of starts) {
     for (const folder of start ? ancestors(start) : []) {
       const found = [folder, ...NAMES.map((name) => join(folder, 'node_modules', name))].find(
@@ -62,7 +65,55 @@ function* candidates(root: string): Generator<string> {
     .sort((a, b) => Number(a.endsWith(foreign)) - Number(b.endsWith(foreign)));
 }
 
-export function loadAddon(): { addon: Addon; file: string } | { failures: string[] } {
+interface Loaded {
+  addon: Addon;
+  file: string;
+}
+
+function open(file: string): Loaded {
+  // Not require(), which a bundler would take for its own.
+  const module = { exports: {} as Addon };
+  process.dlopen(module, file);
+  if (module.exports.protocol !== PROTOCOL)
+    throw new Error('it is from another version of saltern');
+  return { addon: module.exports, file };
+}
+
+/**
+ * The scheduler lives in the binary. If some thread has loaded this version from another copy of the
+ * package, that binary is used, so that the process has one queue and one set of limits.
+ */
+function earliestOfThisVersion(own: Loaded): Loaded {
+  for (const file of own.addon.earlierCopies()) {
+    const same = isThisPackage(join(file, '../../..')) && orElse(undefined, () => open(file));
+    if (same) return same;
+  }
+  return own;
+}
+
+/** Where the binary nearly always is. Trying that first saves a cold start the whole search. */
+function openUsual(): Loaded | undefined {
+  const root = ownRoot();
+  if (
+    root === undefined ||
+    variable('SALTERN_PREBUILD') ||
+    existsSync(`${root}/build/Release/saltern.node`)
+  )
+    return undefined;
+  const tag = libc();
+  return open(
+    join(
+      root,
+      'prebuilds',
+      `${process.platform}-${process.arch}`,
+      `saltern${tag ? `.${tag}` : ''}.node`,
+    ),
+  );
+}
+
+export function loadAddon(): Loaded | { failures: string[] } {
+  const usual = orElse(undefined, openUsual);
+  if (usual) return earliestOfThisVersion(usual);
   const root = packageFolder();
   if (root === undefined)
     return {
@@ -71,15 +122,15 @@ export function loadAddon(): { addon: Addon; file: string } | { failures: string
   const failures: string[] = [];
   for (const file of candidates(root)) {
     try {
-      // Not require(), which a bundler would take for its own.
-      const module = { exports: {} as Addon };
-      process.dlopen(module, file);
-      if (module.exports.protocol === PROTOCOL) return { addon: module.exports, file };
-      failures.push(`${file}: it is from another version of saltern`);
+      return earliestOfThisVersion(open(file));
     } catch (error) {
       failures.push(`${file}: ${messageOf(error).split('\n')[0]}`);
     }
   }
+  // Last comes require(), which a packager may have taught to read its own archives. File tracers such
+  // as @vercel/nft know this expression, and copy the one binary that it would load.
+  const required: Addon | undefined = root === ownRoot() ? orElse(undefined, () => require('node-gyp-build')(`${__dirname}/..`)) : undefined;
+  if (required?.protocol === PROTOCOL) return { addon: required, file: root };
   const platform = `${process.platform}-${process.arch} (libc: ${libc() ?? 'system'})`;
   return {
     failures: [`no binary in ${join(root, 'prebuilds')} loads on ${platform}`, ...failures],

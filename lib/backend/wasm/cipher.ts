@@ -3,6 +3,7 @@
 import { invalidArgument, SalternError } from '../../core/errors';
 import type { Backend, CipherHandle } from '../interface';
 import { type Instance, isAttached } from './instance';
+import type { InstancePool } from './pool';
 
 const STATE_BYTES = 4168;
 
@@ -27,7 +28,7 @@ type Ciphers = Pick<
   'openCipher' | 'encryptBlock' | 'decryptBlock' | 'readSubkeys' | 'closeCipher'
 >;
 
-export function ciphers(local: () => Instance): Ciphers {
+export function ciphers(pool: InstancePool): Ciphers {
   function withState(
     handle: CipherHandle,
     call: (instance: Instance, state: number) => void,
@@ -35,9 +36,10 @@ export function ciphers(local: () => Instance): Ciphers {
     const schedule = scheduleOf(handle);
     if (schedule === null)
       throw new SalternError('ERR_SALTERN_DISPOSED', 'the cipher has been disposed of');
-    const instance = local();
-    instance.withCopy(schedule, (state) => call(instance, state));
-    return instance.taken();
+    return pool.borrow((instance) => {
+      instance.withCopy(schedule, (state) => call(instance, state));
+      return instance.taken();
+    });
   }
 
   const transform = (decrypts: number) => (handle: CipherHandle, block: Uint8Array) =>
@@ -49,14 +51,15 @@ export function ciphers(local: () => Instance): Ciphers {
 
   return {
     openCipher(subkeys) {
-      const instance = local();
       const given =
         subkeys === null ? new Uint8Array(STATE_BYTES) : sized(subkeys, 'subkeys', STATE_BYTES);
       // Each word is read before it is written, so this can be done in place.
-      const schedule = instance.withCopy(given, (at) => {
-        instance.exports.loadSubkeys(at, subkeys === null ? 0 : at);
-        return instance.view(at, STATE_BYTES).slice();
-      });
+      const schedule = pool.borrow((instance) =>
+        instance.withCopy(given, (at) => {
+          instance.exports.loadSubkeys(at, subkeys === null ? 0 : at);
+          return instance.view(at, STATE_BYTES).slice();
+        }),
+      );
       const handle = {} as CipherHandle;
       schedules.set(handle, schedule);
       wiper?.register(handle, schedule);

@@ -1,140 +1,53 @@
-// The WebAssembly module as a back end. Nothing is compiled or started until it is needed.
-import { invalidArgument, outOfMemory } from '../../core/errors';
+// The WebAssembly module as a back end with a queue, for Node and browsers. Nothing is compiled or
+// started until it is needed.
 import type { Backend } from '../interface';
-import { parseKernels } from '../kernels';
-import { isMemoryHard, type Request } from '../requests';
-import { ciphers } from './cipher';
-import { Instance, isAttached, type Needs } from './instance';
-import type { Order } from './lanes';
-import { inThread, type Runner } from './runner';
-import { type Runners, Scheduler } from './scheduler';
+import { isMemoryHard } from '../requests';
+import { InstancePool } from './pool';
+import { Scheduler } from './scheduler';
+import { needsOf, syncPart } from './sync';
+import { type Runtime, Threads } from './threads';
 
-/** What a runtime lends it. */
-export interface Host {
-  /** It may change once, for one with more algorithms. */
-  module(): WebAssembly.Module;
-  /** Calls `turn` once the event loop has turned. */
-  later(turn: () => void): void;
-  memoryBudget(): number;
-  /** No job may need more. */
-  memoryCeiling?(): number;
-  idleTimer?(action: () => void): () => void;
-  workers?: { cores(): number; start: Runners['start'] };
-}
+/** Memory that no job has needed for this long is given back. */
+const IDLE_MS = 2000;
 
-/** An idle instance of this size is dropped. */
-export const LARGE_BYTES = 2 ** 22;
-
-export function wasmBackend(host: Host): Backend {
-  let { workers } = host;
-  let instance: Instance | undefined;
+export function wasmBackend(runtime: Runtime): Backend {
+  const pool = new InstancePool(runtime.module);
   let scheduler: Scheduler | undefined;
-  let ownRunner: Runner | undefined;
-  const forced = new Map<string, Order & { force: object }>();
-
-  function local(): Instance {
-    if (instance?.module !== host.module()) instance = new Instance(host.module());
-    return instance;
-  }
-
-  const localSize = (): number => instance?.exports.memory.buffer.byteLength ?? 0;
-  const dropLater = host.idleTimer?.(() => {
-    if (localSize() >= LARGE_BYTES && forced.size === 0) instance = undefined;
-  });
-
-  /** From now on, this thread does the work. */
-  function giveUpWorkers(): void {
-    workers = undefined;
-    open().settings.maxThreads = 1;
-  }
-
-  const runners: Runners = {
-    start(listener, retire) {
-      try {
-        const worker = workers?.start(listener, retire);
-        for (const order of forced.values()) worker?.send(order);
-        if (worker) return worker;
-      } catch {
-        giveUpWorkers();
-      }
-      ownRunner = inThread(local, host.later, listener);
-      return ownRunner;
-    },
-    recover(runner) {
-      // The module traps only when its memory cannot grow, and is then in no state to go on.
-      if (runner === ownRunner) instance = undefined;
-      else giveUpWorkers();
-      return runner !== ownRunner;
-    },
-  };
+  let cancelDrop: (() => void) | undefined;
 
   function open(): Scheduler {
-    scheduler ??= new Scheduler(
-      { maxThreads: workers?.cores() ?? 1, maxQueue: 1e6, memoryBudget: host.memoryBudget() },
-      runners,
-    );
+    scheduler ??= new Scheduler((listener) => new Threads(runtime, pool.forced, listener, IDLE_MS));
     return scheduler;
   }
 
-  function checkedNeeds(request: Request): Needs {
-    const needs = local().needsOf(request);
-    if (needs.memory === 0) return needs;
-    dropLater?.();
-    if (needs.memory > (host.memoryCeiling?.() ?? needs.memory)) throw outOfMemory();
-    return needs;
-  }
-
+  const sync = syncPart(pool, runtime.memoryCeiling, () => {});
   return {
-    name: 'wasm',
+    ...sync,
     runSync(request, lentSeconds) {
-      if (isMemoryHard(request)) checkedNeeds(request);
-      const own = local();
-      const job = own.open(request);
-      if (lentSeconds !== undefined) own.exports.lend(job, lentSeconds);
-      own.exports.setLane(0, job, 0);
-      for (;;) {
-        own.exports.advance(1);
-        const result = own.collect(job);
-        if (result === null) throw outOfMemory();
-        if (result) return result;
+      const result = sync.runSync(request, lentSeconds);
+      if (isMemoryHard(request)) {
+        cancelDrop?.();
+        cancelDrop = runtime.inBackground(() => pool.dropLarge(), IDLE_MS);
       }
+      return result;
     },
-    submit: (request, done, hostId) => open().submit(request, checkedNeeds(request), done, hostId),
+    submit: (request, done, padding, place) =>
+      open().submit(request, needsOf(pool, request, runtime.memoryCeiling), done, padding, place),
     release: (id) => open().release(id),
     progress: (id) => open().progress(id),
-    configure({ maxThreads, maxQueue, memoryBudget }) {
-      const { settings } = open();
-      settings.maxThreads = Math.min(maxThreads ?? settings.maxThreads, workers?.cores() ?? 1);
-      settings.maxQueue = maxQueue ?? settings.maxQueue;
-      settings.memoryBudget = memoryBudget ?? settings.memoryBudget;
-      open().dispatch();
+    queue: {
+      admit: (id) => open().admit(id),
+      holdBack: (id) => open().holdBack(id),
+      kindOf: (id) => open().kindOf(id),
     },
+    configure: (settings) => open().configure(settings),
     stats() {
       const counts = open().counts();
-      const kept = counts.memoryKept + (counts.memoryInUse > 0 ? 0 : localSize());
-      return { ...counts, memoryKept: kept < LARGE_BYTES ? 0 : kept };
+      return { ...counts, memoryKept: counts.memoryKept + pool.keptBytes };
     },
-    kernels() {
-      local().exports.kernels();
-      return parseKernels(local().taken().toString());
-    },
-    measureKernels() {},
     forceKernel(engine, kernel, lanes) {
-      const order = { force: { engine, kernel }, lanes };
-      if (!local().withFields(order.force, () => local().exports.forceKernel(lanes)))
-        throw invalidArgument('no such kernel works here with that many lanes');
-      if (kernel === '') forced.delete(engine);
-      else forced.set(engine, order);
-      open().broadcast(order);
-    },
-    ...ciphers(local),
-    equal(a, b) {
-      if (!isAttached(a) || !isAttached(b)) throw invalidArgument('only bytes can be compared');
-      const own = local();
-      return (
-        a.length === b.length &&
-        own.withCopy(a, (x) => own.withCopy(b, (y) => own.exports.equal(x, y, a.length))) === 1
-      );
+      sync.forceKernel(engine, kernel, lanes);
+      open().broadcast({ force: { engine, kernel, lanes } });
     },
   };
 }

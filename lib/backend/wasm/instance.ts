@@ -15,9 +15,11 @@ interface Exports {
   weightOf(job: Address): number;
   memoryOf(job: Address): number;
   progressOf(job: Address): number;
+  secondsOf(job: Address): number;
   lend(job: Address, seconds: number): void;
-  setLane(index: number, job: Address, guest: Address): void;
+  setLane(index: number, job: Address, inner: Address): void;
   advance(count: number): void;
+  isDone(job: Address): number;
   collect(job: Address): number;
   kernels(): void;
   forceKernel(lanes: number): number;
@@ -29,6 +31,12 @@ interface Exports {
   transformBlock(state: Address, block: Address, decrypts: number): void;
 }
 
+export interface Forced {
+  engine: string;
+  kernel: string;
+  lanes: number;
+}
+
 /** What a scheduler needs to know of a job. */
 export interface Needs {
   /** Jobs of one queue can share lanes. */
@@ -37,10 +45,10 @@ export interface Needs {
   memory: number;
 }
 
-let instances = 0;
+/** From this size on, an instance's memory is worth giving back. */
+export const LARGE_BYTES = 2 ** 22;
 
 export class Instance {
-  readonly number = ++instances;
   readonly module: WebAssembly.Module;
   readonly exports: Exports;
   #fields: Record<string, unknown> = {};
@@ -67,8 +75,23 @@ export class Instance {
       now: () => performance.now(),
     };
     this.module = module;
-    this.exports = new WebAssembly.Instance(module, { host }).exports as unknown as Exports;
+    try {
+      this.exports = new WebAssembly.Instance(module, { host }).exports as unknown as Exports;
+    } catch (error) {
+      // Each instance reserves gigabytes of address space, which a process may not be allowed.
+      throw (error as Error).name === 'RangeError' ? outOfMemory() : error;
+    }
     this.exports._initialize();
+  }
+
+  /** The bytes of its memory, which can grow but never shrink. */
+  get size(): number {
+    return this.exports.memory.buffer.byteLength;
+  }
+
+  /** For tests and benchmarks. False if there is no such kernel. */
+  force({ engine, kernel, lanes }: Forced): boolean {
+    return this.withFields({ engine, kernel }, () => this.exports.forceKernel(lanes)) !== 0;
   }
 
   /** Valid until the next call into the module, which may grow its memory. */

@@ -1,15 +1,18 @@
-// A thread that works on jobs: this one, between its other tasks, or a worker.
-import type { Instance } from './instance';
+// What works on jobs, with an instance of its own: a worker thread, or this thread between its other tasks.
+import { copyOf, wipeRequest } from './copies';
+import { Instance } from './instance';
 import { type Ended, Lanes, type Order } from './lanes';
 
 export interface Runner {
   /** It has copied any request when this returns. */
   send(order: Order): void;
   /** Tells it whether it has jobs, and so whether it may keep the process alive. */
-  setBusy?(isBusy: boolean): void;
+  setBusy(isBusy: boolean): void;
   progress(id: number): number;
   /** The bytes of its instance's memory. */
   size(): number;
+  /** Ends it, and gives its memory back. It must have no jobs. */
+  stop(): void;
 }
 
 export interface Listener {
@@ -18,40 +21,52 @@ export interface Listener {
   lost(): void;
 }
 
-/** About four milliseconds, between which other work gets in. */
-const SLICES_IN_A_TURN = 6;
+/** About four milliseconds, after which other work gets in. */
+export const SLICES_AT_A_TIME = 6;
 
 /** `later` has a function called once the event loop has turned. */
 export function inThread(
-  instance: () => Instance,
-  later: (turn: () => void) => void,
+  module: WebAssembly.Module,
+  later: (task: () => void) => void,
   listener: Listener,
 ): Runner {
-  const lanes = new Lanes(instance);
+  // The instance is only touched from `later`, never from a caller's code, which may be cut short.
+  const orders: Order[] = [];
+  let lanes: Lanes | undefined;
   let isDue = false;
 
-  function wake(): void {
-    if (isDue || !lanes.isBusy) return;
-    isDue = true;
-    later(() => {
-      isDue = false;
-      let ended: Ended[];
-      try {
-        ended = lanes.turn(SLICES_IN_A_TURN);
-      } catch {
-        return listener.lost();
+  function work(): void {
+    isDue = false;
+    let ended: Ended[];
+    try {
+      lanes ??= new Lanes(new Instance(module));
+      for (const order of orders.splice(0)) {
+        lanes.obey(order);
+        if ('request' in order) wipeRequest(order.request);
       }
-      listener.ended(ended);
-      wake();
-    });
+      ended = lanes.work(SLICES_AT_A_TIME);
+    } catch {
+      listener.lost();
+      return;
+    }
+    if (lanes.isBusy) wake();
+    listener.ended(ended);
+  }
+
+  function wake(): void {
+    if (!isDue) later(work);
+    isDue = true;
   }
 
   return {
     send(order) {
-      lanes.obey(order);
+      orders.push('request' in order ? { ...order, request: copyOf(order.request) } : order);
       wake();
     },
-    progress: (id) => new Map(lanes.progress()).get(id) ?? 0,
-    size: () => 0,
+    setBusy() {},
+    progress: (id) => new Map(lanes?.progress()).get(id) ?? 0,
+    size: () => lanes?.instance.size ?? 0,
+    // Its instance is freed with it, by the garbage collector.
+    stop() {},
   };
 }

@@ -1,77 +1,115 @@
-// The queue for WebAssembly, whose instances share no memory. It follows native/scheduler: lanes
-// fill in order, within the memory budget, and a guest goes wherever its host is.
+// The queue for WebAssembly. Instances share no memory, so the addon's scheduler cannot serve them, and
+// this does the same mechanical part: jobs of one kind start in order, as lanes and the memory budget
+// allow, and an inner job goes wherever its padding job is. Who goes first is decided in ../queue.
 import { asBuffer } from '../../core/encodings';
-import type { Counts, Done, PoolSettings } from '../interface';
+import { type Counts, type Done, Place, type PoolSettings, type QueueControl } from '../interface';
+import { type Link, List } from '../list';
 import type { Request } from '../requests';
 import { copyOf, wipeRequest } from './copies';
 import type { Needs } from './instance';
 import type { Ended, Order } from './lanes';
-import type { Listener, Runner } from './runner';
+import type { Placed, Thread, ThreadListener, Threads } from './threads';
 
-interface Ticket extends Needs {
+interface Ticket extends Placed {
   id: number;
   /** Kept until the end, so that another runner can start it again. */
   request: Request;
   done: Done;
-  host?: Ticket | undefined;
-  /** Those that wait with it. */
-  guests?: Ticket[] | undefined;
-  thread?: Thread | undefined;
+  submittedAt: number;
+  startedAt?: number;
+  failures: number;
+  /** The inner jobs that wait with this padding job. */
+  innerJobs?: Ticket[] | undefined;
+  /** While it is held or waiting. */
+  place?: { list: List<Ticket>; link: Link<Ticket> } | undefined;
+  thread?: Thread<Ticket> | undefined;
 }
 
-interface Thread {
-  runner: Runner;
-  tickets: Set<Ticket>;
-}
+/** A job is tried in another instance if its own was lost, or had no room left in one piece. */
+const MOST_FAILURES = 3;
 
-/** Waiting tickets from `head` on. Cancelled ones are passed over when they get there. */
-interface Queue {
-  tickets: Ticket[];
-  head: number;
-}
-
-export interface Runners {
-  /** `retire` tells that an idle runner has ended. */
-  start(listener: Listener, retire: () => void): Runner;
-  /** Hears that a runner was lost. Tells whether its jobs can be started again. */
-  recover(runner: Runner): boolean;
-}
-
-export class Scheduler {
-  readonly settings: Required<PoolSettings>;
-  readonly #runners: Runners;
+export class Scheduler implements QueueControl {
+  readonly #threads: Threads<Ticket>;
   readonly #tickets = new Map<number, Ticket>();
-  readonly #queues = new Map<string, Queue>();
-  readonly #threads = new Set<Thread>();
+  readonly #queues = new Map<string, List<Ticket>>();
+  readonly #held = new List<Ticket>();
+  #maxQueue = 1e6;
   #lastId = 0;
   #queued = 0;
   #completed = 0;
 
-  constructor(settings: Required<PoolSettings>, runners: Runners) {
-    this.settings = settings;
-    this.#runners = runners;
+  constructor(makeThreads: (listener: ThreadListener<Ticket>) => Threads<Ticket>) {
+    this.#threads = makeThreads({
+      ended: (results) => this.#end(results),
+      lost: (tickets, isToBlame) => {
+        for (const ticket of tickets.reverse()) this.#restart(ticket, isToBlame);
+        this.#dispatch();
+      },
+    });
   }
 
-  submit(request: Request, needs: Needs, done: Done, hostId = 0): number {
-    const host = this.#tickets.get(hostId);
-    if (host === undefined && this.#queued >= this.settings.maxQueue) return 0;
-    const ticket: Ticket = { ...needs, id: ++this.#lastId, request: copyOf(request), done, host };
+  configure({ maxThreads, maxQueue, memoryBudget }: PoolSettings): void {
+    if (maxThreads !== undefined) this.#threads.limit = maxThreads;
+    this.#threads.memoryBudget = memoryBudget ?? this.#threads.memoryBudget;
+    this.#maxQueue = maxQueue ?? this.#maxQueue;
+    this.#dispatch();
+  }
+
+  submit(
+    request: Request,
+    needs: Needs,
+    done: Done,
+    paddingId = 0,
+    place: Place = Place.last,
+  ): number {
+    const padding = this.#tickets.get(paddingId);
+    if (!padding && place !== Place.first && this.#queued >= this.#maxQueue) return 0;
+    const ticket: Ticket = {
+      ...needs,
+      id: ++this.#lastId,
+      request: copyOf(request),
+      done,
+      isInner: padding !== undefined,
+      submittedAt: performance.now(),
+      failures: 0,
+    };
     this.#tickets.set(ticket.id, ticket);
-    if (host === undefined) this.#enqueue(ticket);
-    else if (host.thread) this.#startGuest(ticket, host.thread);
-    else host.guests = [...(host.guests ?? []), ticket];
-    this.dispatch();
+    if (padding === undefined) this.#enqueue(ticket, place);
+    else if (padding.thread) this.#startInner(ticket, padding, padding.thread);
+    else padding.innerJobs = [...(padding.innerJobs ?? []), ticket];
+    if (place !== Place.held) this.#dispatch();
     return ticket.id;
+  }
+
+  admit(id: number): void {
+    const ticket = this.#tickets.get(id);
+    if (ticket?.place?.list !== this.#held) return;
+    this.#enqueue(ticket, Place.last);
+    this.#dispatch();
+  }
+
+  holdBack(id: number): boolean {
+    const ticket = this.#tickets.get(id);
+    if (!ticket?.place || ticket.startedAt !== undefined) return false;
+    this.#enqueue(ticket, Place.held);
+    return true;
+  }
+
+  kindOf(id: number): { name: string; capacity: number } {
+    const ticket = this.#tickets.get(id);
+    if (ticket === undefined) return { name: '', capacity: 0 };
+    const { limit, memoryBudget } = this.#threads;
+    const capacity = Math.min(limit * ticket.lanes, Math.floor(memoryBudget / ticket.memory));
+    return { name: ticket.queue, capacity: Math.max(1, capacity) };
   }
 
   release(id: number): void {
     const ticket = this.#tickets.get(id);
     if (ticket === undefined) return;
     ticket.thread?.runner.send({ cancel: id });
-    if (!ticket.thread && !ticket.host) this.#queued--;
     this.#forget(ticket);
-    for (const guest of ticket.guests ?? []) this.#enqueue(guest);
-    this.dispatch();
+    for (const inner of ticket.innerJobs ?? []) this.#enqueue(inner, Place.last);
+    this.#dispatch();
   }
 
   progress(id: number): number {
@@ -80,130 +118,131 @@ export class Scheduler {
   }
 
   broadcast(order: Order): void {
-    for (const { runner } of this.#threads) runner.send(order);
+    for (const { runner } of this.#threads.all) runner.send(order);
   }
 
   counts(): Counts {
-    const threads = [...this.#threads];
-    const idle = threads.filter(({ tickets }) => tickets.size === 0);
+    const { all, limit, memoryBudget, memoryKept } = this.#threads;
+    const now = performance.now();
+    const heads = [this.#held, ...this.#queues.values()].map(
+      ({ first }) => first?.submittedAt ?? now,
+    );
     return {
-      ...this.settings,
+      maxThreads: limit,
+      maxQueue: this.#maxQueue,
+      memoryBudget,
       queued: this.#queued,
-      running: this.#started().filter(({ host }) => !host).length,
+      waitMs: now - Math.min(...heads),
+      running: this.#started().filter(({ isInner }) => !isInner).length,
       completed: this.#completed,
-      busyThreads: threads.length - idle.length,
+      busyThreads: [...all].filter(({ jobs }) => jobs.size > 0).length,
       memoryInUse: this.#memoryInUse(),
-      memoryKept: idle.reduce((sum, { runner }) => sum + runner.size(), 0),
+      memoryKept,
     };
   }
 
-  dispatch(): void {
+  #dispatch(): void {
     for (const queue of this.#queues.values()) {
-      for (
-        let ticket = this.#headOf(queue);
-        ticket && this.#mayHoldMemory(ticket);
-        ticket = this.#headOf(queue)
-      ) {
-        const thread = this.#threadFor(ticket);
+      for (let ticket = queue.first; ticket && this.#mayHoldMemory(ticket); ticket = queue.first) {
+        const thread = this.#threads.choose(ticket);
         if (thread === undefined) break;
-        queue.head++;
-        this.#queued--;
-        this.#start(ticket, thread);
-        for (const guest of ticket.guests?.splice(0) ?? []) this.#startGuest(guest, thread);
+        this.#dequeue(ticket);
+        this.#start(ticket, thread, undefined);
+        for (const inner of ticket.innerJobs?.splice(0) ?? [])
+          this.#startInner(inner, ticket, thread);
       }
     }
   }
 
-  #enqueue(ticket: Ticket): void {
+  #enqueue(ticket: Ticket, place: Place): void {
     if (!this.#tickets.has(ticket.id)) return;
-    const queue = this.#queues.get(ticket.queue) ?? { tickets: [], head: 0 };
+    this.#dequeue(ticket);
+    const queue = this.#queues.get(ticket.queue) ?? new List();
     this.#queues.set(ticket.queue, queue);
-    queue.tickets.push(Object.assign(ticket, { host: undefined, thread: undefined }));
+    const list = place === Place.held ? this.#held : queue;
+    ticket.place = { list, link: place === Place.first ? list.unshift(ticket) : list.push(ticket) };
+    ticket.isInner = false;
     this.#queued++;
   }
 
-  #headOf(queue: Queue): Ticket | undefined {
-    const { tickets } = queue;
-    while (queue.head < tickets.length && !this.#tickets.has((tickets[queue.head] as Ticket).id))
-      queue.head++;
-    if (2 * queue.head > tickets.length) queue.head -= tickets.splice(0, queue.head).length;
-    return tickets[queue.head];
+  #dequeue(ticket: Ticket): void {
+    if (!ticket.place) return;
+    ticket.place.list.remove(ticket.place.link);
+    ticket.place = undefined;
+    this.#queued--;
   }
 
   #started(): Ticket[] {
-    return [...this.#threads].flatMap(({ tickets }) => [...tickets]);
+    return [...this.#threads.all].flatMap(({ jobs }) => [...jobs]);
   }
 
   #memoryInUse(): number {
     return this.#started().reduce((sum, { memory }) => sum + memory, 0);
   }
 
-  /** As native/scheduler/memory.cc. */
+  /** The rule of Scheduler::grantMemory() in native/scheduler/memory.cc, which explains it. */
   #mayHoldMemory(ticket: Ticket): boolean {
     if (ticket.memory === 0) return true;
     const holders = this.#started().filter(({ memory }) => memory > 0);
-    const left = this.settings.memoryBudget - this.#memoryInUse() - ticket.memory;
+    const left = this.#threads.memoryBudget - this.#memoryInUse() - ticket.memory;
     if (holders.length > 0 && left < 0) return false;
     const eldest = Math.min(ticket.id, ...holders.map(({ id }) => id));
-    const heads = [...this.#queues.values()].map((queue) => this.#headOf(queue));
-    return !heads.some((head) => head && head.id < eldest && head.memory > Math.max(0, left));
+    return ![...this.#queues.values()].some(
+      ({ first }) => first && first.id < eldest && first.memory > Math.max(0, left),
+    );
   }
 
-  /** An idle thread comes before a second lane. */
-  #threadFor({ queue, lanes }: Ticket): Thread | undefined {
-    const held = ({ tickets }: Thread): number =>
-      [...tickets].filter((each) => each.queue === queue && !each.host).length;
-    const [best] = [...this.#threads]
-      .slice(0, this.settings.maxThreads)
-      .filter((thread) => held(thread) < lanes)
-      .sort((a, b) => a.tickets.size - b.tickets.size);
-    if (best?.tickets.size === 0 || this.#threads.size >= this.settings.maxThreads) return best;
-
-    const listener = {
-      ended: (results: Ended[]) => this.#end(results),
-      lost: () => this.#lose(thread),
-    };
-    const runner = this.#runners.start(listener, () => this.#threads.delete(thread));
-    const thread: Thread = { runner, tickets: new Set() };
-    this.#threads.add(thread);
-    return thread;
-  }
-
-  #start(ticket: Ticket, thread: Thread): void {
-    const { id, request, queue, host } = ticket;
+  #start(ticket: Ticket, thread: Thread<Ticket>, padding: number | undefined): void {
+    const { id, request, queue } = ticket;
+    ticket.startedAt ??= performance.now();
     ticket.thread = thread;
-    if (thread.tickets.add(ticket).size === 1) thread.runner.setBusy?.(true);
-    thread.runner.send({ start: id, request, queue, host: host?.id });
+    this.#threads.add(thread, ticket);
+    thread.runner.send({ start: id, request, queue, padding });
   }
 
-  #startGuest(guest: Ticket, thread: Thread): void {
-    if (this.#tickets.has(guest.id) && this.#mayHoldMemory(guest)) this.#start(guest, thread);
-    else this.#enqueue(guest);
+  #startInner(inner: Ticket, padding: Ticket, thread: Thread<Ticket>): void {
+    if (this.#tickets.has(inner.id) && this.#mayHoldMemory(inner))
+      this.#start(inner, thread, padding.id);
+    else this.#enqueue(inner, Place.first);
+  }
+
+  #leaveThread(ticket: Ticket): void {
+    if (ticket.thread) this.#threads.remove(ticket.thread, ticket);
+    ticket.thread = undefined;
   }
 
   #forget(ticket: Ticket): void {
-    const { id, request, thread } = ticket;
-    this.#tickets.delete(id);
-    wipeRequest(request);
-    if (thread?.tickets.delete(ticket) && thread.tickets.size === 0) thread.runner.setBusy?.(false);
+    this.#tickets.delete(ticket.id);
+    this.#dequeue(ticket);
+    this.#leaveThread(ticket);
+    wipeRequest(ticket.request);
+  }
+
+  #finish(ticket: Ticket, result: Buffer | null): void {
+    const { submittedAt, startedAt = submittedAt } = ticket;
+    this.#forget(ticket);
+    if (!ticket.isInner) this.#completed++;
+    ticket.done(result, startedAt - submittedAt, performance.now() - startedAt);
+  }
+
+  #restart(ticket: Ticket, isToBlame: boolean): void {
+    if (!this.#tickets.has(ticket.id)) return;
+    this.#leaveThread(ticket);
+    if (isToBlame && ++ticket.failures >= MOST_FAILURES) this.#finish(ticket, null);
+    else this.#enqueue(ticket, Place.first);
   }
 
   #end(results: Ended[]): void {
     for (const [id, result] of results) {
       const ticket = this.#tickets.get(id);
-      if (ticket === undefined) continue;
-      this.#forget(ticket);
-      if (!ticket.host) this.#completed++;
-      ticket.done(result && asBuffer(result));
+      if (!ticket?.thread) continue;
+      if (result === null) {
+        this.#threads.retire(ticket.thread);
+        this.#restart(ticket, true);
+      } else {
+        this.#finish(ticket, asBuffer(result));
+      }
     }
-    this.dispatch();
-  }
-
-  #lose(thread: Thread): void {
-    this.#threads.delete(thread);
-    const tickets = [...thread.tickets];
-    const canRestart = this.#runners.recover(thread.runner);
-    for (const ticket of canRestart ? tickets : []) this.#enqueue(ticket);
-    this.#end(canRestart ? [] : tickets.map(({ id }) => [id, null]));
+    this.#dispatch();
   }
 }

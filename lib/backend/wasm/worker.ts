@@ -11,19 +11,18 @@ export interface News {
 }
 
 const PROGRESS_MS = 50;
-const instance = new Instance(workerData);
-const lanes = new Lanes(() => instance);
+const lanes = new Lanes(new Instance(workerData));
 let isDue = false;
 let reportedAt = 0;
 
-function turn(): void {
-  const ended = lanes.turn(2);
+function work(): void {
+  const ended = lanes.work(2);
   if (ended.length > 0 || performance.now() - reportedAt > PROGRESS_MS) {
     reportedAt = performance.now();
     const news: News = {
       ended,
       progress: lanes.progress(),
-      size: instance.exports.memory.buffer.byteLength,
+      size: lanes.instance.size,
     };
     parentPort?.postMessage(
       news,
@@ -31,12 +30,12 @@ function turn(): void {
     );
   }
   isDue = lanes.isBusy;
-  if (isDue) setImmediate(turn);
+  if (isDue) setImmediate(work);
 }
 
 parentPort?.on('message', (order: Order) => {
   lanes.obey(order);
   if ('request' in order) wipeRequest(order.request);
-  if (!isDue) setImmediate(turn);
+  if (!isDue) setImmediate(work);
   isDue = true;
 });

@@ -256,7 +256,7 @@ export function searchAccounts(
   given: DetectOptions | null | undefined,
 ): Task<Found | null> {
   const options = given ?? {};
-  checkObject(options, 'options', ['secret', 'seconds', 'onProgress', 'signal']);
+  checkObject(options, 'options', ['secret', 'seconds', 'onProgress', 'signal', 'client']);
   if (options.onProgress !== undefined) checkFunction(options.onProgress, 'onProgress');
   const seconds = integerOf(options.seconds ?? 25, 'seconds', 1, 86_400);
   const secret =

@@ -13,9 +13,8 @@ namespace {
 
 // A second job hides most of the wait for memory. More would only hold more of it.
 constexpr size_t kJobLanes = SALTERN_WASM != 0 ? 1 : 2;
-// A slice's 512 fetches from main memory, at about 100 ns each.
-constexpr double kSecondsOfFetching = 50e-6;
 constexpr uint32_t kLanesSeededPerSlice = 16;
+constexpr uint32_t kLanesJoinedPerSlice = 1024;
 // Less than this is not worth waking a thread for: blocks in a segment, and blocks computed in all.
 constexpr uint32_t kLeastSharedSegment = 64;
 constexpr double kLeastSharedWork = 4096;
@@ -50,7 +49,7 @@ class Argon2Job final : public Job {
         parameters_(std::move(parameters)),
         segmentLength_(Matrix::segmentLengthOf(parameters_)) {}
   ~Argon2Job() override {
-    if (matrix_ != nullptr) matrix_->dismiss();
+    if (!done() && !isWiping()) Argon2Job::stopHelpers();
   }
 
   double progress() const override {
@@ -85,6 +84,12 @@ class Argon2Job final : public Job {
   double totalWork() const { return static_cast<double>(blockCount()) * parameters_.passes; }
   Block* laneAt(uint32_t lane) { return arena().as<Block>() + size_t{lane} * laneLength(); }
 
+  void stopHelpers() override {
+    if (matrix_ != nullptr) matrix_->dismiss();
+    const size_t blocks = matrix_ == nullptr ? 2 : matrix_->blocksWrittenPerLane();
+    arena().useStripes(seeded_, laneLength() * sizeof(Block), blocks * sizeof(Block));
+  }
+
   // Step 1
   void hashInputs() {
     const Parameters& in = parameters_;
@@ -100,7 +105,6 @@ class Argon2Job final : public Job {
 
   // Steps 3 and 4
   void seedLane(uint32_t lane) {
-    arena().useUpTo(laneAt(lane) + 2);
     for (size_t index = 0; index < 2; ++index) {
       SecretBytes message = seed_;
       append(message, index);
@@ -121,7 +125,6 @@ class Argon2Job final : public Job {
     while (seeded_ < until) seedLane(seeded_++);
     if (seeded_ < parameters_.lanes) return false;
     if (matrix_ == nullptr) matrix_ = std::make_shared<Matrix>(parameters_, laneAt(0));
-    arena().useUpTo(matrix_->reach());
     return true;
   }
 
@@ -129,20 +132,24 @@ class Argon2Job final : public Job {
   void finishIfFull() {
     if (matrix_ == nullptr || matrix_->taken() < matrix_->pieces()) return;
     matrix_->dismiss();
-    SecretBytes last(sizeof(Block));
-    for (size_t i = 0; i < 128; ++i) {
-      uint64_t word = 0;
-      for (uint32_t lane = 0; lane < parameters_.lanes; ++lane)
-        word ^= laneAt(lane)[laneLength() - 1].words[i];
-      store<Endian::kLittle>(&last[8 * i], word);
+    last_.resize(sizeof(Block));
+    const uint32_t until = std::min(parameters_.lanes, joined_ + kLanesJoinedPerSlice);
+    for (; joined_ < until; ++joined_) {
+      const Block& block = laneAt(joined_)[laneLength() - 1];
+      for (size_t i = 0; i < 128; ++i) {
+        uint8_t* const word = &last_[8 * i];
+        store<Endian::kLittle>(word, load<Endian::kLittle, uint64_t>(word) ^ block.words[i]);
+      }
     }
-    complete(longHash(last, parameters_.length));
+    if (joined_ == parameters_.lanes) complete(longHash(last_, parameters_.length));
   }
 
   const Parameters parameters_;
   const uint32_t segmentLength_;
   uint32_t seeded_ = 0;  // lanes
+  uint32_t joined_ = 0;  // lanes
   SecretBytes seed_;
+  SecretBytes last_;  // the XOR of the joined lanes' last blocks
   std::shared_ptr<Matrix> matrix_;
 };
 
@@ -155,9 +162,14 @@ KnownAnswer knownAnswer(size_t lane) {
       lane == 0 ? "6661d04b4932fe3e" : "9946ed8879a6fc2e"};
 }
 
-std::unique_ptr<Job> workload() {
-  return makeJob({{}, SecretBytes(8), {}, {}, Type::kD, 19, 512, 1, 1, 8});
-}
+// A slice of this job is one segment, of 128 blocks. The slice that is timed lies in the second
+// pass: in the first, its time is mostly page faults, if malloc() happened to give fresh memory.
+// In a real job, each block is also fetched from main memory, in about 100 ns.
+constexpr Workload kWorkload{
+    [] {
+      return makeJob({{}, SecretBytes(8), {}, {}, Type::kD, 19, 512, 2, 1, 8});
+    },
+    kSegments + 1, 128 * 100e-9};
 
 std::vector<Kernel> kernels() {
   std::vector<Kernel> kernels;
@@ -175,8 +187,7 @@ std::vector<Kernel> kernels() {
 }  // namespace
 
 Engine& engine() {
-  static Engine& instance =
-      *new Engine("argon2", kernels(), knownAnswer, workload, kSecondsOfFetching);
+  static Engine& instance = *new Engine("argon2", kernels(), knownAnswer, kWorkload);
   return instance;
 }
 

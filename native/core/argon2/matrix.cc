@@ -118,9 +118,11 @@ void Matrix::work() noexcept {
   wipeStack();
 }
 
-const Block* Matrix::reach() const {
-  if (shape().columns > 1) return blocks_ + blockCount();
-  return blocks_ + std::min<uint64_t>(blockCount(), (taken() + 1) * kBlocksPerPiece);
+uint32_t Matrix::blocksWrittenPerLane() const {
+  const uint64_t rows = (taken() + shape().columns - 1) / shape().columns;
+  const uint64_t segments = rows / shape().rowsPerStage;
+  const uint64_t blocks = segments * segmentLength_ + rows % shape().rowsPerStage * kBlocksPerPiece;
+  return static_cast<uint32_t>(std::clamp<uint64_t>(blocks, 2, laneLength()));
 }
 
 }  // namespace saltern::argon2

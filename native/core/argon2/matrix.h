@@ -26,8 +26,8 @@ class Matrix final : public SharedWork {
   static uint32_t segmentLengthOf(const Parameters& parameters) {
     return parameters.memoryKiB / (kSegments * parameters.lanes);
   }
-  // No block from here on has been written, nor will be by the next share.
-  const Block* reach() const;
+  // How many blocks at the start of each lane may have been written by the pieces given out so far.
+  uint32_t blocksWrittenPerLane() const;
 
  private:
   class Cursor;

@@ -117,7 +117,7 @@ std::vector<Kernel> kernels() {
 }  // namespace
 
 Engine& engine() {
-  static Engine& instance = *new Engine("bcrypt", kernels(), knownAnswer, workload);
+  static Engine& instance = *new Engine("bcrypt", kernels(), knownAnswer, {workload});
   return instance;
 }
 

@@ -43,7 +43,7 @@ Engine& engineFor() {
   };
   const auto workload = [] { return makeStretch(It.digest, {}, SecretBytes(16), UINT32_MAX); };
   return *new Engine(It.name, digest::kernelsFor<Chain<Family>, Family>(onHardware), knownAnswer,
-                     workload);
+                     {workload});
 }
 
 }  // namespace

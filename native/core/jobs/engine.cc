@@ -29,13 +29,13 @@ int32_t microsecondsOf(double seconds) {
 }  // namespace
 
 Engine::Engine(const char* name, std::vector<Kernel> kernels, KnownAnswer (*knownAnswer)(size_t),
-               std::unique_ptr<Job> (*workload)(), double secondsOfFetching)
+               Workload workload)
     : name_(name),
       kernels_(std::move(kernels)),
       knownAnswer_(knownAnswer),
       workload_(workload),
-      verdicts_(kernels_.size(), Verdict::kUntested),
-      tuner_(secondsOfFetching) {}
+      selfTests_(kernels_.size()),
+      tuner_(workload.secondsOfFetching) {}
 
 bool Engine::givesKnownAnswers(const Kernel& kernel, size_t count) const {
   KnownAnswer answers[kMaxLanes] = {};
@@ -56,26 +56,31 @@ bool Engine::givesKnownAnswers(const Kernel& kernel, size_t count) const {
   });
 }
 
-bool Engine::trusts(size_t index) {
-  const Kernel& kernel = kernels_[index];
-  if (!kernel.supported) return false;
-  if (verdicts_[index] == Verdict::kUntested) {
-    // Each batch size may be its own machine code, so each is tested.
-    bool right = true;
-    for (size_t count = 1; right && count <= kernel.capacity; ++count) {
-      right = givesKnownAnswers(kernel, count);
-    }
-    verdicts_[index] = right ? Verdict::kPassed : Verdict::kFailed;
-  }
-  return verdicts_[index] == Verdict::kPassed;
+bool Engine::passes(Batch batch) {
+  SelfTests& tests = selfTests_[batch.kernel];
+  if (tests.hasFailed) return false;
+  if ((tests.passed >> batch.size & 1) != 0) return true;
+  tests.hasFailed = !givesKnownAnswers(kernels_[batch.kernel], batch.size);
+  tests.passed = tests.hasFailed ? 0 : tests.passed | 1U << batch.size;
+  return !tests.hasFailed;
 }
 
-Plan Engine::guess() {
+// Tests every batch size of the kernel.
+bool Engine::trusts(size_t index) {
+  bool isRight = kernels_[index].supported;
+  for (size_t size = 1; isRight && size <= kernels_[index].capacity; ++size)
+    isRight = passes({static_cast<uint8_t>(index), static_cast<uint8_t>(size)});
+  return isRight;
+}
+
+Plan Engine::guess() const {
   Plan plan;
   for (size_t count = 1; count <= kMaxLanes; ++count) {
     plan.first[count] = plan.first[count - 1];
     for (size_t i = 0; i < kernels_.size(); ++i) {
-      if (count < kernels_[i].least || count > kernels_[i].most || !trusts(i)) continue;
+      const Kernel& kernel = kernels_[i];
+      if (!kernel.supported || selfTests_[i].hasFailed) continue;
+      if (count < kernel.least || count > kernel.most) continue;
       plan.first[count] = {static_cast<uint8_t>(i), static_cast<uint8_t>(count)};
       plan.lanes = count;
       break;
@@ -99,17 +104,23 @@ void Engine::follow(const Plan& plan) {
   chosen_ = true;
 }
 
-size_t Engine::lanes() {
-  if (!chosen_) {
+Batch Engine::testedBatchFor(size_t count) {
+  for (;;) {
+    const bool isChosen = chosen_;
+    const unsigned planned = plan_[count];
+    const Batch batch{static_cast<uint8_t>(planned / 256), static_cast<uint8_t>(planned % 256)};
+    if (isChosen && (batch.size == 0 || (selfTests_[batch.kernel].passed >> batch.size & 1) != 0))
+      return batch;
     const Guard guard(mutex_);
-    if (!chosen_) choose();
+    if (!isChosen || !passes(batch)) choose();
   }
-  return lanes_;
 }
+
+size_t Engine::lanes() { return testedBatchFor(1).size == 0 ? 0 : lanes_.load(); }
 
 // Times one cell, on jobs of its own: real ones would not fill the lanes that are in question.
 bool Engine::probe() {
-  if (!kMeasures || workload_ == nullptr) return false;
+  if (!kMeasures || workload_.make == nullptr) return false;
   if (tuner_.cells().empty()) {
     Tuner tuner = tuner_;  // a copy, so that running out of memory leaves no half of a list
     for (size_t i = 0; i < kernels_.size(); ++i) {
@@ -123,11 +134,12 @@ bool Engine::probe() {
   const Batch batch = tuner_.next();
   std::unique_ptr<Job> owned[kMaxLanes];
   Job* jobs[kMaxLanes] = {};
-  for (size_t i = 0; i < batch.size; ++i) jobs[i] = (owned[i] = workload_()).get();
-  // The first slice sets the jobs up, and warms the caches.
-  kernels_[batch.kernel].advance(jobs, batch.size);
-  if (std::any_of(jobs, jobs + batch.size, [](const Job* job) { return job->done(); }))
-    return false;
+  for (size_t i = 0; i < batch.size; ++i) jobs[i] = (owned[i] = workload_.make()).get();
+  for (size_t slice = 0; slice < workload_.slicesToWarm; ++slice) {
+    kernels_[batch.kernel].advance(jobs, batch.size);
+    if (std::any_of(jobs, jobs + batch.size, [](const Job* job) { return job->done(); }))
+      return false;
+  }
   const double start = secondsNow();
   kernels_[batch.kernel].advance(jobs, batch.size);
   tuner_.record(std::max(secondsNow() - start, 1e-9));
@@ -155,19 +167,39 @@ void Engine::measure() {
   }
 }
 
+void Engine::runKernels(Job* const* jobs, size_t count) {
+  for (size_t at = 0; at < count;) {
+    const Batch batch = testedBatchFor(count - at);
+    if (batch.size == 0) {
+      jobs[at++]->fail();
+      continue;
+    }
+    kernels_[batch.kernel].advance(jobs + at, batch.size);
+    at += batch.size;
+  }
+}
+
 double Engine::advance(Job* const* jobs, size_t count) {
   const double start = secondsNow();
-  for (size_t at = 0; at < count;) {
-    const unsigned batch = plan_[count - at];
-    kernels_[batch / 256].advance(jobs + at, batch % 256);
-    at += batch % 256;
+  Job* parts[kMaxLanes] = {};
+  size_t size = 0;
+  // Every job gets a lane. Lanes that would stay empty go to jobs that have several parts.
+  const size_t lanes = std::max(count, lanes_.load());
+  for (size_t i = 0; i < count; ++i) {
+    if (jobs[i]->isWiping()) {
+      jobs[i]->wipeSome();
+    } else {
+      size += jobs[i]->listParts(parts + size, lanes - size - (count - 1 - i));
+    }
   }
+  runKernels(parts, size);
+  for (size_t i = 0; i < count; ++i) jobs[i]->joinParts();
   wipeStack();
   const double seconds = secondsNow() - start;
   if constexpr (kMeasures) {
     // The first hash is not made to wait for any measuring.
     if (hasFinishedJob_) {
-      probeIfDue(count > 1 ? seconds : seconds * kWeightOfLoneWork);
+      probeIfDue(size > 1 ? seconds : seconds * kWeightOfLoneWork);
     } else if (std::any_of(jobs, jobs + count, [](const Job* job) { return job->done(); })) {
       hasFinishedJob_ = true;
     }
@@ -199,7 +231,8 @@ bool Engine::force(std::string_view kernel, size_t lanes) {
 }
 
 Engine::Report Engine::report() {
-  lanes();
+  // What it reports must be what would be used, so each planned batch is put to its test.
+  for (size_t count = 1; count <= lanes(); ++count) testedBatchFor(count);
   const Guard guard(mutex_);
   Report report{"", "", lanes_, {}};
   if (report.lanes > 0) {
@@ -208,7 +241,7 @@ Engine::Report Engine::report() {
   }
   for (size_t i = 0; i < kernels_.size(); ++i) {
     if (!kernels_[i].supported) continue;
-    Report::Row row{kernels_[i], verdicts_[i] == Verdict::kFailed, {}};
+    Report::Row row{kernels_[i], selfTests_[i].hasFailed, {}};
     for (const Tuner::Cell& cell : tuner_.cells()) {
       if (isMeasured() && cell.batch.kernel == i) row.seconds[cell.batch.size - 1] = cell.seconds();
     }

@@ -37,6 +37,17 @@ struct KnownAnswer {
   const char* hex;
 };
 
+// What an engine times its kernels on.
+struct Workload {
+  // Null where there is nothing to choose.
+  std::unique_ptr<Job> (*make)() = nullptr;
+  // The slices that set the job up and warm the caches. The next is timed, and must not be its
+  // last.
+  size_t slicesToWarm = 1;
+  // If this job fits the cache and real ones do not, how long a real slice waits for memory.
+  double secondsOfFetching = 0;
+};
+
 // Engines are never destroyed: a pool thread may still be in one while the process exits.
 class Engine {
  public:
@@ -53,11 +64,9 @@ class Engine {
     std::vector<Row> rows;  // of the kernels that this processor supports
   };
 
-  // `kernels` come in order of preference, the portable one last. `workload` gives a job to time
-  // them on, which lasts more than two slices. If that job fits the cache and real ones do not,
-  // `secondsOfFetching` is how long a real slice waits for memory: see Tuner.
+  // `kernels` come in order of preference, the portable one last.
   Engine(const char* name, std::vector<Kernel> kernels, KnownAnswer (*knownAnswer)(size_t lane),
-         std::unique_ptr<Job> (*workload)() = nullptr, double secondsOfFetching = 0);
+         Workload workload = {});
 
   const char* name() const { return name_; }
   // How many jobs one thread should hold; 0 if no kernel passes its self-test.
@@ -71,12 +80,24 @@ class Engine {
   Report report();
 
  private:
-  enum class Verdict { kUntested, kPassed, kFailed };
+  // Each batch size of a kernel may be machine code of its own, so each must give known answers
+  // before its first use. They are tested one at a time, as they are needed, because testing them
+  // all would slow down a process that only ever checks one password.
+  struct SelfTests {
+    std::atomic<uint32_t> passed{0};  // a bit for each batch size
+    bool hasFailed = false;
+  };
+
+  // The first batch to run for this many jobs, once it has passed its self-test. Its size is 0 if
+  // no kernel passes.
+  Batch testedBatchFor(size_t count);
+  void runKernels(Job* const* jobs, size_t count);
 
   // These need the mutex.
+  bool passes(Batch batch);
   bool trusts(size_t index);
   bool givesKnownAnswers(const Kernel& kernel, size_t count) const;
-  Plan guess();
+  Plan guess() const;
   bool isMeasured() const;
   void choose();
   void follow(const Plan& plan);
@@ -87,10 +108,10 @@ class Engine {
   const char* name_;
   const std::vector<Kernel> kernels_;
   KnownAnswer (*knownAnswer_)(size_t lane);
-  std::unique_ptr<Job> (*workload_)();
+  const Workload workload_;
 
   Mutex mutex_;
-  std::vector<Verdict> verdicts_;
+  std::vector<SelfTests> selfTests_;
   Tuner tuner_;
   bool forced_ = false;
   std::atomic<bool> chosen_{false};

@@ -21,7 +21,11 @@ class Job {
 
   // Jobs with the same engine can share a thread's lanes.
   Engine& engine() const { return engine_; }
-  bool done() const { return done_; }
+  bool done() const { return stage_ == Stage::kDone; }
+  // True between its last slice of work and done(). Wiping a large arena takes many slices, for
+  // which the engine calls wipeSome() in place of a kernel.
+  bool isWiping() const { return stage_ == Stage::kWiping; }
+  void wipeSome();
   // Empty if the job could not get its memory.
   const SecretBytes& result() const { return result_; }
   // From 0 to 1.
@@ -35,13 +39,26 @@ class Job {
   // The work that idle threads may help with, if there is any. The job dismisses it when it dies.
   virtual std::shared_ptr<SharedWork> sharedWork() const { return nullptr; }
 
+  // A job may consist of independent parts, which are jobs of the same engine, and so fill several
+  // lanes by itself. This lists from 1 to `most` of them for the next slice, and gives their count.
+  virtual size_t listParts(Job** parts, size_t /*most*/) {
+    parts[0] = this;
+    return 1;
+  }
+  // Takes the results of the parts that have ended in that slice.
+  virtual void joinParts() {}
+
   // Books the time of a slice in this job's lane: see core/jobs/lanes.h.
   void book(double seconds, bool isOwn);
+  // The seconds of all the slices that have been booked as its own.
+  double secondsWorked() const { return ownSeconds_; }
   void fail() { complete({}); }
 
  protected:
-  // Also dismisses the helpers, wipes the arena, and gives it back.
+  // Also begins to wipe the arena.
   void complete(SecretBytes result);
+  // Makes sure that no other thread works on the job, and tells the arena what they have used.
+  virtual void stopHelpers() {}
   // Gets memoryBytes() for arena(), or else fails the job.
   bool acquireArena();
   Arena& arena() { return arena_; }
@@ -49,12 +66,14 @@ class Job {
   static unsigned weightOf(double work);
 
  private:
+  enum class Stage : uint8_t { kWorking, kWiping, kDone };
+
   Engine& engine_;
   SecretBytes result_;
   Arena arena_;
   float ownSeconds_ = 0;
   float lentSeconds_ = 0;
-  bool done_ = false;
+  Stage stage_ = Stage::kWorking;
 };
 
 }  // namespace saltern

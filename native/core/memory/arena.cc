@@ -80,7 +80,19 @@ void discountLive(uint64_t size) {
   pool().liveBytes -= size;
 }
 
+// WebAssembly's malloc() cannot grow the heap by 2 GiB in one step. So the heap is grown by a few
+// smaller blocks first, which merge into one when they are freed.
+void growHeapFor(size_t size) {
+  constexpr size_t kStep = size_t{1} << 30;
+  if (SALTERN_WASM == 0 || size < kStep + kStep / 2) return;
+  void* volatile blocks[4] = {};
+  for (size_t i = 0; size > 0; ++i, size -= std::min(size, kStep))
+    blocks[i] = ::operator new(std::min(size, kStep), kAlignment, std::nothrow);
+  for (void* const block : blocks) ::operator delete(block, kAlignment);
+}
+
 void* allocate(size_t size) {
+  growHeapFor(size);
   if (isFromHeap(size)) return ::operator new(size, kAlignment, std::nothrow);
   if (void* const memory = takeKept(size)) return memory;
   // So that keeping arenas never raises the peak.
@@ -105,9 +117,21 @@ void Arena::useUpTo(const void* end) {
   used_ = std::max(used_, static_cast<size_t>(static_cast<const char*>(end) - as<char>()));
 }
 
-void Arena::release() {
-  if (memory_ == nullptr) return;
-  wipe(memory_, used_);
+void Arena::useStripes(size_t count, size_t stride, size_t used) {
+  stripes_ = count;
+  stride_ = stride;
+  used_ = used;
+}
+
+bool Arena::releaseSome(size_t most) {
+  if (memory_ == nullptr) return true;
+  for (; stripes_ > 0; --stripes_, wiped_ = 0) {
+    const size_t size = std::min(most, used_ - wiped_);
+    wipe(as<char>() + (stripes_ - 1) * stride_ + wiped_, size);
+    wiped_ += size;
+    most -= size;
+    if (wiped_ < used_) return false;
+  }
   if (isFromHeap(size_)) {
     ::operator delete(memory_, kAlignment);
   } else if (!keep({memory_, size_})) {
@@ -115,7 +139,8 @@ void Arena::release() {
   }
   discountLive(size_);
   memory_ = nullptr;
-  used_ = 0;
+  useStripes(1, 0, 0);
+  return true;
 }
 
 void Arena::trim() { freeKept(UINT64_MAX); }

@@ -64,7 +64,7 @@ std::vector<Kernel> kernels() {
 template <class Family>
 Engine& engineFor() {
   static Engine& instance = *new Engine(kDescription<Family>.name, kernels<Family>(),
-                                        knownAnswer<Family>, workload<Family>);
+                                        knownAnswer<Family>, {workload<Family>});
   return instance;
 }
 

@@ -30,6 +30,26 @@ MixKernel mixX64;       // one lane only
 MixKernel mixVectors;
 MixKernel mixAvx512;
 
+// A block is made of 2r pieces of 16 words. With a large r, even one pass over a block is too long
+// for a slice, so each pass can be done a range of pieces at a time.
+struct Pieces {
+  size_t from;
+  size_t to;
+};
+
+// The next range of a pass over `total` pieces, of which `done` are. After the last, `done` is 0.
+inline Pieces nextPieces(size_t& done, size_t total, size_t most) {
+  const Pieces pieces{done, done + std::min(most, total - done)};
+  done = pieces.to % total;
+  return pieces;
+}
+
+// What PBKDF2 fills or reads in one slice.
+constexpr size_t kSliceHashedPieces = 256;
+
+// Those pieces of one BlockMix. The ones before them must be done.
+void mixPieces(const Mix& mix, size_t r, Pieces pieces);
+
 // Fills `words` from PBKDF2 with one iteration, beginning at its block with this number.
 void expand(const Hmac& salted, uint32_t firstBlock, uint32_t* words, size_t count);
 // 16 words, as the bytes of the specification.

@@ -46,7 +46,7 @@ SALTERN_INLINE void transform(uint64_t* x, Sboxes& boxes, std::index_sequence<I.
 }
 
 template <size_t... I>
-SALTERN_INLINE void mixAll(const Mix mix, uint32_t* keep, size_t r, Sboxes& given,
+SALTERN_INLINE void mixAll(const Mix mix, uint32_t* keep, size_t r, Pieces pieces, Sboxes& given,
                            std::index_sequence<I...> eight) {
   Sboxes boxes = given;
   const size_t last = (2 * r - 1) * kSalsaWords;
@@ -56,8 +56,10 @@ SALTERN_INLINE void mixAll(const Mix mix, uint32_t* keep, size_t r, Sboxes& give
     if (keep != nullptr) putPair(keep + at, pair);
     return pair;
   };
-  uint64_t x[] = {input(last + 2 * I)...};
-  for (size_t at = 0; at <= last; at += kSalsaWords) {
+  const size_t first = pieces.from * kSalsaWords;
+  uint64_t x[] = {
+      (first == 0 ? input(last + 2 * I) : pairAt(mix.out + first - kSalsaWords + 2 * I))...};
+  for (size_t at = first; at < pieces.to * kSalsaWords; at += kSalsaWords) {
     ((x[I] ^= take(at + 2 * I)), ...);
     transform(x, boxes, eight);
     (putPair(mix.out + at + 2 * I, x[I]), ...);
@@ -67,8 +69,9 @@ SALTERN_INLINE void mixAll(const Mix mix, uint32_t* keep, size_t r, Sboxes& give
 
 }  // namespace
 
-void mixPwxform(const Mix& mix, uint32_t* keep, size_t r, Sboxes& boxes) {
-  mixAll(mix, keep, r, boxes, std::make_index_sequence<8>());
+void mixPwxform(const Mix& mix, uint32_t* keep, size_t r, Pieces pieces, Sboxes& boxes) {
+  mixAll(mix, keep, r, pieces, boxes, std::make_index_sequence<8>());
+  if (pieces.to < 2 * r) return;
   using Core = Salsa<ScalarRows, std::index_sequence<0>>;
   uint32_t* const last = mix.out + (2 * r - 1) * kSalsaWords;
   Core::Square square = Core::load(last);

@@ -16,7 +16,8 @@ struct Sboxes {
   size_t written;
 };
 
-// `mix.out` may be `mix.in`. If `keep` is not null, it gets in ^ extra, and may be `mix.extra`.
-void mixPwxform(const Mix& mix, uint32_t* keep, size_t r, Sboxes& boxes);
+// Does those pieces of one BlockMix. `mix.out` may be `mix.in`. If `keep` is not null, it gets in ^
+// extra, and may be `mix.extra`.
+void mixPwxform(const Mix& mix, uint32_t* keep, size_t r, Pieces pieces, Sboxes& boxes);
 
 }  // namespace saltern::scrypt

@@ -64,13 +64,17 @@ struct Salsa<Ops, std::index_sequence<Lane...>> {
     return xor2(load(mix.in + part * kSalsaWords), load(mix.extra + part * kSalsaWords));
   }
 
+  static SALTERN_INLINE uint32_t* output(const Mix& mix, size_t part, size_t r) {
+    return mix.out + (part / 2 + part % 2 * r) * kSalsaWords;
+  }
+
   static SALTERN_NOINLINE void blockMix(const Mix* given, size_t r) {
     const Mix mixes[] = {given[Lane]...};
     Square x[] = {input(mixes[Lane], 2 * r - 1)...};
     for (size_t i = 0; i < 2 * r; ++i) {
       ((x[Lane] = xor2(x[Lane], input(mixes[Lane], i))), ...);
       core<8>(x);
-      (store(mixes[Lane].out + (i / 2 + i % 2 * r) * kSalsaWords, x[Lane]), ...);
+      (store(output(mixes[Lane], i, r), x[Lane]), ...);
     }
   }
 };

@@ -38,7 +38,7 @@ class ScryptJob final : public Job {
     size_t left = 0;
     for (size_t i = 0; i < count; ++i) {
       auto* job = static_cast<ScryptJob*>(jobs[i]);
-      if (job->prepare()) waiting[left++] = job;
+      if (job->workAlone()) waiting[left++] = job;
     }
     // Only jobs with the same r can go in step.
     while (left > 0) {
@@ -52,15 +52,19 @@ class ScryptJob final : public Job {
   }
 
  private:
+  // Each of the p blocks goes through these.
+  enum class Stage { kExpand, kMix, kAbsorb };
+
   static void runInStep(MixKernel* kernel, ScryptJob* const* jobs, size_t count, size_t r) {
-    uint64_t steps = std::max<size_t>(1, kSliceCores / (2 * r));
+    uint64_t steps = kSliceCores / (2 * r);
     for (size_t i = 0; i < count; ++i) steps = std::min(steps, 2 * jobs[i]->n_ - jobs[i]->step_);
     Mix mixes[kMixLanes] = {};
     for (; steps > 0; --steps) {
       for (size_t i = 0; i < count; ++i) mixes[i] = jobs[i]->nextMix();
       kernel(mixes, count, r);
+      for (size_t i = 0; i < count; ++i) ++jobs[i]->step_;
     }
-    for (size_t i = 0; i < count; ++i) jobs[i]->endSlice();
+    for (size_t i = 0; i < count; ++i) jobs[i]->endSteps();
   }
 
   size_t r() const { return parameters_.blockSize; }
@@ -70,25 +74,41 @@ class ScryptJob final : public Job {
   }
   uint32_t* zeros() { return block(n_ + 2); }
 
-  bool prepare() {
+  // Does whatever no kernel does. True if the job is ready for a kernel in this slice.
+  bool workAlone() {
     if (salted_ == nullptr) {
       if (!acquireArena()) return false;
-      std::memset(zeros(), 0, 4 * words());
       mixed_ = std::make_unique<Hmac>(digest::kSha256, parameters_.password);
       salted_ = std::make_unique<Hmac>(*mixed_);
       salted_->add(parameters_.salt);
     }
-    if (step_ == 0) {
-      arena().useUpTo(block(1));
-      expand(*salted_, part_ * 4 * parameters_.blockSize + 1, block(0), words());
+    if (stage_ == Stage::kAbsorb) {
+      absorbSome();
+      return false;
     }
-    return true;
+    if (stage_ == Stage::kExpand) expandSome();
+    if (stage_ != Stage::kMix) return false;
+    if (2 * r() <= kSliceCores) return true;
+    mixPieces(nextMix(), r(), nextPieces(piecesDone_, 2 * r(), kSliceCores));
+    if (piecesDone_ == 0) ++step_;
+    endSteps();
+    return false;
+  }
+
+  void expandSome() {
+    const auto [from, to] = nextPieces(piecesDone_, 2 * r(), kSliceHashedPieces);
+    const size_t at = from * kSalsaWords;
+    const size_t count = (to - from) * kSalsaWords;
+    if (part_ == 0) std::memset(zeros() + at, 0, 4 * count);
+    arena().useUpTo(block(0) + at + count);
+    expand(*salted_, static_cast<uint32_t>(4 * r() * part_ + 2 * from + 1), block(0) + at, count);
+    if (piecesDone_ == 0) stage_ = Stage::kMix;
   }
 
   // The first N steps each write the next block, and so end in X. The rest go between X and its
   // twin.
   SALTERN_INLINE Mix nextMix() {
-    const uint64_t step = step_++;
+    const uint64_t step = step_;
     if (step < n_) return {block(step), zeros(), block(step + 1)};
     const uint32_t* const x = block(n_ + step % 2);
     const uint32_t* const chosen = block(integerify(x, r()) & (n_ - 1));
@@ -97,17 +117,28 @@ class ScryptJob final : public Job {
     return {x, chosen, block(n_ + 1 - step % 2)};
   }
 
-  void endSlice() {
-    arena().useUpTo(block(std::min(step_, n_ + 1) + 1));
+  void endSteps() {
+    // A step that is half done has written to the next block already.
+    arena().useUpTo(block(std::min(step_ + (piecesDone_ > 0 ? 1 : 0), n_ + 1) + 1));
     if (step_ < 2 * n_) return;
-    for (size_t at = 0; at < words(); at += kSalsaWords) mixed_->add(bytesAt(block(n_) + at));
+    stage_ = Stage::kAbsorb;
+    absorbSome();
+  }
+
+  void absorbSome() {
+    const auto [from, to] = nextPieces(piecesDone_, 2 * r(), kSliceHashedPieces);
+    for (size_t i = from; i < to; ++i) mixed_->add(bytesAt(block(n_) + i * kSalsaWords));
+    if (piecesDone_ > 0) return;
+    stage_ = Stage::kExpand;
     step_ = 0;
     if (++part_ == parameters_.parallelism) complete(squeeze(*mixed_, parameters_.length));
   }
 
   const Parameters parameters_;
   const uint64_t n_;
+  Stage stage_ = Stage::kExpand;
   uint32_t part_ = 0;
+  size_t piecesDone_ = 0;
   uint64_t step_ = 0;
   std::unique_ptr<Hmac> salted_;
   std::unique_ptr<Hmac> mixed_;
@@ -141,7 +172,7 @@ std::vector<Kernel> kernels() {
 }  // namespace
 
 Engine& engine() {
-  static Engine& instance = *new Engine("scrypt", kernels(), knownAnswer, workload);
+  static Engine& instance = *new Engine("scrypt", kernels(), knownAnswer, {workload});
   return instance;
 }
 

@@ -43,7 +43,7 @@ class YescryptJob final : public Job {
   }
 
  private:
-  enum class Stage { kStart, kFill, kRewrite, kRead };
+  enum class Stage { kExpand, kCopy, kFill, kRewrite, kRead, kAbsorb };
 
   size_t r() const { return parameters_.blockSize; }
   uint32_t p() const { return parameters_.parallelism; }
@@ -70,12 +70,20 @@ class YescryptJob final : public Job {
     return time <= 1 ? (share * (time + 1) + 2) / 3 : share * (time - 1);
   }
 
-  void start() {
-    std::memset(zeros(), 0, 4 * words());
-    arena().useUpTo(v(n()));
-    password_ = hmac(bytesOfText(isPrehash_ ? "yescrypt-prehash" : "yescrypt"), password_);
-    part_ = 0;
-    expand(Hmac(digest::kSha256, password_).add(parameters_.salt), 1, b(), p() * words());
+  void expandSome() {
+    if (piecesDone_ == 0) {
+      password_ = hmac(bytesOfText(isPrehash_ ? "yescrypt-prehash" : "yescrypt"), password_);
+      hmac_ = std::make_unique<Hmac>(digest::kSha256, password_);
+      hmac_->add(parameters_.salt);
+      part_ = 0;
+    }
+    const auto [from, to] = nextPieces(piecesDone_, 2 * r() * p(), kSliceHashedPieces);
+    const size_t at = from * kSalsaWords;
+    const size_t count = (to - from) * kSalsaWords;
+    if (at < words()) std::memset(zeros() + at, 0, 4 * std::min(count, words() - at));
+    arena().useUpTo(b() + at + count);
+    expand(*hmac_, static_cast<uint32_t>(2 * from + 1), b() + at, count);
+    if (piecesDone_ > 0) return;
     password_ = bytesAt(b());
     password_.resize(32);
     boxes_.clear();
@@ -92,8 +100,16 @@ class YescryptJob final : public Job {
     }
     boxes_.push_back({s + 2 * kSboxWords, s + kSboxWords, s, 0});
     if (part_ == 0) password_ = hmac(bytesAt(b() + words() - kSalsaWords), password_);
-    std::copy_n(b(), words(), v(shareStart()));
-    enter(Stage::kFill, shareSize());
+    stage_ = Stage::kCopy;
+  }
+
+  void copySome() {
+    const auto [from, to] = nextPieces(piecesDone_, 2 * r(), kSliceTransforms);
+    const size_t at = from * kSalsaWords;
+    const size_t count = (to - from) * kSalsaWords;
+    arena().useUpTo(v(shareStart()) + at + count);
+    std::copy_n(b() + at, count, v(shareStart()) + at);
+    if (piecesDone_ == 0) enter(Stage::kFill, shareSize());
   }
 
   void enter(Stage stage, uint64_t steps) {
@@ -107,16 +123,18 @@ class YescryptJob final : public Job {
     if (stage_ == Stage::kFill) return enter(Stage::kRewrite, rewrites);
     const bool isLast = ++part_ == p();
     if (stage_ == Stage::kRewrite && !isLast) return beginPart();
-    if (stage_ == Stage::kRead && isLast) return finish();
+    if (stage_ == Stage::kRead && isLast) return enter(Stage::kAbsorb, 0);
     part_ %= p();
     enter(Stage::kRead, evenAbove(loops()) - rewrites);
   }
 
-  void finish() {
-    Hmac mixed(digest::kSha256, password_);
-    for (size_t at = 0; at < p() * words(); at += kSalsaWords) mixed.add(bytesAt(block(1) + at));
-    password_ = squeeze(mixed, 32);
-    stage_ = Stage::kStart;
+  void absorbSome() {
+    if (piecesDone_ == 0) hmac_ = std::make_unique<Hmac>(digest::kSha256, password_);
+    const auto [from, to] = nextPieces(piecesDone_, 2 * r() * p(), kSliceHashedPieces);
+    for (size_t i = from; i < to; ++i) hmac_->add(bytesAt(block(1) + i * kSalsaWords));
+    if (piecesDone_ > 0) return;
+    password_ = squeeze(*hmac_, 32);
+    stage_ = Stage::kExpand;
     if (std::exchange(isPrehash_, false)) return;
     // SCRAM's StoredKey.
     complete(digest::Hasher<digest::Sha256>(digest::kSha256)
@@ -130,15 +148,25 @@ class YescryptJob final : public Job {
     return chosen;
   }
 
+  // One step, or with a large r, a part of one. True if the step is done.
+  bool mix(const Mix& blocks, uint32_t* keep) {
+    const Pieces pieces = 2 * r() <= kSliceTransforms
+                              ? Pieces{0, 2 * r()}
+                              : nextPieces(piecesDone_, 2 * r(), kSliceTransforms);
+    mixPwxform(blocks, keep, r(), pieces, boxes_[part_]);
+    return piecesDone_ == 0;
+  }
+
   void fill(uint64_t until) {
     const uint64_t first = shareStart();
+    arena().useUpTo(v(first + std::min(until + 1, steps_)));
     for (; step_ < until; ++step_) {
       const uint32_t* const x = v(first + step_);
       const uint64_t window = powerBelow(step_);
       const uint32_t* const extra =
           step_ < 2 ? zeros() : v(first + step_ - window + (integerify(x, r()) & (window - 1)));
-      mixPwxform({x, fetched(extra), step_ + 1 < steps_ ? v(first + step_ + 1) : b()}, nullptr, r(),
-                 boxes_[part_]);
+      uint32_t* const next = step_ + 1 < steps_ ? v(first + step_ + 1) : b();
+      if (!mix({x, fetched(extra), next}, nullptr)) return;
     }
   }
 
@@ -148,13 +176,15 @@ class YescryptJob final : public Job {
     const uint64_t mask = (rewrites ? powerBelow(shareSize()) : n()) - 1;
     for (; step_ < until; ++step_) {
       uint32_t* const chosen = v(first + (integerify(b(), r()) & mask));
-      mixPwxform({b(), fetched(chosen), b()}, rewrites ? chosen : nullptr, r(), boxes_[part_]);
+      if (!mix({b(), fetched(chosen), b()}, rewrites ? chosen : nullptr)) return;
     }
   }
 
   void slice() {
     if (arena().as<void>() == nullptr && !acquireArena()) return;
-    if (stage_ == Stage::kStart) start();
+    if (stage_ == Stage::kExpand) return expandSome();
+    if (stage_ == Stage::kCopy) return copySome();
+    if (stage_ == Stage::kAbsorb) return absorbSome();
     const uint64_t until =
         std::min(steps_, step_ + std::max<size_t>(1, kSliceTransforms / (2 * r())));
     stage_ == Stage::kFill ? fill(until) : revisit(until);
@@ -165,7 +195,10 @@ class YescryptJob final : public Job {
   const uint32_t time_;
   SecretBytes password_;
   bool isPrehash_;
-  Stage stage_ = Stage::kStart;
+  Stage stage_ = Stage::kExpand;
+  size_t piecesDone_ = 0;
+  // The PBKDF2 that fills B, and later the one that reads it.
+  std::unique_ptr<Hmac> hmac_;
   uint32_t part_ = 0;
   uint64_t step_ = 0;
   uint64_t steps_ = 0;

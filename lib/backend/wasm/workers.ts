@@ -1,8 +1,8 @@
 // WebAssembly under Node, Bun and Deno: on worker threads where they are allowed.
-import { setImmediate } from 'node:timers';
-import { idleTimer } from '../idle';
+import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import type { Backend } from '../interface';
 import { cores, memory } from '../machine';
-import { type Host, LARGE_BYTES } from '.';
+import { wasmBackend } from '.';
 import { bytesIn, copyOf } from './copies';
 import type { Listener, Runner } from './runner';
 import type { News } from './worker';
@@ -14,7 +14,7 @@ let compiled: WebAssembly.Module | undefined;
 const module = (): WebAssembly.Module =>
   (compiled ??= new WebAssembly.Module(Buffer.from(embedded().wasm, 'base64')));
 
-function startWorker(listener: Listener, retire: () => void): Runner {
+function startWorker(listener: Listener): Runner {
   const { Worker } = require('node:worker_threads') as typeof import('node:worker_threads');
   // Without the program's own flags, which may preload an agent or change how the text is read.
   const worker = new Worker(embedded().worker, {
@@ -24,21 +24,13 @@ function startWorker(listener: Listener, retire: () => void): Runner {
     env: {},
   });
   let news: News = { ended: [], progress: [], size: 0 };
-  let isBusy = false;
-  let isRetired = false;
+  let isStopped = false;
   worker.on('message', (given: News) => {
     news = given;
     listener.ended(given.ended.splice(0));
   });
-  worker.on('error', () => {}).on('exit', () => isRetired || listener.lost());
+  worker.on('error', () => {}).on('exit', () => isStopped || listener.lost());
   worker.unref();
-  // An instance's memory never shrinks, so it goes back to the system with the worker.
-  const retireLater = idleTimer(() => {
-    if (isBusy || isRetired || news.size < LARGE_BYTES) return;
-    isRetired = true;
-    retire();
-    void worker.terminate();
-  });
 
   return {
     send(order) {
@@ -50,22 +42,26 @@ function startWorker(listener: Listener, retire: () => void): Runner {
         bytesIn(request).map(({ buffer }) => buffer as ArrayBuffer),
       );
     },
-    setBusy(given) {
-      isBusy = given;
-      if (isBusy) return worker.ref();
-      worker.unref();
-      retireLater();
-    },
+    setBusy: (isBusy) => void (isBusy ? worker.ref() : worker.unref()),
     progress: (id) => new Map(news.progress).get(id) ?? 0,
     size: () => news.size,
+    stop() {
+      isStopped = true;
+      void worker.terminate();
+    },
   };
 }
 
-export const nodeHost: Host = {
-  module,
-  later: (turn) => void setImmediate(turn),
-  memoryBudget: () => memory().budget,
-  memoryCeiling: () => memory().ceiling,
-  idleTimer,
-  workers: { cores, start: startWorker },
-};
+export function wasmOnNode(): Backend {
+  return wasmBackend({
+    module,
+    later: (task) => void setImmediate(task),
+    inBackground(task, ms) {
+      const timer = setTimeout(task, ms).unref();
+      return () => clearTimeout(timer);
+    },
+    memoryBudget: () => memory().budget,
+    memoryCeiling: () => memory().ceiling,
+    workers: { cores, start: startWorker },
+  });
+}

@@ -1,0 +1,37 @@
+/** Every code that a {@link SalternError} can have. docs/errors.md explains each. */
+export type ErrorCode =
+  | 'ERR_SALTERN_ABORTED'
+  | 'ERR_SALTERN_AMBIGUOUS_HASH'
+  | 'ERR_SALTERN_ASYNC_ONLY'
+  | 'ERR_SALTERN_DATABASE'
+  | 'ERR_SALTERN_DISPOSED'
+  | 'ERR_SALTERN_FILE'
+  | 'ERR_SALTERN_HASH_TOO_LONG'
+  | 'ERR_SALTERN_INVALID_ARGUMENT'
+  | 'ERR_SALTERN_INVALID_SALT'
+  | 'ERR_SALTERN_LIMIT_EXCEEDED'
+  | 'ERR_SALTERN_MALFORMED_HASH'
+  | 'ERR_SALTERN_MISSING_DEPENDENCY'
+  | 'ERR_SALTERN_NO_BINARY'
+  | 'ERR_SALTERN_NO_PASSWORD_FIELD'
+  | 'ERR_SALTERN_OUT_OF_MEMORY'
+  | 'ERR_SALTERN_PASSWORD_TOO_LONG'
+  | 'ERR_SALTERN_QUEUE_FULL'
+  | 'ERR_SALTERN_SELF_TEST_FAILED'
+  | 'ERR_SALTERN_UNKNOWN_PEPPER'
+  | 'ERR_SALTERN_UNKNOWN_SCHEME'
+  | 'ERR_SALTERN_UPGRADE_FAILED';
+
+/** Import it from ./errors, which gives every copy of the package the same class. */
+export class SalternError extends Error {
+  readonly code: ErrorCode;
+  /** With ERR_SALTERN_QUEUE_FULL: about how long the queue will take to have room. */
+  declare retryAfterMs?: number;
+
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    // Callers tell a cancellation by this name, as they do for fetch() and Node's own calls.
+    this.name = code === 'ERR_SALTERN_ABORTED' ? 'AbortError' : 'SalternError';
+    this.code = code;
+  }
+}
