@@ -10,7 +10,7 @@ const CACHE = join(ROOT, '.cache', 'wasm');
 const FOREIGN = /(_(avx\w+|bmi\w*|x64|packed|wide|arm\d*|ni)|blowfish\/kernel_portable)\.cc$/;
 const BLOWFISH_ONLY = /^native\/(wasm|core\/(jobs|memory|platform|blowfish))\/\w+\.cc$/;
 /** Where the time goes. All else is compiled for size, since every edge bundle holds the module. */
-const HOT = /\/(kernel_\w+|pwxform|md5|sha\d)\.cc$/;
+const HOT = /\/(kernel_\w+|pwxform|md5|sha\d|word_lanes_\w+)\.cc$/;
 const FLAGS = [
   '-std=c++17',
   '-Inative',

@@ -46,6 +46,11 @@ class Chain : public Job {
     }
   }
 
+  template <class Kernels>
+  static void advanceWith(Job* const* jobs, size_t count) {
+    advance<Kernels::compress>(jobs, count);
+  }
+
  protected:
   static constexpr size_t kBlocksPerSlice = 512;
 

@@ -23,27 +23,35 @@ constexpr Description kSha512{
 constexpr Description kSha256{
     "sha256",
     "sha256",
-    {"9e44655bb4ff9cab", "5a7bd2dad9df9119", "9176d9157ea28344", "85ee75ae9f9ca799"}};
+    {"9e44655bb4ff9cab", "5a7bd2dad9df9119", "9176d9157ea28344", "85ee75ae9f9ca799",
+     "d859382c042c06a8", "bd0085f03e10bb06", "b604424406d31364", "0cb83cd4fe9e46b2",
+     "57f31b06a328128b", "b7a5159e8c7599b5", "7b10773d4f991e54", "9fc0fac20b13de8e",
+     "347b3cf32b368013", "433c95b18fd62d61", "73852a5b56d3be64", "6a21e25b76878ef3"}};
 constexpr Description kSha1{
     "sha1",
     "sha1",
-    {"02d078eb54f58806", "ebd3775e61ab0fce", "7b481600f2bf77af", "4a38cef04a18e410"}};
-constexpr Description kMd5{"md5", "md5", {"7cc7bb59b10da1c7"}};
+    {"02d078eb54f58806", "ebd3775e61ab0fce", "7b481600f2bf77af", "4a38cef04a18e410",
+     "cb30a163db017fbf", "28e8c666d97a24a9", "c1b42517bdb23995", "61735c7f6c282353",
+     "01415c8e07827baf", "9e1604e6dca1f82b", "28878d0138bb31b1", "d5c3680804c8bdb7",
+     "7269e09bae05ca88", "5f7936c87d686fa3", "e6581efc8710eac5", "3220841be0d79ece"}};
+constexpr Description kMd5{
+    "md5",
+    "md5",
+    {"7cc7bb59b10da1c7", "8abce90e5598d836", "5f4924e4b9c2f197", "ca1e221928621633",
+     "13e5b61ba177954d", "fb8889177e3058f4", "7ebe30e39b933d71", "4557dbec075714fd",
+     "b913a29a98e854bb", "08252e466ff715e9", "f68826182b43f9bb", "a2281de69d9bc5b5",
+     "b4f9956d2a8dc987", "4d74f49fe3f1b081", "ec2ad4bf607ebc21", "f9b256986a8b159d"}};
 constexpr Description kMd4{"md4", "md4", {"93d42216b4856b71"}};
 constexpr Description kSha3{"sha3", "sha3-256", {"1867b66cc4b3e376"}};
 
 template <class Family, const Description& It>
 Engine& engineFor() {
-  Advance* onHardware = nullptr;
-  if constexpr (digest::kHasHardware<Family>)
-    onHardware = Chain<Family>::template advance<digest::Hardware<Family>::compress>;
   const auto knownAnswer = [](size_t lane) {
     const SecretBytes text(20 * lane + 3, static_cast<uint8_t>(0x80 + lane));
     return KnownAnswer{makeStretch(It.digest, text, text, 2), It.answers[lane]};
   };
   const auto workload = [] { return makeStretch(It.digest, {}, SecretBytes(16), UINT32_MAX); };
-  return *new Engine(It.name, digest::kernelsFor<Chain<Family>, Family>(onHardware), knownAnswer,
-                     {workload});
+  return *new Engine(It.name, digest::kernelsFor<Chain<Family>, Family>(), knownAnswer, {workload});
 }
 
 }  // namespace

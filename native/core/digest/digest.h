@@ -48,7 +48,7 @@ struct Steps {
   Steps(const Steps&) = delete;
   Steps& operator=(const Steps&) = delete;
 
-  Step<State> list[8];
+  Step<State> list[16];
   const uint8_t block[200] = {};
   State state{};
   Bytes output{};

@@ -12,6 +12,7 @@ struct MerkleDamgard {
   using Word = WordType;
   using State = std::array<Word, Words>;
   static constexpr size_t kOutputBytes = sizeof(Word) * Words;
+  static constexpr Endian kOrder = Order;
   static constexpr auto pad = padWithLength<Order>;
 };
 

@@ -1,10 +1,12 @@
-// Each family's kernels. `Jobs::advance<kernel>` makes one of them advance a kind of job.
+// Each family's kernels. `Jobs::advance<kernel>` makes one of them advance a kind of job, and
+// `Jobs::advanceWith<Kernels>` does so for a struct that also has a kernel for chains of HMACs.
 #pragma once
 
 #include <type_traits>
 #include <vector>
 
 #include "core/digest/hardware.h"
+#include "core/digest/word_lanes.h"
 #include "core/jobs/engine.h"
 #include "core/platform/cpu.h"
 
@@ -17,13 +19,35 @@ constexpr bool kHasHardware = SALTERN_SHA_HARDWARE &&
 template <class Jobs, class Family, void (*Compress)(const Step<typename Family::State>*)>
 constexpr Advance* kFixed = Jobs::template advance<atFullWidth<typename Family::State, Compress>>;
 
-// `onHardware` stands for the kernel on SHA instructions, which a kind of job may have its own of.
+template <class Family>
+constexpr bool kHasWordLanes = SALTERN_VECTORS &&
+                               (std::is_same_v<Family, Md5> || std::is_same_v<Family, Sha1> ||
+                                std::is_same_v<Family, Sha256>);
+
+// A vector costs the same however few of its lanes are full, so it is guessed to pay only from some
+// count on: a few against scalar code, and most of sixteen against SHA instructions.
 template <class Jobs, class Family>
-std::vector<Kernel> kernelsFor([[maybe_unused]] Advance* onHardware) {
+void addWordLanes(std::vector<Kernel>& kernels, bool hasHardware) {
+  const size_t orNone = hasHardware ? 0 : 1;
+#if SALTERN_X64_ASM
+  kernels.push_back({"avx512", Jobs::template advanceWith<WordLanes<Family, 16>>, 16, cpu().avx512,
+                     size_t{hasHardware ? 10U : 3U}, 16});
+  kernels.push_back(
+      {"avx2", Jobs::template advanceWith<WordLanes<Family, 8>>, 8, cpu().avx2, 3, 8 * orNone});
+#endif
+  kernels.push_back(
+      {"simd", Jobs::template advanceWith<WordLanes<Family, 4>>, 4, true, 3, 4 * orNone});
+}
+
+template <class Jobs, class Family>
+std::vector<Kernel> kernelsFor() {
   std::vector<Kernel> kernels;
   [[maybe_unused]] const Cpu& has = cpu();
   if constexpr (kHasHardware<Family>)
-    kernels = {{kHardwareName, onHardware, kHardwareLanes, has.sha, 1, 2}};
+    kernels = {{kHardwareName, Jobs::template advanceWith<Hardware<Family>>, kHardwareLanes,
+                has.sha, 1, 2}};
+  if constexpr (kHasWordLanes<Family>)
+    addWordLanes<Jobs, Family>(kernels, kHasHardware<Family> && has.sha);
 #if SALTERN_X64
   if constexpr (std::is_same_v<Family, Sha512>) {
     const size_t onZen5 = has.amdFamily >= kZen5 ? 1 : 0;

@@ -1,48 +1,17 @@
-// MD5 (RFC 1321, section 3.4).
-#include <utility>
-
+// MD5 (RFC 1321): its initial value and its portable kernel.
 #include "core/digest/families.h"
+#include "core/digest/md5_rounds.h"
+#include "core/digest/scalar.h"
 
 namespace saltern::digest {
 namespace {
-
-// The integer part of 2^32 * |sin(i + 1)|.
-constexpr uint32_t kSines[64] = {
-    0xd76aa478, 0xe8c7b756, 0x242070db, 0xc1bdceee, 0xf57c0faf, 0x4787c62a, 0xa8304613, 0xfd469501,
-    0x698098d8, 0x8b44f7af, 0xffff5bb1, 0x895cd7be, 0x6b901122, 0xfd987193, 0xa679438e, 0x49b40821,
-    0xf61e2562, 0xc040b340, 0x265e5a51, 0xe9b6c7aa, 0xd62f105d, 0x02441453, 0xd8a1e681, 0xe7d3fbc8,
-    0x21e1cde6, 0xc33707d6, 0xf4d50d87, 0x455a14ed, 0xa9e3e905, 0xfcefa3f8, 0x676f02d9, 0x8d2a4c8a,
-    0xfffa3942, 0x8771f681, 0x6d9d6122, 0xfde5380c, 0xa4beea44, 0x4bdecfa9, 0xf6bb4b60, 0xbebfbc70,
-    0x289b7ec6, 0xeaa127fa, 0xd4ef3085, 0x04881d05, 0xd9d4d039, 0xe6db99e5, 0x1fa27cf8, 0xc4ac5665,
-    0xf4292244, 0x432aff97, 0xab9423a7, 0xfc93a039, 0x655b59c3, 0x8f0ccc92, 0xffeff47d, 0x85845dd1,
-    0x6fa87e4f, 0xfe2ce6e0, 0xa3014314, 0x4e0811a1, 0xf7537e82, 0xbd3af235, 0x2ad7d2bb, 0xeb86d391,
-};
-constexpr unsigned kShifts[4][4] = {
-    {7, 12, 17, 22}, {5, 9, 14, 20}, {4, 11, 16, 23}, {6, 10, 15, 21}};
-
-template <size_t I>
-SALTERN_INLINE void operation(Md5::State& v, const uint8_t* block) {
-  const auto [a, b, c, d] = v;
-  const uint32_t mixed[] = {d ^ (b & (c ^ d)), c ^ (d & (b ^ c)), b ^ c ^ d, c ^ (b | ~d)};
-  constexpr size_t kWord[] = {I, 5 * I + 1, 3 * I + 5, 7 * I};
-  const auto word = load<Endian::kLittle, uint32_t>(block + 4 * (kWord[I / 16] % 16));
-  v = {d, b + rotateLeft(a + word + kSines[I] + mixed[I / 16], kShifts[I / 16][I % 4]), b, c};
-}
-
-template <size_t... I>
-SALTERN_INLINE void operations(Md5::State& v, const uint8_t* block,
-                               std::index_sequence<I...> /*all*/) {
-  (operation<I>(v, block), ...);
-}
-
+struct PortableMd5 {};
 }  // namespace
 
 const Algorithm<Md5> kMd5{{0x67452301, 0xefcdab89, 0x98badcfe, 0x10325476}, 16, 64};
 
 void Md5::compress(const Step<State>* step) {
-  State working = *step->from;
-  operations(working, step->block, std::make_index_sequence<64>());
-  feedForward<Endian::kLittle>(*step, working);
+  compressScalar<Md5Rounds<ScalarOps<PortableMd5, Word>>, kOrder>(*step);
 }
 
 }  // namespace saltern::digest

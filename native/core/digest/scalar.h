@@ -1,9 +1,8 @@
-// SHA-2 on one block, in general registers. `Tag` is a type private to the including file, which
-// keeps the copies that are compiled for different instruction sets apart.
+// MD5, SHA-1 and SHA-2 on one block, in general registers. `Tag` is a type private to the including
+// file, which keeps the copies that are compiled for different instruction sets apart.
 #pragma once
 
 #include "core/digest/digest.h"
-#include "core/digest/sha2_rounds.h"
 
 namespace saltern::digest {
 
@@ -29,14 +28,14 @@ struct ScalarOps {
   }
 };
 
-template <class Tag, class Constants, class State>
+template <class Rounds, Endian Order, class State>
 SALTERN_INLINE void compressScalar(const Step<State>& step) {
   using Word = typename State::value_type;
   Word w[16];
-  for (size_t i = 0; i < 16; ++i) w[i] = load<Endian::kBig, Word>(step.block + i * sizeof(Word));
+  for (size_t i = 0; i < 16; ++i) w[i] = load<Order, Word>(step.block + i * sizeof(Word));
   State working = *step.from;
-  Sha2Rounds<ScalarOps<Tag, Word>, Constants>::run(working.data(), w);
-  feedForward<Endian::kBig>(step, working);
+  Rounds::run(working.data(), w);
+  feedForward<Order>(step, working);
 }
 
 }  // namespace saltern::digest

@@ -1,6 +1,7 @@
 // SHA-2's initial values (FIPS 180-4, section 5.3) and its portable kernels.
 #include "core/digest/families.h"
-#include "core/digest/sha2_scalar.h"
+#include "core/digest/scalar.h"
+#include "core/digest/sha2_rounds.h"
 
 namespace saltern::digest {
 
@@ -37,7 +38,11 @@ namespace {
 struct Portable {};
 }  // namespace
 
-void Sha256::compress(const Step<State>* step) { compressScalar<Portable, Sha256Constants>(*step); }
-void Sha512::compress(const Step<State>* step) { compressScalar<Portable, Sha512Constants>(*step); }
+void Sha256::compress(const Step<State>* step) {
+  compressScalar<Sha2Rounds<ScalarOps<Portable, Word>, Sha256Constants>, kOrder>(*step);
+}
+void Sha512::compress(const Step<State>* step) {
+  compressScalar<Sha2Rounds<ScalarOps<Portable, Word>, Sha512Constants>, kOrder>(*step);
+}
 
 }  // namespace saltern::digest

@@ -5,7 +5,8 @@
 #include <immintrin.h>
 
 #include "core/digest/families.h"
-#include "core/digest/sha2_scalar.h"
+#include "core/digest/scalar.h"
+#include "core/digest/sha2_rounds.h"
 
 namespace saltern::digest {
 

@@ -8,7 +8,7 @@
 
 namespace saltern {
 
-constexpr size_t kMaxLanes = 8;
+constexpr size_t kMaxLanes = 16;
 
 // A kernel, by its place in the engine's list, and how many jobs it takes at once.
 struct Batch {

@@ -1,54 +1,80 @@
-// The key's two blocks are hashed once, so that an iteration is two compressions and nothing else.
+// One block of PBKDF2's output. The key's two blocks are hashed once, so that an iteration is two
+// compressions and nothing else.
 #pragma once
 
 #include <cstring>
+#include <optional>
 
 #include "core/digest/hmac.h"
 #include "core/pbkdf2/pbkdf2.h"
 
 namespace saltern::pbkdf2 {
 
+// What all the blocks of one output begin with.
 template <class Family>
-class Pbkdf2 final : public Job {
+struct Keyed {
+  Keyed(const digest::Algorithm<Family>& algorithm, const Parameters& parameters)
+      : salted(algorithm, parameters.password),
+        inner{salted.innerState()},
+        outer{salted.outerState()} {
+    salted.add(parameters.salt);
+  }
+
+  digest::Hmac<Family> salted;
+  Wiped<typename Family::State> inner;
+  Wiped<typename Family::State> outer;
+};
+
+template <class Family>
+class Block final : public Job {
  public:
   using State = typename Family::State;
   using Chain = digest::HmacChain<State>;
 
-  Pbkdf2(Engine& engine, const digest::Algorithm<Family>& algorithm, Parameters parameters)
-      : Job(engine), algorithm_(algorithm), parameters_(std::move(parameters)) {}
+  // As one of several, it has a number from 1, and `keyed` in place of the password and the salt.
+  Block(Engine& engine, const digest::Algorithm<Family>& algorithm, Parameters parameters,
+        const Keyed<Family>* keyed = nullptr, uint32_t number = 1)
+      : Job(engine),
+        algorithm_(algorithm),
+        parameters_(std::move(parameters)),
+        keyed_(keyed),
+        number_(number),
+        left_(parameters_.rounds - 1) {}
 
-  double progress() const override {
-    return (static_cast<double>(begun_) * parameters_.rounds - left_) / totalRounds();
-  }
-  unsigned weight() const override { return weightOf(totalRounds() / 4096); }
+  double progress() const override { return 1 - (left_ + 1.0) / parameters_.rounds; }
+  unsigned weight() const override { return weightOf(parameters_.rounds / 4096.0); }
 
   template <digest::ChainKernel<State>* Extend>
   static void advanceChains(Job* const* jobs, size_t count) {
     Chain* chains[kMaxLanes] = {};
     uint32_t rounds = kRoundsPerSlice;
     for (size_t i = 0; i < count; ++i) {
-      auto& job = static_cast<Pbkdf2&>(*jobs[i]);
-      if (job.left_ == 0) job.beginBlock();
+      auto& job = static_cast<Block&>(*jobs[i]);
+      if (job.chain_ == nullptr) job.begin();
       chains[i] = job.chain_.get();
       rounds = std::min(rounds, job.left_);
     }
-    const auto any = [&](bool (Pbkdf2::*test)() const) {
+    const auto any = [&](bool (Block::*test)() const) {
       return std::any_of(jobs, jobs + count,
-                         [test](Job* job) { return (static_cast<Pbkdf2*>(job)->*test)(); });
+                         [test](Job* job) { return (static_cast<Block*>(job)->*test)(); });
     };
-    if (any(&Pbkdf2::hasGoal)) {
+    if (any(&Block::hasGoal)) {
       const uint32_t most = rounds;
-      for (rounds = 0; rounds < most && !any(&Pbkdf2::meetsGoal); ++rounds)
-        Extend(chains, count, 1);
+      for (rounds = 0; rounds < most && !any(&Block::meetsGoal); ++rounds) Extend(chains, count, 1);
     } else {
       Extend(chains, count, rounds);
     }
-    for (size_t i = 0; i < count; ++i) static_cast<Pbkdf2&>(*jobs[i]).countOff(rounds);
+    for (size_t i = 0; i < count; ++i) static_cast<Block&>(*jobs[i]).countOff(rounds);
   }
 
   template <digest::BlocksKernel<State>* Compress>
   static void advance(Job* const* jobs, size_t count) {
     advanceChains<extendBy<Compress>>(jobs, count);
+  }
+
+  template <class Kernels>
+  static void advanceWith(Job* const* jobs, size_t count) {
+    advanceChains<Kernels::extend>(jobs, count);
   }
 
  private:
@@ -85,53 +111,39 @@ class Pbkdf2 final : public Job {
     return hasGoal() && std::memcmp(goal.data(), chain_->sum.data(), goal.size()) == 0;
   }
 
-  double totalRounds() const {
-    const size_t blocks =
-        (parameters_.length + algorithm_.digestBytes - 1) / algorithm_.digestBytes;
-    return static_cast<double>(blocks) * parameters_.rounds;
-  }
-
   // The state is made here, so that a waiting job does not hold it.
-  void beginBlock() {
-    if (chain_ == nullptr) {
-      salted_ = std::make_unique<digest::Hmac<Family>>(algorithm_, parameters_.password);
-      chain_ = std::make_unique<Wiped<Chain>>();
-      chain_->inner = salted_->innerState();
-      chain_->outer = salted_->outerState();
-      chain_->digestBytes = algorithm_.digestBytes;
-      salted_->add(parameters_.salt);
-    }
-    ++begun_;
-    SecretBytes first = parameters_.isBareChain ? digest::Hmac<Family>(*salted_).finish()
-                                                : salted_->firstOfBlock(begun_);
+  void begin() {
+    std::optional<Keyed<Family>> own;
+    const Keyed<Family>& keyed = keyed_ != nullptr ? *keyed_ : own.emplace(algorithm_, parameters_);
+    SecretBytes first = parameters_.isBareChain ? digest::Hmac<Family>(keyed.salted).finish()
+                                                : keyed.salted.firstOfBlock(number_);
+    chain_ = std::make_unique<Wiped<Chain>>();
+    chain_->inner = keyed.inner;
+    chain_->outer = keyed.outer;
+    chain_->digestBytes = algorithm_.digestBytes;
     std::memcpy(chain_->sum.data(), first.data(), first.size());
     algorithm_.pad(first, algorithm_.blockBytes + algorithm_.digestBytes);
     std::memcpy(chain_->block, first.data(), first.size());
-    left_ = parameters_.rounds - 1;
   }
 
   void countOff(uint32_t rounds) {
     left_ -= rounds;
     if (left_ > 0 && !meetsGoal()) return;
     if (hasGoal()) {
-      output_.resize(4);
-      store<Endian::kLittle>(output_.data(), meetsGoal() ? parameters_.rounds - left_ : 0);
-      return complete(std::move(output_));
+      SecretBytes count(4);
+      store<Endian::kLittle>(count.data(), meetsGoal() ? parameters_.rounds - left_ : 0);
+      return complete(std::move(count));
     }
     const uint8_t* const block = parameters_.isBareChain ? chain_->block : chain_->sum.data();
-    output_.insert(
-        output_.end(), block,
-        block + std::min<size_t>(algorithm_.digestBytes, parameters_.length - output_.size()));
-    if (output_.size() == parameters_.length) complete(std::move(output_));
+    complete({block, block + parameters_.length});
   }
 
   const digest::Algorithm<Family>& algorithm_;
   const Parameters parameters_;
-  uint32_t begun_ = 0;  // blocks of output
-  uint32_t left_ = 0;   // rounds of the last one
-  std::unique_ptr<digest::Hmac<Family>> salted_;
+  const Keyed<Family>* const keyed_;
+  const uint32_t number_;
+  uint32_t left_;  // rounds
   std::unique_ptr<Wiped<Chain>> chain_;
-  SecretBytes output_;
 };
 
 }  // namespace saltern::pbkdf2
