@@ -2,6 +2,7 @@
 // It ends that wait when the step ends, when the signal fires, or when the queue refuses a job.
 import { type AsyncOptions, abortError, clientOf, onAbort, signalOf } from '../core/abort';
 import type { SalternError } from '../core/errors';
+import { isForOpenSsl, runInOpenSsl } from './fips';
 import { Job, type JobOwner } from './job';
 import type { Request } from './requests';
 
@@ -33,6 +34,7 @@ export class Call implements JobOwner {
   #reject: ((error: unknown) => void) | undefined;
   /** It may end, or be refused, while the call waits for an inner job, so its outcome is kept. */
   #padding: { job: Job; result?: Result; refusal?: SalternError } | undefined;
+  #paddingInOpenSsl: Promise<Buffer> | undefined;
 
   constructor(options: AsyncOptions | null | undefined, started?: (id: number) => void) {
     const signal = signalOf(options);
@@ -50,6 +52,7 @@ export class Call implements JobOwner {
 
   run(request: Request): Promise<Result> {
     this.#checkStillWanted();
+    if (isForOpenSsl(request)) return this.waitFor(runInOpenSsl(request));
     const job = this.#submit(request, this.#padding?.job);
     this.#started?.(job.id);
     return this.#await(job);
@@ -65,11 +68,15 @@ export class Call implements JobOwner {
 
   startPadding(request: Request): void {
     this.#checkStillWanted();
-    this.#padding = { job: this.#submit(request, undefined) };
+    // It must take as long as a real hash does, so it has to run in the same place.
+    if (isForOpenSsl(request))
+      this.#paddingInOpenSsl = runInOpenSsl(request).catch(() => Buffer.alloc(0));
+    else this.#padding = { job: this.#submit(request, undefined) };
   }
 
   finishPadding(): Promise<Result> | Result {
     this.#checkStillWanted();
+    if (this.#paddingInOpenSsl) return this.waitFor(this.#paddingInOpenSsl);
     const { job, result } = this.#padding as { job: Job; result?: Result };
     return result === undefined ? this.#await(job) : result;
   }

@@ -98,11 +98,18 @@ export interface Channel {
   publish(message: unknown): void;
 }
 
+export type NodeCrypto = Pick<
+  typeof import('node:crypto'),
+  'getFips' | 'pbkdf2' | 'pbkdf2Sync' | 'scrypt' | 'scryptSync'
+>;
+
 /** All that differs between Node and the runtimes that have only web APIs. */
 export interface Platform {
   backend: Backend;
   queue: FairQueue;
   channel(name: string): Channel;
+  /** Undefined where the runtime has no such module. */
+  nodeCrypto(): NodeCrypto | undefined;
   /** From the system's CSPRNG. */
   fillRandom(bytes: Uint8Array): void;
   warn(message: string, code: string): void;

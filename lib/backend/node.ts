@@ -38,6 +38,10 @@ export const choice = shared(`backend ${demanded}`, choose);
 
 export const { backend } = choice;
 
+// Required on first use: node:crypto takes longer to load than all of this package.
+let crypto: typeof import('node:crypto') | undefined;
+const nodeCrypto = (): typeof import('node:crypto') => (crypto ??= require('node:crypto'));
+
 export const platform: Platform = {
   backend,
   queue: shared(`queue ${demanded}`, () => new FairQueue(backend)),
@@ -45,8 +49,7 @@ export const platform: Platform = {
     (require('node:diagnostics_channel') as typeof import('node:diagnostics_channel')).channel(
       name,
     ),
-  // Required on first use: node:crypto takes longer to load than all of this package.
-  fillRandom: (bytes) =>
-    void (require('node:crypto') as typeof import('node:crypto')).randomFillSync(bytes),
+  nodeCrypto,
+  fillRandom: (bytes) => void nodeCrypto().randomFillSync(bytes),
   warn: (message, code) => process.emitWarning(message, { code }),
 };

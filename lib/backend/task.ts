@@ -5,6 +5,7 @@ import { outOfMemory, SalternError } from '../core/errors';
 import { passwordBytes, wipe } from '../core/password';
 import { backend } from '.';
 import { Call } from './call';
+import { isForOpenSsl, runInOpenSslSync } from './fips';
 import type { Request } from './requests';
 
 /** Work that has started already, outside the scheduler. */
@@ -30,6 +31,12 @@ export type Task<T> = Generator<Step, T, Buffer>;
 
 const NOTHING = Buffer.alloc(0);
 
+function computeNow(request: Request, lentSeconds?: number): Buffer {
+  return isForOpenSsl(request)
+    ? runInOpenSslSync(request, lentSeconds)
+    : backend.runSync(request, lentSeconds);
+}
+
 export function runSync<T>(task: Task<T>): T {
   let padding: { request: Request; since: number } | undefined;
 
@@ -42,7 +49,7 @@ export function runSync<T>(task: Task<T>): T {
         return NOTHING;
       case 'finish-padding':
         return padding
-          ? backend.runSync(padding.request, (performance.now() - padding.since) / 1000)
+          ? computeNow(padding.request, (performance.now() - padding.since) / 1000)
           : NOTHING;
       case 'wait':
         step.promise.then(undefined, () => {}); // nobody is left to hear its outcome
@@ -51,7 +58,7 @@ export function runSync<T>(task: Task<T>): T {
           'a scheme that returns a promise has no synchronous form; use the async call',
         );
       default:
-        return backend.runSync(step);
+        return computeNow(step);
     }
   }
 

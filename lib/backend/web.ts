@@ -17,6 +17,9 @@ export const platform: Platform = {
   backend,
   queue: new FairQueue(backend),
   channel: () => ({ hasSubscribers: false, publish() {} }),
+  // Cloudflare Workers have it with nodejs_compat.
+  nodeCrypto: () =>
+    (globalThis as Partial<typeof globalThis>).process?.getBuiltinModule?.('node:crypto'),
   fillRandom: (bytes) => void crypto.getRandomValues(bytes as Uint8Array<ArrayBuffer>),
   warn: (message, code) => console.warn(`[${code}] ${message}`),
 };

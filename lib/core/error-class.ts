@@ -22,6 +22,9 @@ export type ErrorCode =
   | 'ERR_SALTERN_UNKNOWN_SCHEME'
   | 'ERR_SALTERN_UPGRADE_FAILED';
 
+/** Marks an error as ours where its class cannot: one from another version, or a RangeError. */
+export const MARK = Symbol.for('saltern.error');
+
 /** Import it from ./errors, which gives every copy of the package the same class. */
 export class SalternError extends Error {
   readonly code: ErrorCode;
@@ -34,4 +37,15 @@ export class SalternError extends Error {
     this.name = code === 'ERR_SALTERN_ABORTED' ? 'AbortError' : 'SalternError';
     this.code = code;
   }
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    // biome-ignore lint/complexity/noThisInStatic: a subclass must keep the usual meaning of instanceof
+    const { prototype } = this;
+    if (typeof value !== 'object' || value === null) return false;
+    return prototype === SalternError.prototype
+      ? MARK in value
+      : Object.prototype.isPrototypeOf.call(prototype, value);
+  }
 }
+
+Object.defineProperty(SalternError.prototype, MARK, { value: true });

@@ -1,4 +1,4 @@
-import { type ErrorCode, SalternError as OwnError } from './error-class';
+import { type ErrorCode, MARK, SalternError as OwnError } from './error-class';
 import { shared } from './shared';
 
 export type { ErrorCode };
@@ -23,6 +23,12 @@ export function messageOf(error: unknown): string {
 
 export function invalidArgument(message: string): SalternError {
   return new SalternError('ERR_SALTERN_INVALID_ARGUMENT', message);
+}
+
+/** For a drop-in whose package throws a RangeError. It passes for a SalternError too. */
+export function outOfRange(message: string): RangeError {
+  const error = Object.assign(new RangeError(message), { code: 'ERR_SALTERN_INVALID_ARGUMENT' });
+  return Object.defineProperty(error, MARK, { value: true });
 }
 
 export function malformed(format: string, cause: string): SalternError {

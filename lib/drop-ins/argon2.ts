@@ -1,15 +1,19 @@
 // The signatures and defaults of the argon2 package.
-import { ARGON2_TYPES, type Argon2Input, argon2Demands, argon2Request } from '../algorithms/argon2';
-import { backend } from '../backend';
+import { ARGON2_TYPES, type Argon2Input } from '../algorithms/argon2';
 import { randomBytes } from '../backend/random';
-import { runAsync, runSync, type Task, wiping } from '../backend/task';
+import { runAsync, runSync, type Task } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
-import { bytesOf, integerOf, sizedBytesOf, textOf } from '../core/arguments';
-import { toUnpaddedBase64, unpad } from '../core/encodings';
+import { bytesOf, integerOf, kindOf, textOf } from '../core/arguments';
+import { unpad } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
-import { checkDemands } from '../core/limits';
-import { type Password, passwordBytes, wipe } from '../core/password';
-import { argon2, parseArgon2 } from '../formats/argon2';
+import type { Password } from '../core/password';
+import {
+  deriveArgon2,
+  formatArgon2,
+  matchesArgon2,
+  readArgon2,
+  type StoredArgon2,
+} from './argon2-calls';
 
 export { SalternError } from '../core/errors';
 
@@ -29,7 +33,7 @@ export interface Options extends VerifyOptions {
   timeCost?: number;
   /** In KiB. Default 65,536. */
   memoryCost?: number;
-  /** Default 4. The lanes of one hash run on one thread. */
+  /** Default 4. */
   parallelism?: number;
   /** Default argon2id. */
   type?: 0 | 1 | 2;
@@ -42,66 +46,52 @@ export interface Options extends VerifyOptions {
   raw?: boolean;
 }
 
-const DEFAULTS = { hashLength: 32, timeCost: 3, memoryCost: 65_536, parallelism: 4, version: 0x13 };
-const MOST_BYTES = 2 ** 20;
+const DEFAULTS = {
+  hashLength: 32,
+  timeCost: 3,
+  memoryCost: 65_536,
+  parallelism: 4,
+  version: 0x13,
+  type: argon2id,
+};
 
 function inputOf(options: Options): Argon2Input {
-  const number = (name: keyof typeof DEFAULTS, least: number, most = 2 ** 32 - 1): number =>
-    integerOf(options[name] ?? DEFAULTS[name], name, least, most);
-  const version = number('version', 0x10, 0x13);
-  if (version !== 0x10 && version !== 0x13) throw invalidArgument('version must be 0x10 or 0x13');
-  const parallelism = number('parallelism', 1, 2 ** 24 - 1);
-  return {
-    type: ARGON2_TYPES[integerOf(options.type ?? argon2id, 'type', 0, 2) as 0 | 1 | 2],
-    version,
-    parallelism,
-    memoryCost: number('memoryCost', 8 * parallelism),
-    timeCost: number('timeCost', 1),
-    length: number('hashLength', 4, MOST_BYTES),
-    salt: sizedBytesOf(options.salt ?? randomBytes(16), 'salt', 8, MOST_BYTES),
-    associatedData: sizedBytesOf(options.associatedData ?? '', 'associatedData', 0, MOST_BYTES),
-  };
-}
-
-function* deriving(password: Password, input: Argon2Input, options: VerifyOptions): Task<Buffer> {
-  checkDemands(argon2Demands(input));
-  const secret = bytesOf(options.secret ?? '', 'secret');
-  try {
-    const bytes = passwordBytes(password);
-    return yield* wiping(argon2Request(bytes, { ...input, secret }), bytes);
-  } finally {
-    wipe(secret);
+  function number(name: keyof typeof DEFAULTS): number {
+    const value: unknown = options[name] ?? DEFAULTS[name];
+    // Costs often come from environment variables, and the package takes their text.
+    if (typeof value === 'number' || typeof value === 'string') return Number(value);
+    throw invalidArgument(`${name} must be a number, not ${kindOf(value)}`);
   }
+  const version = number('version');
+  if (version !== 0x10 && version !== 0x13) throw invalidArgument('version must be 0x10 or 0x13');
+  return {
+    type: ARGON2_TYPES[integerOf(number('type'), 'type', 0, 2) as 0 | 1 | 2],
+    version,
+    parallelism: number('parallelism'),
+    memoryCost: number('memoryCost'),
+    timeCost: number('timeCost'),
+    length: number('hashLength'),
+    salt: bytesOf(options.salt ?? randomBytes(16), 'salt'),
+    associatedData: bytesOf(options.associatedData ?? '', 'associatedData'),
+  };
 }
 
 function* hashing(password: Password, options: Options): Task<string | Buffer> {
   const input = inputOf(options);
-  const digest = yield* deriving(password, input, options);
-  if (options.raw) return digest;
-  const { type, version, memoryCost, timeCost, parallelism, associatedData, salt } = input;
-  const data = associatedData?.length ? `,data=${toUnpaddedBase64(associatedData)}` : '';
-  return `$${type}$v=${version}$m=${memoryCost},t=${timeCost},p=${parallelism}${data}$${toUnpaddedBase64(salt)}$${toUnpaddedBase64(digest)}`;
+  const digest = yield* deriveArgon2(password, input, options.secret);
+  return options.raw ? digest : formatArgon2({ input, digest });
 }
 
-/** Undefined for the hash of another algorithm. It admits all that hash() can write. */
-function read(stored: string): { input: Argon2Input; digest: Uint8Array } | undefined {
+/** Undefined for the hash of another algorithm. */
+function read(stored: string): StoredArgon2 | undefined {
   const text = unpad(textOf(stored, 'digest'));
   if (!text.startsWith('$')) throw malformed('argon2', 'it does not begin with $');
-  const parts = argon2.split(text);
-  if (parts === null) return undefined;
-  if (parts.digest.length < 4) throw malformed('argon2', 'its digest is shorter than 4 bytes');
-  return {
-    input: parseArgon2(parts.setting, parts.digest.length, 2 ** 24 - 1),
-    digest: parts.digest,
-  };
+  return readArgon2(text);
 }
 
 function* verifying(stored: string, password: Password, options: VerifyOptions): Task<boolean> {
   const found = read(stored);
-  return (
-    found !== undefined &&
-    backend.equal(yield* deriving(password, found.input, options), found.digest)
-  );
+  return found !== undefined && (yield* matchesArgon2(password, found, options.secret));
 }
 
 /** @example const stored = await hash('correct horse'); // '$argon2id$v=19$m=65536,t=3,p=4$…' */

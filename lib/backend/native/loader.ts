@@ -129,7 +129,10 @@ export function loadAddon(): Loaded | { failures: string[] } {
   }
   // Last comes require(), which a packager may have taught to read its own archives. File tracers such
   // as @vercel/nft know this expression, and copy the one binary that it would load.
-  const required: Addon | undefined = root === ownRoot() ? orElse(undefined, () => require('node-gyp-build')(`${__dirname}/..`)) : undefined;
+  const required: Addon | undefined =
+    root === ownRoot()
+      ? orElse(undefined, () => require('node-gyp-build')(`${__dirname}/..`))
+      : undefined;
   if (required?.protocol === PROTOCOL) return { addon: required, file: root };
   const platform = `${process.platform}-${process.arch} (libc: ${libc() ?? 'system'})`;
   return {

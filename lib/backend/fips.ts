@@ -1,0 +1,56 @@
+// In FIPS mode, PBKDF2 must run in OpenSSL's validated module, so it goes to node:crypto. It then
+// bypasses the queue, and cannot be stopped once it has begun.
+import { SalternError } from '../core/errors';
+import { nodeCrypto } from '.';
+import type { NodeCrypto } from './interface';
+import type { Request } from './requests';
+
+type Pbkdf2 = Extract<Request, { kind: 'pbkdf2' | 'hmac-chain' }>;
+
+/** A padding job is run in this many pieces, so that it can end early. */
+const PIECES = 16;
+
+export function isFips(): boolean {
+  return Boolean(nodeCrypto()?.getFips?.());
+}
+
+/** No FIPS module has MD4, MD5 or Keccak, so those old hashes stay with our own code. */
+export function isForOpenSsl(request: Request): request is Pbkdf2 {
+  return request.kind === 'pbkdf2' && request.digest.startsWith('sha') && isFips();
+}
+
+function refusal(cause: unknown): SalternError {
+  return new SalternError(
+    'ERR_SALTERN_LIMIT_EXCEEDED',
+    'OpenSSL, in FIPS mode, refused these PBKDF2 parameters',
+    { cause },
+  );
+}
+
+export function runInOpenSsl({ password, salt, rounds, length, digest }: Pbkdf2): Promise<Buffer> {
+  return new Promise<Buffer>((resolve, reject) =>
+    (nodeCrypto() as NodeCrypto).pbkdf2(password, salt, rounds, length, digest, (error, key) =>
+      error ? reject(error) : resolve(key),
+    ),
+  ).catch((error) => Promise.reject(refusal(error)));
+}
+
+/** As Backend.runSync(). */
+export function runInOpenSslSync(
+  { password, salt, rounds, length, digest }: Pbkdf2,
+  lentSeconds?: number,
+): Buffer {
+  const derive = (count: number): Buffer =>
+    (nodeCrypto() as NodeCrypto).pbkdf2Sync(password, salt, count, length, digest);
+  try {
+    if (lentSeconds === undefined) return derive(rounds);
+    const start = performance.now();
+    for (let done = 1; ; done++) {
+      const key = derive(Math.ceil(rounds / PIECES));
+      const leftMs = ((performance.now() - start) / done) * (PIECES - done);
+      if (leftMs <= 1000 * lentSeconds) return key;
+    }
+  } catch (error) {
+    throw refusal(error);
+  }
+}

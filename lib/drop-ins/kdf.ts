@@ -1,0 +1,186 @@
+// The pbkdf2() and scrypt() of node:crypto. Like those, they are bounded by their arguments alone, and
+// not by the limits of configure(), which are for stored hashes.
+import { nodeCrypto } from '../backend';
+import { isFips } from '../backend/fips';
+import type { Request } from '../backend/requests';
+import { runAsync, runSync, type Task } from '../backend/task';
+import { toCallback } from '../core/callback';
+import { wipe } from '../core/password';
+import {
+  type BinaryLike,
+  checkedBytes,
+  checkedInteger,
+  checkedScryptOptions,
+  checkScryptNumbers,
+  MOST_INT32,
+  nodeError,
+  type ScryptNumbers,
+  type ScryptOptions,
+  wrongType,
+} from './kdf-arguments';
+
+export { SalternError } from '../core/errors';
+export type { BinaryLike, ScryptOptions };
+
+export type Callback = (err: Error | null, derivedKey: Buffer) => void;
+
+interface Inputs {
+  password: Uint8Array;
+  salt: Uint8Array;
+  length: number;
+}
+
+/** The digests that the engines have, under the names that OpenSSL 3 has for them. */
+const DIGESTS =
+  /^(?:rsa-)?(?:md5|sha1|sha(?:224|256|384|512)|sha3-(?:224|256|384|512))$|^sha-(?:1|224|256|384|512)$|^sha512-(?:224|256)$|^(?:rsa-sha|sha-)512\/(?:224|256)$/;
+/** native/core/jobs/request.cc takes no more. */
+const MOST_BYTES = 2 ** 20;
+
+function digestOf(name: string): string | undefined {
+  const lower = name.toLowerCase();
+  return DIGESTS.test(lower)
+    ? lower.replace('rsa-', '').replace('sha-', 'sha').replace('/', '-')
+    : undefined;
+}
+
+/** node:crypto, if the call should go there and it exists. */
+function fallbackFor(
+  { password, salt, length }: Inputs,
+  isOurs: boolean,
+): ReturnType<typeof nodeCrypto> {
+  return isOurs && Math.max(password.length, salt.length, length) <= MOST_BYTES
+    ? undefined
+    : nodeCrypto();
+}
+
+/** `given` is the caller's password. If that is text, the bytes made from it are ours to wipe. */
+function* deriving(request: Request & Inputs, given: BinaryLike): Task<Buffer> {
+  try {
+    return request.length === 0 ? Buffer.alloc(0) : yield request;
+  } finally {
+    if (typeof given === 'string') wipe(request.password);
+  }
+}
+
+function checkedCallback(callback: unknown): Callback {
+  if (typeof callback === 'function') return callback as Callback;
+  throw wrongType('callback', 'of type function', callback);
+}
+
+function pbkdf2Inputs(
+  password: unknown,
+  salt: unknown,
+  iterations: unknown,
+  keylen: unknown,
+  digest: unknown,
+): Inputs & { rounds: number } {
+  if (typeof digest !== 'string') throw wrongType('digest', 'of type string', digest);
+  return {
+    password: checkedBytes(password, 'password'),
+    salt: checkedBytes(salt, 'salt'),
+    rounds: checkedInteger(iterations, 'iterations', 1, MOST_INT32),
+    length: checkedInteger(keylen, 'keylen', 0, MOST_INT32),
+  };
+}
+
+function pbkdf2Request(inputs: Inputs & { rounds: number }, name: string): Request & Inputs {
+  const digest = digestOf(name);
+  if (digest !== undefined) return { kind: 'pbkdf2', digest, ...inputs };
+  throw nodeError(
+    TypeError,
+    'ERR_CRYPTO_INVALID_DIGEST',
+    'Invalid digest: this runtime has MD5, SHA-1, SHA-2 and SHA-3',
+  );
+}
+
+/** @example pbkdf2('correct horse', salt, 600_000, 32, 'sha256', (error, key) => {}); */
+export function pbkdf2(
+  password: BinaryLike,
+  salt: BinaryLike,
+  iterations: number,
+  keylen: number,
+  digest: string,
+  callback: Callback,
+): void {
+  const inputs = pbkdf2Inputs(password, salt, iterations, keylen, digest);
+  checkedCallback(callback);
+  const crypto = fallbackFor(inputs, digestOf(digest) !== undefined && !isFips());
+  if (crypto) crypto.pbkdf2(inputs.password, inputs.salt, iterations, keylen, digest, callback);
+  else toCallback(runAsync(deriving(pbkdf2Request(inputs, digest), password)), callback, null);
+}
+
+/** @example const key = pbkdf2Sync('correct horse', salt, 600_000, 32, 'sha256'); */
+export function pbkdf2Sync(
+  password: BinaryLike,
+  salt: BinaryLike,
+  iterations: number,
+  keylen: number,
+  digest: string,
+): Buffer {
+  const inputs = pbkdf2Inputs(password, salt, iterations, keylen, digest);
+  const crypto = fallbackFor(inputs, digestOf(digest) !== undefined && !isFips());
+  if (crypto) return crypto.pbkdf2Sync(inputs.password, inputs.salt, iterations, keylen, digest);
+  return runSync(deriving(pbkdf2Request(inputs, digest), password));
+}
+
+function scryptInputs(password: unknown, salt: unknown, keylen: unknown): Inputs {
+  return {
+    password: checkedBytes(password, 'password'),
+    salt: checkedBytes(salt, 'salt'),
+    length: checkedInteger(keylen, 'keylen', 0, MOST_INT32),
+  };
+}
+
+function scryptRequest(inputs: Inputs, numbers: ScryptNumbers): Request & Inputs {
+  checkScryptNumbers(numbers);
+  return {
+    kind: 'scrypt',
+    ...inputs,
+    logN: 31 - Math.clz32(numbers.N),
+    blockSize: numbers.r,
+    parallelism: numbers.p,
+  };
+}
+
+/** @example scrypt('correct horse', salt, 64, (error, key) => {}); */
+export function scrypt(
+  password: BinaryLike,
+  salt: BinaryLike,
+  keylen: number,
+  callback: Callback,
+): void;
+export function scrypt(
+  password: BinaryLike,
+  salt: BinaryLike,
+  keylen: number,
+  options: ScryptOptions,
+  callback: Callback,
+): void;
+export function scrypt(
+  password: BinaryLike,
+  salt: BinaryLike,
+  keylen: number,
+  options: ScryptOptions | Callback,
+  last?: Callback,
+): void {
+  const inputs = scryptInputs(password, salt, keylen);
+  const numbers = checkedScryptOptions(last === undefined ? undefined : (options as ScryptOptions));
+  const callback = checkedCallback(last === undefined ? options : last);
+  const crypto = fallbackFor(inputs, true);
+  if (crypto) crypto.scrypt(inputs.password, inputs.salt, keylen, numbers, callback);
+  else toCallback(runAsync(deriving(scryptRequest(inputs, numbers), password)), callback, null);
+}
+
+/** @example const key = scryptSync('correct horse', salt, 64, { N: 2 ** 15, maxmem: 2 ** 26 }); */
+export function scryptSync(
+  password: BinaryLike,
+  salt: BinaryLike,
+  keylen: number,
+  options?: ScryptOptions,
+): Buffer {
+  const inputs = scryptInputs(password, salt, keylen);
+  const numbers = checkedScryptOptions(options);
+  const crypto = fallbackFor(inputs, true);
+  if (crypto) return crypto.scryptSync(inputs.password, inputs.salt, keylen, numbers);
+  return runSync(deriving(scryptRequest(inputs, numbers), password));
+}
