@@ -9,6 +9,7 @@ import { unpad } from './core/encodings';
 import { invalidArgument, SalternError } from './core/errors';
 import { type Password, passwordBytes } from './core/password';
 import { bcrypt } from './formats/bcrypt';
+import { deriveFirst, matches, readWith, type Scheme } from './formats/common/scheme';
 import { desCrypt } from './formats/des-crypt';
 import { apr1, md5Crypt } from './formats/md5-crypt';
 import {
@@ -19,7 +20,6 @@ import {
 } from './formats/sha-crypt';
 import { UNSUPPORTED } from './formats/table';
 import { yescrypt } from './formats/yescrypt';
-import { deriveFirst, matches, readWith, type Scheme } from './schemes/scheme';
 
 export { SalternError } from './core/errors';
 

@@ -81,4 +81,4 @@ export function stats(): Stats {
   };
 }
 
-export { type CalibrateOptions, calibrate, calibrateSync } from './migrate/calibrate';
+export { type CalibrateOptions, calibrate, calibrateSync } from './policy/calibrate';

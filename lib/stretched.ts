@@ -15,6 +15,8 @@ import {
 import { unpad } from './core/encodings';
 import { invalidArgument } from './core/errors';
 import type { Password } from './core/password';
+import { checkDigestLength, decodeDigest } from './formats/common/fields';
+import { deriveFirst, matches, type Recipe, readWith } from './formats/common/scheme';
 import {
   checkedLayout,
   checkedStretching,
@@ -24,8 +26,6 @@ import {
   stretchedHash,
   stretchedRecipe,
 } from './formats/stretched';
-import { checkDigestLength, decodeDigest } from './schemes/fields';
-import { deriveFirst, matches, type Recipe, readWith } from './schemes/scheme';
 
 export { SalternError } from './core/errors';
 export type { Format, HashInfo, StretchedDigest } from './formats/stretched';

@@ -8,9 +8,10 @@ const LAYERS = [
   'core',
   'backend',
   'algorithms',
-  'schemes',
   'formats',
-  'migrate',
+  'policy',
+  'imports',
+  'detect',
   'login',
   'tables',
   'entry',
@@ -49,6 +50,11 @@ it.each([
   expect(filesUnder(folder, /\.(cc|h)$/).filter((file) => forbidden.test(textOf(file)))).toEqual(
     [],
   );
+});
+
+it('keeps what all formats share from depending on any one of them', () => {
+  const common = filesUnder('lib/formats/common', /\.ts$/);
+  expect(common.filter((file) => /from '\.\.\/\w/.test(textOf(file)))).toEqual([]);
 });
 
 it('builds every C++ source', () => {

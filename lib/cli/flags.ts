@@ -1,5 +1,5 @@
 // The command line's options.
-import { LEGACY_NAMES } from '../migrate/legacy';
+import { LEGACY_NAMES } from '../policy/legacy';
 
 export const FLAGS = {
   table: {

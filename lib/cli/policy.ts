@@ -5,7 +5,7 @@ import { pathToFileURL } from 'node:url';
 import { integerOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import { checkDemands } from '../core/limits';
-import { type LegacyName, type Origin, PasswordPolicy, type PolicyOptions } from '../migrate';
+import { type LegacyName, type Origin, PasswordPolicy, type PolicyOptions } from '../policy';
 import { fileError } from '../tables/file-error';
 import type { Flags } from './flags';
 

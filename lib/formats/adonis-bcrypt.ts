@@ -1,9 +1,9 @@
 // AdonisJS's bcrypt, in the PHC layout: `$bcrypt$v=98$r=<cost>$<salt>$<digest>`. The version is the
 // code of bcrypt's letter, and the rest is in standard base64.
 import { BCRYPT64, toAlphabet } from '../core/encodings';
-import { base64Field, checkDigestLength, fieldsOf, splitEncoded } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
 import { bcryptRecipe } from './bcrypt';
+import { base64Field, checkDigestLength, fieldsOf, splitEncoded } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'adonis-bcrypt';
 const LAYOUT = /^\$bcrypt\$(?:v=(97|98|121)\$)?r=(\d\d?)\$([^$]*)\$$/;

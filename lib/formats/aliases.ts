@@ -1,7 +1,7 @@
 // Other systems' spellings of the built-in formats.
 import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
 import { fromBase64, fromHex } from '../core/encodings';
-import { unlabel } from '../schemes/labels';
+import { unlabel } from './common/labels';
 
 const DIGEST_TAG =
   /^\{(?:PLAIN-|LDAP-)?(S?)(MD[45]|SHA(?:1|224|256|384|512)?)(?:\.(HEX|B64|BASE64))?\}([\w+/=]*)$/i;

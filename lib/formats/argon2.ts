@@ -10,8 +10,8 @@ import {
   fieldsOf,
   namedValues,
   splitEncoded,
-} from '../schemes/fields';
-import type { Recipe, Scheme } from '../schemes/scheme';
+} from './common/fields';
+import type { Recipe, Scheme } from './common/scheme';
 
 const name = 'argon2';
 const LAYOUT = /^\$(argon2(?:id|i|d))\$(?:v=(16|19)\$)?([^$]+)\$([^$]*)\$$/;

@@ -2,9 +2,9 @@
 //   v2: 0x00, 16 bytes of salt, 32 of digest; PBKDF2-HMAC-SHA1 with 1,000 iterations
 //   v3: 0x01, then the PRF, the iterations and the salt's length as big-endian words, salt, digest
 import { malformed } from '../core/errors';
-import { pbkdf2Recipe } from '../schemes/derivations';
-import { base64Field, checkDigestLength, wrongLength } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { pbkdf2Recipe } from './common/derivations';
+import { base64Field, checkDigestLength, wrongLength } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'aspnet-identity';
 const PRFS = ['sha1', 'sha256', 'sha512'] as const;

@@ -1,7 +1,7 @@
 // Atlassian's `{PKCS5S2}`: 16 bytes of salt and 32 of PBKDF2-HMAC-SHA1 at 10,000 iterations, in base64.
-import { pbkdf2Recipe } from '../schemes/derivations';
-import { base64Field, checkDigestLength, fieldsOf, wrongLength } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { pbkdf2Recipe } from './common/derivations';
+import { base64Field, checkDigestLength, fieldsOf, wrongLength } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'atlassian';
 const LABEL = '{PKCS5S2}';

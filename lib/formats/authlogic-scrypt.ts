@@ -2,10 +2,10 @@
 // password followed by the salt column. The setting is all before the digest, and then that column.
 import { digestOf } from '../algorithms/digests';
 import { fromLosslessText, toLosslessText } from '../core/encodings';
-import { scryptRecipe } from '../schemes/derivations';
-import { checkDigestLength, fieldsOf } from '../schemes/fields';
-import { takingSaltColumn } from '../schemes/salt-column';
-import type { Scheme } from '../schemes/scheme';
+import { scryptRecipe } from './common/derivations';
+import { checkDigestLength, fieldsOf } from './common/fields';
+import { takingSaltColumn } from './common/salt-column';
+import type { Scheme } from './common/scheme';
 
 const name = 'authlogic-scrypt';
 const HEAD = '([0-9a-f]{1,8})\\$([0-9a-f]{1,6})\\$([0-9a-f]{1,6})\\$([0-9a-f]{16,65})';

@@ -1,9 +1,9 @@
 // passlib's bcrypt for passwords of any length: `$bcrypt-sha256$v=2,t=2b,r=12$<salt>$<digest>`, and
 // its first version, `$bcrypt-sha256$2a,12$<salt>$<digest>`.
 import { digestOf, hmacOf, spelled } from '../algorithms/digests';
-import { cutShort, fieldsOf, splitCharacters } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
 import { BCRYPT_DIGEST_CHARACTERS, bcryptRecipe } from './bcrypt';
+import { cutShort, fieldsOf, splitCharacters } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'bcrypt-sha256';
 const LAYOUT = /^\$bcrypt-sha256\$(?:v=2,t=2b,r=|(2[ab]),)([1-9]\d?)\$([^$]*)\$$/;

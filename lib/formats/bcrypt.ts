@@ -14,8 +14,8 @@ import {
 } from '../algorithms/bcrypt-setting';
 import { type Task, wiping } from '../backend/task';
 import { malformed } from '../core/errors';
-import { checkDigestLength, splitCharacters } from '../schemes/fields';
-import type { Parts, Recipe, Scheme } from '../schemes/scheme';
+import { checkDigestLength, splitCharacters } from './common/fields';
+import type { Parts, Recipe, Scheme } from './common/scheme';
 
 export const BCRYPT_DIGEST_CHARACTERS = 31;
 

@@ -1,8 +1,8 @@
 // Better Auth: `<salt>:<digest>` in hex; scrypt of the NFKC password, with the salt as text.
 
-import { scryptRecipe } from '../schemes/derivations';
-import { checkDigestLength } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { scryptRecipe } from './common/derivations';
+import { checkDigestLength } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'better-auth';
 

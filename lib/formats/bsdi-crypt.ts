@@ -1,8 +1,8 @@
 // BSDi's extended DES: `_`, four characters of round count, four of salt and eleven of digest.
 import { crypt64Number } from '../core/encodings';
 import { malformed } from '../core/errors';
-import { checkDigestLength, fieldsOf, splitCharacters } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { checkDigestLength, fieldsOf, splitCharacters } from './common/fields';
+import type { Scheme } from './common/scheme';
 import { desDigest } from './des-crypt';
 
 const name = 'bsdi-crypt';

@@ -3,8 +3,8 @@
 
 import type { Task } from '../backend/task';
 import { CRYPT64, crypt64Number, toAlphabet } from '../core/encodings';
-import { checkDigestLength, fieldsOf, splitCharacters } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { checkDigestLength, fieldsOf, splitCharacters } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'des-crypt';
 

@@ -3,17 +3,17 @@
 import { DIGEST_BYTES, digestOf, spelled } from '../algorithms/digests';
 import { fromBase64 } from '../core/encodings';
 import { malformed } from '../core/errors';
-import { pbkdf2Recipe, scryptRecipe } from '../schemes/derivations';
+import { argon2 } from './argon2';
+import { bcryptRecipe, splitBcrypt } from './bcrypt';
+import { pbkdf2Recipe, scryptRecipe } from './common/derivations';
 import {
   checkDigestLength,
   countOf,
   fieldsOf,
   splitCharacters,
   splitEncoded,
-} from '../schemes/fields';
-import type { Parts, Recipe, Scheme } from '../schemes/scheme';
-import { argon2 } from './argon2';
-import { bcryptRecipe, splitBcrypt } from './bcrypt';
+} from './common/fields';
+import type { Parts, Recipe, Scheme } from './common/scheme';
 import { desCrypt } from './des-crypt';
 import { isPasswordHash } from './password-hash';
 

@@ -2,7 +2,7 @@
 import { DIGEST_BYTES, digestOf, spelled, stretch } from '../algorithms/digests';
 import { framesRequest, packFrames } from '../algorithms/frames';
 import { type Task, wiping } from '../backend/task';
-import { pbkdf2Recipe } from '../schemes/derivations';
+import { pbkdf2Recipe } from './common/derivations';
 import {
   base64Field,
   checkDigestLength,
@@ -11,8 +11,8 @@ import {
   decodeDigest,
   fieldsOf,
   splitEncoded,
-} from '../schemes/fields';
-import type { Parts, Recipe, Scheme } from '../schemes/scheme';
+} from './common/fields';
+import type { Parts, Recipe, Scheme } from './common/scheme';
 import { scramRecipe } from './scram';
 
 const name = 'dovecot';

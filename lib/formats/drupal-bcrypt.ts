@@ -1,7 +1,7 @@
 // `U$2y$…`: an account from Drupal 6, whose stored MD5 a migration hashed in place of the password.
 import { digestOf, spelled } from '../algorithms/digests';
-import type { Scheme } from '../schemes/scheme';
 import { bcryptRecipe, splitBcrypt } from './bcrypt';
+import type { Scheme } from './common/scheme';
 
 const name = 'drupal-bcrypt';
 

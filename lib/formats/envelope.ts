@@ -12,8 +12,10 @@ import {
 } from '../core/encodings';
 import { hasCode, malformed, SalternError } from '../core/errors';
 import { wipe } from '../core/password';
-import { base64Field } from '../schemes/fields';
-import { FOLDS, type Origin, SYSTEM_NAMES } from '../schemes/origins';
+import { argon2 } from './argon2';
+import { bcrypt } from './bcrypt';
+import { base64Field } from './common/fields';
+import { FOLDS, type Origin, SYSTEM_NAMES } from './common/origins';
 import {
   type Derivation,
   derivations,
@@ -21,9 +23,7 @@ import {
   type Reading,
   type Scheme,
   settle,
-} from '../schemes/scheme';
-import { argon2 } from './argon2';
-import { bcrypt } from './bcrypt';
+} from './common/scheme';
 import { pbkdf2 } from './pbkdf2';
 import { scrypt } from './scrypt';
 import { sha512Crypt } from './sha-crypt';

@@ -2,10 +2,10 @@ import type { ScryptCosts } from '../backend/requests';
 import { runSync, wiping } from '../backend/task';
 import { checkObject, integerOf, textOf } from '../core/arguments';
 import { invalidArgument, malformed } from '../core/errors';
-import { scryptRecipe } from '../schemes/derivations';
-import { checkDigestLength, MIN_DIGEST_BYTES } from '../schemes/fields';
-import { fromEitherBase64, splitAtSalt } from '../schemes/salt-column';
-import type { Recipe, Scheme } from '../schemes/scheme';
+import { scryptRecipe } from './common/derivations';
+import { checkDigestLength, MIN_DIGEST_BYTES } from './common/fields';
+import { fromEitherBase64, splitAtSalt } from './common/salt-column';
+import type { Recipe, Scheme } from './common/scheme';
 
 /** The project's "password hash parameters", as the Firebase console shows them. */
 export interface FirebaseScryptOptions {

@@ -1,7 +1,7 @@
 // Firebase's scrypt with the project's parameters written out, as Ory Kratos spells it:
 //   $firescrypt$ln=<log2 N>,r=<rounds>,p=1$<salt>$<digest>$<salt separator>$<signer key>
-import { base64Field, checkDigestLength, countOf, fieldsOf, namedValues } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { base64Field, checkDigestLength, countOf, fieldsOf, namedValues } from './common/fields';
+import type { Scheme } from './common/scheme';
 import { firebaseRecipe } from './firebase-scrypt';
 
 const name = 'firescrypt';

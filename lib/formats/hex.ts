@@ -1,8 +1,8 @@
 // A bare digest of the password, in hex of either case.
 import { DIGEST_BYTES, type DigestName, digestOf } from '../algorithms/digests';
 import { fromHex } from '../core/encodings';
-import { checkDigestLength } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { checkDigestLength } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 function hex(digest: DigestName): Scheme {
   const name = `hex-${digest}`;

@@ -5,14 +5,14 @@
 import { BCRYPT_KEY_BYTES } from '../algorithms/bcrypt-key';
 import { type DigestName, stretch } from '../algorithms/digests';
 import { malformed } from '../core/errors';
-import { base64Field, countOf, fieldsOf } from '../schemes/fields';
-import { CHANGES } from '../schemes/recipes/changes';
-import type { Recipe, Scheme } from '../schemes/scheme';
 import { argon2 } from './argon2';
 import { bcrypt } from './bcrypt';
+import { base64Field, countOf, fieldsOf } from './common/fields';
+import type { Recipe, Scheme } from './common/scheme';
 import { kratos } from './kratos';
 import { ldap } from './ldap';
 import { pbkdf2 } from './pbkdf2';
+import { CHANGES } from './recipes/changes';
 import { scrypt } from './scrypt';
 
 const name = 'imported';

@@ -9,8 +9,8 @@ import {
   decodeDigest,
   fieldsOf,
   splitEncoded,
-} from '../schemes/fields';
-import type { Recipe, Scheme } from '../schemes/scheme';
+} from './common/fields';
+import type { Recipe, Scheme } from './common/scheme';
 
 const name = 'kratos';
 const DIGEST = '(md4|md5|sha1|sha224|sha256|sha384|sha512)';

@@ -2,8 +2,8 @@
 // unsalted `{SHA}`, `{MD5}` and so on.
 import { DIGEST_BYTES, type DigestName, digestOf } from '../algorithms/digests';
 import { malformed } from '../core/errors';
-import { base64Field, checkDigestLength, fieldsOf } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { base64Field, checkDigestLength, fieldsOf } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 export const LDAP_DIGESTS = ['md5', 'sha1', 'sha224', 'sha256', 'sha384', 'sha512'] as const;
 

@@ -5,10 +5,10 @@ import { digestOf, spelled } from '../algorithms/digests';
 import { type Task, wiping } from '../backend/task';
 import { fromLosslessText, toLosslessText } from '../core/encodings';
 import { malformed } from '../core/errors';
-import { checkDigestLength, countOf } from '../schemes/fields';
-import { sumOfDemands } from '../schemes/recipes/work';
-import { takingSaltColumn } from '../schemes/salt-column';
-import { holdsAny, type Recipe, type Scheme } from '../schemes/scheme';
+import { checkDigestLength, countOf } from './common/fields';
+import { takingSaltColumn } from './common/salt-column';
+import { holdsAny, type Recipe, type Scheme } from './common/scheme';
+import { sumOfDemands } from './recipes/work';
 
 const name = 'magento';
 const SALT_AND_STEPS = /^[^:]*(?::(?:[012]|3_\d+_\d+_\d+)){0,8}$/;

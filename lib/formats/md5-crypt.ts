@@ -2,8 +2,8 @@
 
 import type { Task } from '../backend/task';
 import { toCrypt64 } from '../core/encodings';
-import { checkDigestLength, cutShort, fieldsOf, splitCharacters } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { checkDigestLength, cutShort, fieldsOf, splitCharacters } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const OUTPUT_ORDER = [12, 6, 0, 13, 7, 1, 14, 8, 2, 15, 9, 3, 5, 10, 4, 11];
 const CHARACTERS = 22;

@@ -1,7 +1,7 @@
 // Zitadel's `$md5salted-suffix$<salt>$<digest>` and `$md5salted-prefix$…`. The salt is used as text.
 import { digestOf } from '../algorithms/digests';
-import { checkDigestLength, fieldsOf, splitEncoded } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { checkDigestLength, fieldsOf, splitEncoded } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'md5-salted';
 

@@ -1,7 +1,7 @@
 // MySQL's PASSWORD(): `*` and the hex of SHA-1 taken twice. Elsewhere `*` marks a locked account.
 import { digestOf } from '../algorithms/digests';
-import { checkDigestLength } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { checkDigestLength } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'mysql41';
 

@@ -1,8 +1,8 @@
 // FreeBSD's `$3$$<hex>`: the MD4 that Windows keeps, of the password in UTF-16LE.
 import { digestOf } from '../algorithms/digests';
 import { utf8TextOf } from '../core/encodings';
-import { checkDigestLength, splitEncoded } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { checkDigestLength, splitEncoded } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'nt';
 

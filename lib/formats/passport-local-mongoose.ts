@@ -1,10 +1,10 @@
 import { DIGEST_NAMES, digestNameOf } from '../algorithms/digests';
 import { checkObject, integerOf } from '../core/arguments';
 import { fromLosslessText } from '../core/encodings';
-import { pbkdf2Recipe } from '../schemes/derivations';
-import { checkDigestLength, MIN_DIGEST_BYTES } from '../schemes/fields';
-import { splitAtSalt } from '../schemes/salt-column';
-import type { Scheme } from '../schemes/scheme';
+import { pbkdf2Recipe } from './common/derivations';
+import { checkDigestLength, MIN_DIGEST_BYTES } from './common/fields';
+import { splitAtSalt } from './common/salt-column';
+import type { Scheme } from './common/scheme';
 
 /** The plugin's options of the same names. */
 export interface PassportLocalMongooseOptions {

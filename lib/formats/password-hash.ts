@@ -3,9 +3,9 @@
 import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, hmacOf } from '../algorithms/digests';
 import { framesRequest, packFrames } from '../algorithms/frames';
 import { wiping } from '../backend/task';
-import { checkDigestLength, countOf, fieldsOf, splitEncoded } from '../schemes/fields';
-import { CHANGES } from '../schemes/recipes/changes';
-import type { Derivation, Scheme } from '../schemes/scheme';
+import { checkDigestLength, countOf, fieldsOf, splitEncoded } from './common/fields';
+import type { Derivation, Scheme } from './common/scheme';
+import { CHANGES } from './recipes/changes';
 
 const name = 'password-hash';
 const HEAD = /^(md[45]|sha(?:1|224|256|384|512))\$([^$]{1,256})\$(\d{1,10})\$/i;

@@ -1,7 +1,7 @@
 // `$pbkdf2-sha256$<iterations>$<salt>$<digest>` (passlib, with `.` for `+`), and the PHC layout
 // `$pbkdf2-sha256$i=<iterations>,l=<bytes>$<salt>$<digest>`.
 import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
-import { pbkdf2Recipe } from '../schemes/derivations';
+import { pbkdf2Recipe } from './common/derivations';
 import {
   base64Field,
   checkDigestLength,
@@ -9,8 +9,8 @@ import {
   fieldsOf,
   namedValues,
   splitEncoded,
-} from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+} from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'pbkdf2';
 

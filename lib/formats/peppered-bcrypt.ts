@@ -1,6 +1,6 @@
 import { checkObject, choiceOf, sizedBytesOf } from '../core/arguments';
-import { holdsAny, type Scheme } from '../schemes/scheme';
 import { bcryptRecipe, splitBcrypt } from './bcrypt';
+import { holdsAny, type Scheme } from './common/scheme';
 
 export interface PepperedBcryptOptions {
   /** Appended to the password. */

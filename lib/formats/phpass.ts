@@ -3,8 +3,8 @@
 import { digestOf, spelled, stretch } from '../algorithms/digests';
 import type { Task } from '../backend/task';
 import { crypt64Number, toCrypt64 } from '../core/encodings';
-import { checkDigestLength, fieldsOf, splitCharacters } from '../schemes/fields';
-import type { Parts, Recipe, Scheme } from '../schemes/scheme';
+import { checkDigestLength, fieldsOf, splitCharacters } from './common/fields';
+import type { Parts, Recipe, Scheme } from './common/scheme';
 
 // Drupal cuts its hashes to 55 characters in all.
 const charactersFor = (id: string | undefined): number => (id === 'S' ? 43 : 22);

@@ -1,6 +1,7 @@
 // The formats of well-known systems, by the system's name. docs/formats.md says where each is from.
-import type { Scheme } from '../schemes/scheme';
+
 import { authlogicScrypt } from './authlogic-scrypt';
+import type { Scheme } from './common/scheme';
 import { hexMd5 } from './hex';
 import { magento } from './magento';
 import type { RecipeOptions } from './recipe';

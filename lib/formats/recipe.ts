@@ -5,20 +5,20 @@ import { checkObject, choiceOf, integerOf, sizedBytesOf, textOf } from '../core/
 import { fromLosslessText, toLosslessText, utf8TextOf } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
 import { wipe } from '../core/password';
-import { checkDigestLength, countOf, fieldsOf } from '../schemes/fields';
-import { ORIGINS, type Origin } from '../schemes/origins';
-import { CHANGES } from '../schemes/recipes/changes';
-import { isSlow } from '../schemes/recipes/dependence';
-import { evaluate } from '../schemes/recipes/evaluate';
-import { type Formula, lengthOf, nodesOf, uses } from '../schemes/recipes/formula';
-import { parseLayout } from '../schemes/recipes/layout';
-import type { Piece } from '../schemes/recipes/pattern';
-import { type Plan, Plans } from '../schemes/recipes/plans';
-import { demandsOf, sumOfDemands } from '../schemes/recipes/work';
-import { type SaltedParts, takingSaltColumn, unpaddedSalts } from '../schemes/salt-column';
-import { deriveFirst, holdsAny, type Recipe, type Scheme } from '../schemes/scheme';
 import { argon2, argon2Recipe } from './argon2';
 import { bcrypt } from './bcrypt';
+import { checkDigestLength, countOf, fieldsOf } from './common/fields';
+import { ORIGINS, type Origin } from './common/origins';
+import { type SaltedParts, takingSaltColumn, unpaddedSalts } from './common/salt-column';
+import { deriveFirst, holdsAny, type Recipe, type Scheme } from './common/scheme';
+import { CHANGES } from './recipes/changes';
+import { isSlow } from './recipes/dependence';
+import { evaluate } from './recipes/evaluate';
+import { type Formula, lengthOf, nodesOf, uses } from './recipes/formula';
+import { parseLayout } from './recipes/layout';
+import type { Piece } from './recipes/pattern';
+import { type Plan, Plans } from './recipes/plans';
+import { demandsOf, sumOfDemands } from './recipes/work';
 
 /**
  * A format that does not name itself, as plain JSON.

@@ -2,14 +2,14 @@ import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf } from '../algorithm
 import { bytesOf, checkObject, choiceOf } from '../core/arguments';
 import { fromHex, fromLosslessText } from '../core/encodings';
 import { malformed } from '../core/errors';
-import { checkDigestLength } from '../schemes/fields';
+import { checkDigestLength } from './common/fields';
 import {
   digestOfLength,
   fromEitherBase64,
   splitAtSalt,
   withoutSaltColumn,
-} from '../schemes/salt-column';
-import { holdsAny, type Scheme } from '../schemes/scheme';
+} from './common/salt-column';
+import { holdsAny, type Scheme } from './common/scheme';
 
 export interface SaltedDigestOptions {
   /** Such as 'md5', 'sha1' or 'SHA-256'. */

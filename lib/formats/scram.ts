@@ -3,9 +3,9 @@
 import { DIGEST_BYTES, digestOf, hmacOf } from '../algorithms/digests';
 import type { Task } from '../backend/task';
 import { utf8TextOf } from '../core/encodings';
-import { pbkdf2Recipe } from '../schemes/derivations';
-import { base64Field, checkDigestLength, countOf, fieldsOf } from '../schemes/fields';
-import { deriveFirst, type Recipe, type Scheme } from '../schemes/scheme';
+import { pbkdf2Recipe } from './common/derivations';
+import { base64Field, checkDigestLength, countOf, fieldsOf } from './common/fields';
+import { deriveFirst, type Recipe, type Scheme } from './common/scheme';
 
 const name = 'scram';
 

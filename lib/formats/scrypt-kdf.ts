@@ -4,9 +4,9 @@ import { digestOf, hmacOf } from '../algorithms/digests';
 import { isBytes } from '../core/arguments';
 import { asBuffer } from '../core/encodings';
 import { malformed } from '../core/errors';
-import { scryptRecipe } from '../schemes/derivations';
-import { base64Field, checkDigestLength, decodeDigest, wrongLength } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { scryptRecipe } from './common/derivations';
+import { base64Field, checkDigestLength, decodeDigest, wrongLength } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'scrypt-kdf';
 const BYTES = 96;

@@ -2,7 +2,7 @@
 // libsodium).
 
 import { crypt64Number, toCrypt64 } from '../core/encodings';
-import { scryptRecipe } from '../schemes/derivations';
+import { scryptRecipe } from './common/derivations';
 import {
   base64Field,
   checkDigestLength,
@@ -12,8 +12,8 @@ import {
   namedValues,
   splitCharacters,
   splitEncoded,
-} from '../schemes/fields';
-import type { Recipe, Scheme } from '../schemes/scheme';
+} from './common/fields';
+import type { Recipe, Scheme } from './common/scheme';
 
 const name = 'scrypt';
 const CRYPT_CHARACTERS = 43;

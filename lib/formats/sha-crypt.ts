@@ -2,8 +2,8 @@
 
 import type { Task } from '../backend/task';
 import { toCrypt64 } from '../core/encodings';
-import { checkDigestLength, countOf, cutShort, fieldsOf, splitCharacters } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { checkDigestLength, countOf, cutShort, fieldsOf, splitCharacters } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 export const SHA_CRYPT_DEFAULT_ROUNDS = 5000;
 export const SHA_CRYPT_MIN_ROUNDS = 1000;

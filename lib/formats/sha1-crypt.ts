@@ -2,8 +2,8 @@
 import { hmacChain } from '../algorithms/digests';
 import type { Task } from '../backend/task';
 import { toCrypt64 } from '../core/encodings';
-import { checkDigestLength, countOf, fieldsOf, splitCharacters } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { checkDigestLength, countOf, fieldsOf, splitCharacters } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'sha1-crypt';
 const CHARACTERS = 28;

@@ -1,7 +1,7 @@
 // The encoders of Spring Security's DelegatingPasswordEncoder that are not a label on another format.
 import { DIGEST_BYTES, type DigestName, digestOf, stretch } from '../algorithms/digests';
 import { malformed } from '../core/errors';
-import { pbkdf2Recipe, scryptRecipe } from '../schemes/derivations';
+import { pbkdf2Recipe, scryptRecipe } from './common/derivations';
 import {
   base64Field,
   checkDigestLength,
@@ -9,8 +9,8 @@ import {
   fieldsOf,
   splitEncoded,
   wrongLength,
-} from '../schemes/fields';
-import type { Parts, Recipe, Scheme } from '../schemes/scheme';
+} from './common/fields';
+import type { Parts, Recipe, Scheme } from './common/scheme';
 
 const name = 'spring';
 const KEY_BYTES = 32;

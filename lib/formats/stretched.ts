@@ -10,9 +10,9 @@ import {
 import { checkObject, choiceOf, integerOf, textOf } from '../core/arguments';
 import { fromBase64, fromHex, fromLosslessText } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
-import { checkDigestLength, cutShort, decodeDigest } from '../schemes/fields';
-import { splitAtSalt } from '../schemes/salt-column';
-import type { Recipe, Scheme } from '../schemes/scheme';
+import { checkDigestLength, cutShort, decodeDigest } from './common/fields';
+import { splitAtSalt } from './common/salt-column';
+import type { Recipe, Scheme } from './common/scheme';
 
 export type StretchedDigest = Exclude<DigestName, 'md4' | 'md5'>;
 export type Format = 'hex' | 'base64';

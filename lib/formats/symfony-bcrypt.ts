@@ -1,9 +1,9 @@
 // Symfony's NativePasswordHasher: bcrypt, of a digest where bcrypt would cut the password short.
 import { BCRYPT_KEY_BYTES } from '../algorithms/bcrypt-key';
 import { digestOf, spelled } from '../algorithms/digests';
-import { withoutSaltColumn } from '../schemes/salt-column';
-import type { Scheme } from '../schemes/scheme';
 import { bcryptRecipe, splitBcrypt } from './bcrypt';
+import { withoutSaltColumn } from './common/salt-column';
+import type { Scheme } from './common/scheme';
 
 const name = 'symfony-bcrypt';
 

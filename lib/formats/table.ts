@@ -1,6 +1,5 @@
 // Every built-in format. A new one is a file beside this one and a row here.
 
-import type { Scheme } from '../schemes/scheme';
 import { adonisBcrypt } from './adonis-bcrypt';
 import { argon2 } from './argon2';
 import { aspnetIdentity } from './aspnet-identity';
@@ -9,6 +8,7 @@ import { bcrypt } from './bcrypt';
 import { bcryptSha256 } from './bcrypt-sha256';
 import { betterAuth } from './better-auth';
 import { bsdiCrypt } from './bsdi-crypt';
+import type { Scheme } from './common/scheme';
 import { desCrypt } from './des-crypt';
 import { django } from './django';
 import { dovecot } from './dovecot';

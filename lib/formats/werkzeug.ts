@@ -1,8 +1,8 @@
 // Werkzeug (Flask): `<method>$<salt>$<hex digest>`. Its salts are used as text.
 import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf, hmacOf } from '../algorithms/digests';
-import { pbkdf2Recipe, scryptRecipe } from '../schemes/derivations';
-import { checkDigestLength, countOf, fieldsOf, splitEncoded } from '../schemes/fields';
-import type { Recipe, Scheme } from '../schemes/scheme';
+import { pbkdf2Recipe, scryptRecipe } from './common/derivations';
+import { checkDigestLength, countOf, fieldsOf, splitEncoded } from './common/fields';
+import type { Recipe, Scheme } from './common/scheme';
 import { isPasswordHash } from './password-hash';
 
 const name = 'werkzeug';

@@ -1,7 +1,7 @@
 // WordPress 6.8 and later: `$wp`, then the bcrypt hash of an HMAC of the password.
 import { hmacOf, spelled } from '../algorithms/digests';
-import type { Scheme } from '../schemes/scheme';
 import { bcryptRecipe, splitBcrypt } from './bcrypt';
+import type { Scheme } from './common/scheme';
 
 const name = 'wordpress';
 const PREFIX = '$wp';

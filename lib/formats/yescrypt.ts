@@ -4,8 +4,8 @@ import { scryptMemory } from '../algorithms/scrypt';
 import type { Task } from '../backend/task';
 import { CRYPT64, toCrypt64 } from '../core/encodings';
 import { malformed, SalternError } from '../core/errors';
-import { checkDigestLength, cutShort, fieldsOf, splitCharacters } from '../schemes/fields';
-import type { Scheme } from '../schemes/scheme';
+import { checkDigestLength, cutShort, fieldsOf, splitCharacters } from './common/fields';
+import type { Scheme } from './common/scheme';
 
 const name = 'yescrypt';
 const CHARACTERS = 43;

@@ -5,8 +5,8 @@ import { type AsyncOptions, abortError, clientOf, signalOf } from '../core/abort
 import { checkFunction, checkObject, isTextOrBytes, kindOf } from '../core/arguments';
 import { hasCode, type SalternError } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
-import { PasswordPolicy } from '../migrate';
-import { report, upgradeFailure } from '../migrate/report';
+import { PasswordPolicy } from '../policy';
+import { report, upgradeFailure } from '../policy/report';
 import {
   type Credential,
   defaultPasswordOf,

@@ -3,12 +3,12 @@
 import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf } from '../algorithms/digests';
 import { bytesOf, integerOf, isBytes, isTextOrBytes, kindOf } from '../core/arguments';
 import { malformed, SalternError } from '../core/errors';
+import { readWith } from '../formats/common/scheme';
 import { desCrypt } from '../formats/des-crypt';
 import { ldap } from '../formats/ldap';
 import { saltedDigest } from '../formats/salted-digest';
-import type { Legacy, Stored } from '../migrate';
-import { columnsOf } from '../migrate/stored';
-import { readWith } from '../schemes/scheme';
+import type { Legacy, Stored } from '../policy';
+import { columnsOf } from '../policy/stored';
 
 type Text = string | Uint8Array;
 

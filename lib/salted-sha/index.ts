@@ -8,7 +8,7 @@ import { bytesOf, textOf } from '../core/arguments';
 import { CRYPT64, unpad } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
-import { checkDigestLength, decodeDigest } from '../schemes/fields';
+import { checkDigestLength, decodeDigest } from '../formats/common/fields';
 import { SaltedHash } from './salted-hash';
 
 export { SalternError } from '../core/errors';

@@ -5,8 +5,8 @@ import { bytesOf, checkObject, integerOf, textOf } from '../core/arguments';
 import { fromHex, unpad } from '../core/encodings';
 import { invalidArgument, SalternError } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
+import { matches, readWith } from '../formats/common/scheme';
 import { formatSalted, LDAP_DIGESTS, ldap } from '../formats/ldap';
-import { matches, readWith } from '../schemes/scheme';
 
 export interface SaltedHashOptions {
   /** MD5, SHA-1 (the default), SHA-224, SHA-256, SHA-384 or SHA-512. */

@@ -1,7 +1,7 @@
 // A test account: a row whose password the operator knows, and so the evidence for what a table holds.
 import { textOf } from '../core/arguments';
 import { invalidArgument, SalternError } from '../core/errors';
-import type { Password, Stored } from '../migrate';
+import type { Password, Stored } from '../policy';
 import { fileError } from './file-error';
 import type { WrapSettings } from './progress';
 

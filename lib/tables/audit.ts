@@ -1,4 +1,4 @@
-import type { Algorithm } from '../migrate';
+import type { Algorithm } from '../policy';
 import { burstRate } from './capacity';
 import { RowCounts, type SchemeCount } from './counts';
 import { Table } from './files';

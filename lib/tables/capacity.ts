@@ -2,8 +2,8 @@
 
 import { backend } from '../backend';
 import { cores } from '../backend/machine';
-import { PasswordPolicy } from '../migrate';
-import type { Algorithm } from '../schemes/scheme';
+import type { Algorithm } from '../formats/common/scheme';
+import { PasswordPolicy } from '../policy';
 
 /**
  * Gives every core a pool thread, unless the user has set the size. Call it before the pool's first

@@ -1,7 +1,7 @@
 // Finds the column of hashes, and the table that has one, from a sample of rows.
 import { OPT_IN, UNSUPPORTED } from '../formats/table';
-import { type LegacyName, PasswordPolicy } from '../migrate';
-import { MAX_STORED_CHARACTERS } from '../migrate/stored';
+import { type LegacyName, PasswordPolicy } from '../policy';
+import { MAX_STORED_CHARACTERS } from '../policy/stored';
 import { fileError } from './file-error';
 import { cellValue } from './files/syntax';
 import {

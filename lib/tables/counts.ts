@@ -1,7 +1,8 @@
 // What audit() or wrap() has seen of a table so far, in bounded memory.
-import type { Identity, PasswordPolicy, Stored } from '../migrate';
-import { columnsOf } from '../migrate/stored';
-import { withoutPadding } from '../schemes/salt-column';
+
+import { withoutPadding } from '../formats/common/salt-column';
+import type { Identity, PasswordPolicy, Stored } from '../policy';
+import { columnsOf } from '../policy/stored';
 import type { Detected } from './columns';
 import { fileError } from './file-error';
 import {

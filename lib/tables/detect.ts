@@ -1,9 +1,10 @@
 // Finds the column of hashes, the column of salts and the formula, from a test account's password.
 import { toLosslessText } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
-import type { Detected, DetectOptions, Password } from '../migrate';
-import { detectAmong } from '../migrate/detect';
-import type { ChangeName } from '../schemes/recipes/changes';
+import type { Password } from '../core/password';
+import type { Detected, DetectOptions } from '../detect';
+import { detectAmong } from '../detect';
+import type { ChangeName } from '../formats/recipes/changes';
 import {
   type Account,
   type AccountRow,

@@ -1,6 +1,6 @@
 // Counts and places of rows, in bounded memory.
 
-import type { Identity, Inspection, PasswordPolicy, Stored } from '../migrate';
+import type { Identity, Inspection, PasswordPolicy, Stored } from '../policy';
 
 const MAX_LINES = 1000;
 const MAX_GROUPS = 200;

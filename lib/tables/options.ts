@@ -1,7 +1,7 @@
 // What audit() and wrap() both take.
 import { type AsyncOptions, abortError, signalOf } from '../core/abort';
 import { checkFunction, checkObject, textOf } from '../core/arguments';
-import { PasswordPolicy, type PolicyOptions } from '../migrate';
+import { PasswordPolicy, type PolicyOptions } from '../policy';
 import type { Detected } from './columns';
 import { openDatabase } from './databases';
 import { pathInUrl } from './databases/sqlite';

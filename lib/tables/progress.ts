@@ -1,7 +1,7 @@
 // How a run over a table reports its progress, and what stops it.
 import { abortError } from '../core/abort';
 import { hasCode, SalternError } from '../core/errors';
-import type { PasswordPolicy } from '../migrate';
+import type { PasswordPolicy } from '../policy';
 
 export interface Progress {
   /** Read so far. A database is read once before anything is written. */

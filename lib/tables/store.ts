@@ -2,8 +2,8 @@
 import { checkFunction, isBytes } from '../core/arguments';
 import { asBuffer } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
-import type { Column, Stored } from '../migrate/stored';
-import { withoutPadding } from '../schemes/salt-column';
+import { withoutPadding } from '../formats/common/salt-column';
+import type { Column, Stored } from '../policy/stored';
 import type { Item, Place, SourceFacts } from './findings';
 
 export interface StoreRow<Key = unknown> {

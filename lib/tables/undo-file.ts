@@ -16,7 +16,7 @@ import { runAsync, wiping, withPassword } from '../backend/task';
 import { fromLosslessText, toLosslessText } from '../core/encodings';
 import { invalidArgument, messageOf, SalternError } from '../core/errors';
 import type { Password } from '../core/password';
-import type { Column } from '../migrate/stored';
+import type { Column } from '../policy/stored';
 import { fileError } from './file-error';
 import { createPrivate, lock, syncFolderOf } from './files/output';
 import { listed } from './names';

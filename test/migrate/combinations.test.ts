@@ -95,7 +95,7 @@ it.each([
 });
 
 it('tries each field of a layout once at each place', async () => {
-  const { matcherOf } = await import('../../lib/schemes/recipes/pattern');
+  const { matcherOf } = await import('../../lib/formats/recipes/pattern');
   let tries = 0;
   const hash = { least: 32, most: 32, accepts: () => ++tries < 0 };
   const pieces = [

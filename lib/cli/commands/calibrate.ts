@@ -1,6 +1,6 @@
 import { integerOf } from '../../core/arguments';
 import { limits } from '../../core/limits';
-import type { Target } from '../../migrate';
+import type { Target } from '../../policy';
 import { calibrate as calibrateTarget, stats } from '../../runtime';
 import { burstRate, timeBurst, widenPool } from '../../tables/capacity';
 import { describeIdentity } from '../../tables/findings';

@@ -1,5 +1,5 @@
 import { invalidArgument } from '../../core/errors';
-import { type Detected, type DetectOptions, detect as detectFormat } from '../../migrate';
+import { type Detected, type DetectOptions, detect as detectFormat } from '../../detect';
 import { detect as detectInTable } from '../../tables';
 import type { Command, Flags } from '../flags';
 import type { ConfigColumns } from '../policy';

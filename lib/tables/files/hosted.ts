@@ -1,6 +1,6 @@
 // Rows that are a hosted service's records, which importHash() reads.
 import { hasCode } from '../../core/errors';
-import { type ImportSource, importHash } from '../../migrate';
+import { type ImportSource, importHash } from '../../imports';
 import type { Item } from '../findings';
 import type { Row } from './syntax';
 

@@ -13,7 +13,7 @@ import {
   truncateSync,
   writeFileSync,
 } from 'node:fs';
-import type { PasswordPolicy } from '../../migrate';
+import type { PasswordPolicy } from '../../policy';
 import { createPrivate } from './output';
 
 const CANARY = 'saltern wrap journal';

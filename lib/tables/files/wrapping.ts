@@ -1,6 +1,6 @@
 // Copies a table, wrapping its weak hashes: many at once, but written in order.
 import { onAbort } from '../../core/abort';
-import type { PasswordPolicy } from '../../migrate';
+import type { PasswordPolicy } from '../../policy';
 import { lanesFor } from '../capacity';
 import type { RowCounts } from '../counts';
 import { isRowError, type WrapSettings } from '../progress';

@@ -1,0 +1,127 @@
+// Each division of the stored value, with each way of turning the inputs into bytes.
+import type { Task } from '../backend/task';
+import { utf8TextOf } from '../core/encodings';
+import { CHANGES, type ChangeName } from '../formats/recipes/changes';
+import type { Division } from './divisions';
+import type { Budget, Ingredients, Piece } from './workbench';
+
+export interface Case {
+  cost: number;
+  division: Division;
+  ingredients: Ingredients;
+  /** Which guess at a table's columns it is from. */
+  source?: number;
+}
+
+/** What each line of search is given. */
+export interface Search {
+  cases: Case[];
+  budget: Budget;
+  /** Hears of a formula whose `length` bytes begin as the goal does. */
+  offer(found: Case, formula: string, length: number): Task<void>;
+}
+
+type Form = Piece & { cost: number };
+
+/** The value as it is, and after each change that gives other bytes. */
+function formsOf(piece: Piece, changes: Partial<Record<ChangeName, number>>): Form[] {
+  const forms = [{ ...piece, cost: 0 }];
+  for (const [name, cost] of Object.entries(changes)) {
+    const bytes = CHANGES[name as ChangeName](piece.bytes);
+    if (bytes && !forms.some((form) => form.bytes.equals(bytes)))
+      forms.push({ text: `${name}(${piece.text})`, bytes, cost });
+  }
+  return forms;
+}
+
+/** A secret that is no text is written as hex, so that a recipe stays plain JSON. */
+export function secretText(secret: Buffer): { text: string; value: string } {
+  const value = utf8TextOf(secret);
+  return value === undefined
+    ? { text: 'unhex($secret)', value: secret.toString('hex') }
+    : { text: '$secret', value };
+}
+
+/** .NET fills an HMAC's key by repeating a shorter salt. */
+function repeated({ text, bytes, cost }: Form): Form[] {
+  const count = 64 / bytes.length;
+  return Number.isInteger(count) && count > 1 && count <= 8
+    ? [{ text: Array(count).fill(text).join('.'), bytes: Buffer.alloc(64, bytes), cost: cost + 2 }]
+    : [];
+}
+
+function saltFormsOf(bytes: Buffer, { isCut }: Division): Form[] {
+  const isHex = CHANGES.unhex(bytes) !== null;
+  const isPadded = bytes.at(-1) === 0x3d;
+  const forms = formsOf(
+    { text: '$salt', bytes },
+    {
+      unhex: 0,
+      unbase64: isHex ? 4 : isPadded ? 0 : 1,
+      utf16le: 1,
+      trim: 0,
+      binary: 0,
+      ...(!isCut && { lower: isPadded ? 5 : 2, unicode_lower: 2, upper: 5 }),
+    },
+  );
+  const decoded =
+    forms.find(({ text }) => text.startsWith('un') && !text.startsWith('unicode')) ??
+    (forms[0] as Form);
+  // Bytes that are encoded together often begin with a version, or with two lengths.
+  const afterHeader = (isCut ? [1, 8] : [])
+    .filter(
+      (skipped) =>
+        [16, 32].includes(decoded.bytes.length - skipped) && decoded.bytes.readUInt8() < 4,
+    )
+    .map((skipped) => ({
+      text: `substr(${decoded.text}, ${skipped}, ${decoded.bytes.length - skipped})`,
+      bytes: decoded.bytes.subarray(skipped),
+      cost: -1,
+    }));
+  return [...forms, ...repeated(decoded), ...afterHeader];
+}
+
+export function casesOf(
+  divisions: Division[],
+  password: Buffer,
+  secret: Buffer | undefined,
+): Case[] {
+  const passwords = formsOf(
+    { text: '$pass', bytes: password },
+    // `binary` is Latin-1 wherever that has the character, and so accepts all that `latin1` does.
+    {
+      binary: 1,
+      utf16le: 1,
+      nfc: 2,
+      nfkc: 2,
+      trim: 1,
+      unbinary: 4,
+      lower: 5,
+      upper: 5,
+      utf16be: 6,
+    },
+  );
+  const secrets = secret
+    ? formsOf(
+        { text: secretText(secret).text, bytes: secret },
+        { unhex: 1, unbase64: 3, utf16le: 1 },
+      )
+    : [undefined];
+  const cases = divisions.flatMap((division) => {
+    const salts = division.salt?.length ? saltFormsOf(division.salt, division) : [undefined];
+    return passwords.flatMap((pass) =>
+      salts.flatMap((salt) =>
+        secrets.flatMap((key) => {
+          const [isPassWide, ...others] = [pass, salt, key].map((form) =>
+            form?.text.startsWith('utf16le'),
+          );
+          const isWide = others.includes(true);
+          if (isWide && !isPassWide) return [];
+          const cost = division.cost + pass.cost + (salt?.cost ?? 0) + (key?.cost ?? 0);
+          return { cost, division, ingredients: { pass, salt, secret: key, isWide } };
+        }),
+      ),
+    );
+  });
+  return cases.sort((a, b) => a.cost - b.cost);
+}

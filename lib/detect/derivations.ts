@@ -1,0 +1,278 @@
+// The search among slow functions: PBKDF2, scrypt, and bcrypt or Argon2 of something else.
+import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
+import { SPELLINGS } from '../algorithms/frames';
+import type { ScryptCosts } from '../backend/requests';
+import type { Task } from '../backend/task';
+import { limits } from '../core/limits';
+import { argon2, argon2Recipe } from '../formats/argon2';
+import { bcrypt } from '../formats/bcrypt';
+import { matches, readWith } from '../formats/common/scheme';
+import { CHANGES } from '../formats/recipes/changes';
+import type { Case, Search } from './cases';
+import { lastDigests, trying } from './digests';
+import { type Piece, rarityOf, spell, USUAL_DIGESTS, type Use, Workbench } from './workbench';
+
+const MAX_COST = 14;
+const MOST_DISCOUNT = 4;
+const PBKDF2_DIGESTS: DigestName[] = [
+  'sha256',
+  'sha512',
+  'sha1',
+  'md5',
+  'sha384',
+  'sha224',
+  'sha3-256',
+  'sha3-512',
+];
+/** How far PBKDF2 is run, and the cost of running it so far. */
+const PBKDF2_LENGTHS = [
+  [12_000, 0],
+  [132_000, 1],
+  [660_000, 1],
+  [1_500_000, 4],
+] as const;
+const SCRYPT_COSTS: [ScryptCosts, number][] = Array.from({ length: 15 }, (_, i) => i + 4).flatMap(
+  (logN) =>
+    [8, 16, 1, 4, 2, 32].flatMap((blockSize, r) =>
+      [1, 2, 3, 4, 5, 8, 10, 16].flatMap((parallelism, p): [ScryptCosts, number][] => {
+        const work = logN + Math.log2(blockSize * parallelism);
+        // Node's default costs 0. What is quicker to try comes sooner, even if it is less likely.
+        const rarity = (logN < 10 ? 4 : logN < 14 ? 2 : 0) + (r < 2 ? 0 : 3) + Math.min(3 * p, 4);
+        const cost =
+          rarity +
+          Math.max(-MOST_DISCOUNT, Math.round(work) - 17) +
+          (r === 1 && logN !== 14 ? 1 : 0);
+        return work <= 21 && logN < 16 * blockSize
+          ? [[{ logN, blockSize, parallelism }, cost]]
+          : [];
+      }),
+    ),
+);
+
+const isOuter = ({ division }: Case): boolean => typeof division.encoding === 'string';
+
+/** Hands out each text of exactly this cost that may stand in for the password. */
+function* keys(bench: Workbench, cost: number, digestCost: number, use: Use<Piece>): Task<void> {
+  const { pass } = bench.ingredients;
+  for (const shape of bench.shapes(true, cost).filter(({ mode }) => mode === 'digest')) {
+    const pieces = [bench.joined(shape.head, 'sha256'), pass, bench.joined(shape.tail, 'sha256')];
+    const text = pieces.flatMap((piece) => piece.text || []).join('.');
+    yield* use({ text, bytes: Buffer.concat(pieces.map(({ bytes }) => bytes)) });
+  }
+  for (const digest of [...USUAL_DIGESTS, 'sha384', 'sha224', 'sha3-256', 'sha3-512'] as const) {
+    for (const spelling of SPELLINGS) {
+      for (const depth of [1, 2]) {
+        const left =
+          cost - digestCost - 2 * (depth - 1) - rarityOf(digest) - (spelling === 'hex' ? 0 : 1);
+        if (left < 0) continue;
+        yield* bench.digests(depth, left, digest, function* ({ values, width, count, formulaAt }) {
+          for (let i = 0; i < count; i++) {
+            const raw = values.subarray(i * width, (i + 1) * width);
+            const bytes = CHANGES[spelling](
+              spelling === 'upper' ? CHANGES.hex(raw) : raw,
+            ) as Buffer;
+            yield* use({ text: spell(formulaAt(i), spelling), bytes });
+          }
+        });
+      }
+    }
+  }
+}
+
+function saltsOf({ ingredients: { salt, secret }, division }: Case): [Piece, number][] {
+  const both = (a: Piece, b: Piece): Piece => ({
+    text: `${a.text}.${b.text}`,
+    bytes: Buffer.concat([a.bytes, b.bytes]),
+  });
+  const own = salt ?? { text: division.salt ? '$salt' : "''", bytes: Buffer.alloc(0) };
+  if (!secret) return [[own, salt ? 0 : 1]];
+  return salt
+    ? [
+        [salt, 0],
+        [both(salt, secret), 1],
+        [both(secret, salt), 1],
+      ]
+    : [
+        [secret, 0],
+        [own, 1],
+      ];
+}
+
+type Salted = (each: Case, key: Piece, salt: Piece) => Task<void>;
+
+/** Gives the function that hands out every key and salt of exactly one cost. */
+export function inputsOf(
+  search: Search,
+): (cost: (each: Case) => number, use: Salted) => Task<void> {
+  const benches = search.cases
+    .filter((each) => !isOuter(each))
+    .map((each) => ({
+      each,
+      unsalted: new Workbench({ ...each.ingredients, salt: undefined }, search.budget),
+      salted: each.ingredients.salt && new Workbench(each.ingredients, search.budget),
+    }));
+  return function* (cost, use) {
+    for (const { each, unsalted, salted } of benches) {
+      for (const [salt, saltCost] of saltsOf(each)) {
+        const left = cost(each) - each.cost - saltCost;
+        if (left >= 0) yield* keys(unsalted, left, 2, (key) => use(each, key, salt));
+        if (salted && left >= 3) yield* keys(salted, left - 2, 2, (key) => use(each, key, salt));
+      }
+    }
+  };
+}
+
+/** Tries a derived key as the input of one more digest. */
+function* digestOfKey(search: Search, each: Case, text: string, values: Buffer): Task<void> {
+  const bench = new Workbench(each.ingredients, search.budget);
+  const batch = {
+    values,
+    width: values.length,
+    count: 1,
+    spelling: 'raw',
+    formulaAt: () => text,
+  } as const;
+  for (const [digest] of lastDigests(each).filter(([, cost]) => cost === 0)) {
+    for (let cost = 0; cost <= 2; cost++)
+      yield* bench.after(batch, cost, trying(search, each, bench, digest));
+  }
+}
+
+/** Compares after every round, up to `most`. */
+export function* tryPbkdf2(
+  search: Search,
+  each: Case,
+  key: Piece,
+  salt: Piece,
+  digest: DigestName,
+  most: number,
+): Task<void> {
+  const { goal } = each.division;
+  const found = (yield {
+    kind: 'pbkdf2-rounds',
+    digest,
+    password: key.bytes,
+    salt: salt.bytes,
+    rounds: Math.min(most, limits.maxRounds),
+    goal: goal.subarray(0, 16),
+  }).readUInt32LE();
+  search.budget.tried++;
+  if (found > 0)
+    yield* search.offer(each, pbkdf2Formula(digest, key, salt, found, goal.length), goal.length);
+}
+
+function pbkdf2Formula(
+  digest: DigestName,
+  key: Piece,
+  salt: Piece,
+  rounds: number,
+  length: number,
+): string {
+  return `pbkdf2_${digest}(${key.text}, ${salt.text}, ${rounds}, ${length})`;
+}
+
+export function* searchPbkdf2(search: Search): Task<void> {
+  const inputs = inputsOf(search);
+  for (let total = 0; total <= MAX_COST; total++) {
+    for (const [most, lengthCost] of PBKDF2_LENGTHS) {
+      for (const [place, digest] of PBKDF2_DIGESTS.entries()) {
+        const cost = ({ division }: Case): number =>
+          total -
+          lengthCost -
+          (place < 3 ? 0 : 2) -
+          (most > 132_000 && DIGEST_BYTES[digest] !== division.goal.length ? 2 : 0);
+        yield* inputs(cost, function* (each, key, salt) {
+          yield* tryPbkdf2(search, each, key, salt, digest, most);
+          if (most > 12_000 || total > 1) return;
+          for (const rounds of [1000, 10_000]) {
+            const bytes = yield {
+              kind: 'pbkdf2',
+              digest,
+              password: key.bytes,
+              salt: salt.bytes,
+              rounds,
+              length: 64,
+            };
+            for (const length of [20, 32, 64])
+              yield* digestOfKey(
+                search,
+                each,
+                pbkdf2Formula(digest, key, salt, rounds, length),
+                bytes.subarray(0, length),
+              );
+          }
+        });
+      }
+    }
+  }
+}
+
+/** With `mayBeHashed`, the key is also tried as the input of one more digest. */
+export function* tryScrypt(
+  search: Search,
+  each: Case,
+  key: Piece,
+  salt: Piece,
+  costs: ScryptCosts,
+  mayBeHashed = false,
+): Task<void> {
+  const { goal } = each.division;
+  const formula = (length: number): string =>
+    `scrypt(${key.text}, ${salt.text}, ${2 ** costs.logN}, ${costs.blockSize}, ${costs.parallelism}, ${length})`;
+  const bytes = yield {
+    kind: 'scrypt',
+    password: key.bytes,
+    salt: salt.bytes,
+    ...costs,
+    length: 64,
+  };
+  search.budget.tried++;
+  const compared = Math.min(goal.length, 64);
+  if (bytes.subarray(0, compared).equals(goal.subarray(0, compared)))
+    yield* search.offer(each, formula(goal.length), goal.length);
+  for (const length of mayBeHashed ? [32, 64] : [])
+    yield* digestOfKey(search, each, formula(length), bytes.subarray(0, length));
+}
+
+export function* searchScrypt(search: Search): Task<void> {
+  const inputs = inputsOf(search);
+  for (let total = -MOST_DISCOUNT; total <= MAX_COST; total++) {
+    for (const [costs, cost] of SCRYPT_COSTS) {
+      if (cost > total || 128 * costs.blockSize * 2 ** costs.logN > limits.maxMemory) continue;
+      yield* inputs(
+        () => total - cost,
+        (each, key, salt) => tryScrypt(search, each, key, salt, costs, total <= 1 && cost === 0),
+      );
+    }
+  }
+}
+
+export function* searchOuter(search: Search): Task<void> {
+  const benches = search.cases
+    .filter(isOuter)
+    .map((each) => ({ each, bench: new Workbench(each.ingredients, search.budget) }));
+  for (let total = 0; total <= MAX_COST; total++) {
+    for (const { each, bench } of benches) {
+      const { encoding, goal } = each.division;
+      const reading = readWith(encoding === 'bcrypt' ? bcrypt : argon2, goal.toString());
+      if (reading === null || total < each.cost) continue;
+      const { pass, secret } = each.ingredients;
+      if (encoding === 'argon2' && secret && total === each.cost) {
+        const recipe = argon2Recipe(reading.setting, reading.digest.length, secret.bytes);
+        if (yield* matches({ ...reading, recipe }, pass.bytes))
+          yield* search.offer(each, `argon2(${pass.text}, ${secret.text})`, goal.length);
+      }
+      yield* keys(bench, total - each.cost, 1, function* (key) {
+        // PHP, which alone writes $2y$, ends the key at a NUL. So do some others.
+        const ended = { text: `cstring(${key.text})`, bytes: CHANGES.cstring(key.bytes) };
+        const isRaw = encoding === 'bcrypt' && key.text.startsWith('raw(');
+        const forms = !isRaw ? [key] : goal.includes('$2y$') ? [ended, key] : [key, ended];
+        for (const { text, bytes } of key.bytes.includes(0) ? forms : forms.slice(0, 1)) {
+          search.budget.tried++;
+          if (yield* matches(reading, bytes))
+            yield* search.offer(each, `${encoding}(${text})`, goal.length);
+        }
+      });
+    }
+  }
+}

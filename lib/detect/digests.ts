@@ -1,0 +1,55 @@
+// The search among nested digests.
+
+import { DIGEST_BYTES, DIGEST_NAMES, type DigestName } from '../algorithms/digests';
+import type { Task } from '../backend/task';
+import type { Case, Search } from './cases';
+import { COMMON_SEPARATORS } from './shapes';
+import { rarityOf, type UseStep, Workbench } from './workbench';
+
+const MAX_DEPTH = 3;
+const MAX_COST = 24;
+
+/** The digests that can give the goal, whole or cut short, with the cost of each. */
+export function lastDigests({ division }: Case): [DigestName, number][] {
+  const { length } = division.goal;
+  if (typeof division.encoding === 'string') return [];
+  return DIGEST_NAMES.filter((digest) => DIGEST_BYTES[digest] >= length).map((digest) => [
+    digest,
+    DIGEST_BYTES[digest] > length
+      ? 3 + 2 * rarityOf(digest)
+      : /^sha\d{3}$/.test(digest)
+        ? 0
+        : rarityOf(digest),
+  ]);
+}
+
+/** Puts inputs through last steps, and offers what gives the goal. */
+export function trying(search: Search, each: Case, bench: Workbench, digest: DigestName): UseStep {
+  return (batch, shapes) =>
+    bench.sift(batch, shapes, digest, each.division.goal, 1, (shape, input) =>
+      search.offer(each, bench.formula(shape, digest, input), DIGEST_BYTES[digest]),
+    );
+}
+
+export function* searchNested(search: Search): Task<void> {
+  // Whoever puts a separator in one step is likely to put the same in the next.
+  const benches = search.cases.flatMap((each) =>
+    [undefined, ...COMMON_SEPARATORS].map((separator) => ({
+      each,
+      separator,
+      bench: new Workbench(each.ingredients, search.budget, separator),
+    })),
+  );
+  for (let total = 0; total <= MAX_COST; total++) {
+    for (const { each, separator, bench } of benches) {
+      if (each.cost > total) break;
+      for (const [digest, cost] of lastDigests(each)) {
+        for (let depth = separator ? 2 : 1; depth <= MAX_DEPTH; depth++) {
+          const left = total - each.cost - cost - (depth - 1) - (separator ? 3 : 0);
+          if (left >= 0)
+            yield* bench.steps(depth, left, digest, trying(search, each, bench, digest));
+        }
+      }
+    }
+  }
+}

@@ -1,0 +1,194 @@
+// The ways in which a stored value may divide into a digest, a salt and fixed text.
+import { fromHex } from '../core/encodings';
+import { fromEitherBase64 } from '../formats/common/salt-column';
+import { CHANGES } from '../formats/recipes/changes';
+import { MIN_OUTPUT_BYTES } from '../formats/recipes/output';
+import { isLabel, type Split, type Stated, splitsOf, statedIn } from './fields';
+
+/** Here and in the whole search, a cost says how unusual a choice is. Cheap candidates come first. */
+export interface Division extends Pick<Split, 'fields' | 'layoutOf'> {
+  cost: number;
+  /** The digest's bytes, or the text of a bcrypt or Argon2 hash. */
+  goal: Buffer;
+  /** The functions that make the stored text from those bytes, the outermost first. */
+  encoding: ('hex' | 'base64' | 'upper' | 'unbinary')[] | 'bcrypt' | 'argon2';
+  salt: Buffer | undefined;
+  stated: Stated;
+  /** Nothing marks the salt's edge, so only a formula that uses it shows that it is one. */
+  isCut?: boolean;
+}
+
+type Digest = Pick<Division, 'cost' | 'goal' | 'encoding'>;
+
+const SEPARATORS = ['::', '--', '$$', ...':$.|;,#*-_ /+=@!~&%^\t'];
+const DIGEST_SIZES = [16, 20, 32, 64, 48, 28, 24];
+const SALT_SIZES = [16, 32, 8, 24, 64, 4, 10, 12, 20, 22, 40, 44];
+const OUTER =
+  /^(.*?)(\$2[abxy]?\$\d\d\$[./\w]{53}|\$argon2(?:id|i|d)(?:\$[\w=,+/]+){3,4})(?:(\W)(.*))?$/s;
+
+/** A layout that has no fields apart from the digest and the salt. */
+const fixed = (layout: string): Pick<Division, 'fields' | 'layoutOf' | 'stated'> => ({
+  fields: [],
+  layoutOf: () => layout,
+  stated: { numbers: new Map(), digests: [] },
+});
+
+function digestsIn(text: string): Digest[] {
+  const hex = fromHex(text);
+  const bytes = hex ?? fromEitherBase64(text);
+  if (bytes === null || bytes.length < MIN_OUTPUT_BYTES || bytes.length > 1024) return [];
+  const outer = hex ? 'hex' : 'base64';
+  const inside = bytes.toString('latin1');
+  const innerHex = !hex && bytes.length >= 2 * MIN_OUTPUT_BYTES && fromHex(inside);
+  // Old Node gave digests as Latin-1 text, which a careless Buffer then took for UTF-8.
+  const narrowed = CHANGES.latin1(bytes);
+  const [goal, ...encoding] = innerHex
+    ? ([innerHex, outer, ...(/[A-F]/.test(inside) ? (['upper'] as const) : []), 'hex'] as const)
+    : narrowed && narrowed.length >= 16 && narrowed.length < bytes.length - 2
+      ? ([narrowed, outer, 'unbinary'] as const)
+      : ([bytes, outer] as const);
+  const looksHex = !hex && /^[0-9a-f]{12}|[0-9a-f]{16}$/i.test(text);
+  return [{ cost: (goal.length < 16 ? 3 : 0) + (looksHex ? 3 : 0), goal, encoding }];
+}
+
+function divided(
+  text: string,
+  layout: ReturnType<typeof fixed>,
+  salt: string | Buffer | undefined,
+  cost: number,
+): Division[] {
+  return digestsIn(text).map((digest) => ({
+    ...digest,
+    ...layout,
+    salt: salt === undefined ? undefined : Buffer.from(salt),
+    cost: cost + digest.cost + (salt !== undefined && salt.length > text.length ? 1 : 0),
+  }));
+}
+
+/** The salt may hold any character, the separator too. */
+function inTwo(value: string, separator: string): Division[] {
+  const [first, last] = [value.indexOf(separator), value.lastIndexOf(separator)];
+  const cost = (first === last ? 0 : 1) + (/^[-_+/=]$/.test(separator) ? 2 : 0);
+  const after = (at: number): string => value.slice(at + separator.length);
+  return [
+    ...divided(value.slice(0, first), fixed(`$hash${separator}$salt`), after(first), cost),
+    ...divided(after(last), fixed(`$salt${separator}$hash`), value.slice(0, last), cost),
+  ];
+}
+
+/** A digest and its salt in one text: side by side, or their bytes encoded together. */
+function unseparated(
+  text: string,
+  layoutOf: (part: string) => ReturnType<typeof fixed>,
+  cost: number,
+): Division[] {
+  const widths = DIGEST_SIZES.flatMap((size) => [
+    2 * size,
+    4 * Math.ceil(size / 3),
+    Math.ceil((4 * size) / 3),
+  ]);
+  const cuts = [...new Set([...widths, ...SALT_SIZES.map((size) => text.length - size)])]
+    .filter((width) => width > 0 && width < text.length)
+    .flatMap((width) => [
+      ...divided(text.slice(0, width), layoutOf('$hash$salt'), text.slice(width), cost),
+      ...divided(text.slice(-width), layoutOf('$salt$hash'), text.slice(0, -width), cost),
+    ]);
+  const bytes = fromHex(text) ? null : fromEitherBase64(text);
+  const packed = DIGEST_SIZES.flatMap((size) =>
+    bytes === null || size >= bytes.length
+      ? []
+      : [
+          {
+            ...layoutOf('base64($hash$salt)'),
+            goal: bytes.subarray(0, size),
+            salt: bytes.subarray(size),
+          },
+          {
+            ...layoutOf('base64($salt$hash)'),
+            goal: bytes.subarray(-size),
+            salt: bytes.subarray(0, -size),
+          },
+        ].map((parts): Division => ({ ...parts, encoding: ['base64'], cost })),
+  );
+  const rarity = ({ goal, salt }: Division): number =>
+    DIGEST_SIZES.includes(goal.length)
+      ? 0
+      : SALT_SIZES.slice(0, 2).includes(salt?.length ?? 0)
+        ? 1
+        : 2;
+  const isUneven = ({ salt }: Division): boolean => ![4, 8, 16, 32].includes(salt?.length ?? 0);
+  return [
+    // Text that is valid base64 as a whole is more likely one encoded value than two.
+    ...cuts.map((each) => ({ ...each, cost: each.cost + rarity(each) + (bytes ? 1 : 0) })),
+    ...packed.map((each) => ({ ...each, cost: each.cost + Number(isUneven(each)) })),
+  ].map((each) => ({ ...each, isCut: true }));
+}
+
+/** Each field is taken for the digest, with each other for its salt. The rest are labels, or unknown. */
+function inFields({ fields, keys, layoutOf, cost }: Split, column: Buffer | undefined): Division[] {
+  const isNamed = (at: number, name: RegExp): boolean => name.test(keys?.[at] ?? '');
+  return fields.flatMap((digest, hashAt) =>
+    [-1, ...(column?.length ? [] : fields.keys())].flatMap((saltAt) => {
+      const rest = fields.map((field) => (isLabel(field) ? field : '$any'));
+      const others = rest.filter((_, i) => i !== hashAt && i !== saltAt);
+      const unknowns = others.filter((field) => field === '$any').length;
+      if (saltAt === hashAt || unknowns > 2 || fields[saltAt] === '') return [];
+      const layoutWith = (part: string): ReturnType<typeof fixed> => ({
+        fields: rest.map((field, i) => (i === hashAt ? part : i === saltAt ? '$salt' : field)),
+        layoutOf,
+        stated: statedIn(others),
+      });
+      const doubt = isLabel(fields[saltAt] ?? 'no salt here') || isNamed(hashAt, /salt/i) ? 3 : 0;
+      const total = cost + (keys ? 1 : 3) * unknowns + doubt - Number(isNamed(saltAt, /salt/i));
+      const salt = saltAt < 0 ? column : fields[saltAt];
+      const isAlone = saltAt < 0 && unknowns === 0 && !column?.length;
+      return [
+        ...divided(digest, layoutWith('$hash'), salt, total),
+        ...(isAlone ? unseparated(digest, layoutWith, total + 1) : []),
+      ];
+    }),
+  );
+}
+
+function aroundOuter(value: string, column: Buffer | undefined): Division[] {
+  const [, before = '', hash, separator = '', after] = OUTER.exec(value) ?? [];
+  if (hash === undefined) return [];
+  const [, lead = '', edge = ''] = /^(.*?)(\W?)$/s.exec(before) ?? [];
+  const isSalt = after === undefined && !isLabel(lead);
+  const salt = isSalt ? lead : after;
+  return [
+    {
+      ...fixed(
+        isSalt
+          ? `$salt${edge}$hash`
+          : `${before}$hash${after === undefined ? '' : `${separator}$salt`}`,
+      ),
+      cost: 0,
+      goal: Buffer.from(hash),
+      encoding: hash[1] === '2' ? 'bcrypt' : 'argon2',
+      salt: salt === undefined ? column : Buffer.from(salt),
+    },
+  ];
+}
+
+export function divisionsOf(value: string, column: Buffer | undefined): Division[] {
+  const outer = aroundOuter(value, column);
+  if (outer.length > 0) return outer;
+  const split = splitsOf(value)
+    .flatMap((each) => inFields(each, column))
+    // In `digest:`, the colon is more likely the edge of an empty salt than fixed text.
+    .filter(
+      ({ fields, layoutOf }) => column?.length || !/^\$hash\W$|^\W\$hash$/.test(layoutOf(fields)),
+    );
+  if (column?.length && split.length > 0) return split;
+  if (column?.length) return divisionsOf(value, undefined);
+  const halves = SEPARATORS.filter((each) => value.includes(each)).flatMap((each) =>
+    inTwo(value, each),
+  );
+  const isSeparated = [...split, ...halves].some(({ cost, salt }) => cost <= 0 && salt?.length);
+  const all = [...split, ...halves, ...unseparated(value, fixed, isSeparated ? 6 : 1)].sort(
+    (a, b) => a.cost - b.cost,
+  );
+  const layouts = all.map(({ fields, layoutOf, goal }) => `${goal.length} ${layoutOf(fields)}`);
+  return all.filter((_, i) => layouts.indexOf(layouts[i] as string) === i);
+}

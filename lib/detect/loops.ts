@@ -1,0 +1,162 @@
+// The search among loops of one digest. A count is not guessed: each loop runs once, and is compared
+// after every round.
+import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
+import { SPELLINGS } from '../algorithms/frames';
+import type { Task } from '../backend/task';
+import { limits } from '../core/limits';
+import type { Case, Search } from './cases';
+import { lastDigests } from './digests';
+import { COMMON_SEPARATORS, type Shape, type Token } from './shapes';
+import { respelled, spell, type UseStep, Workbench } from './workbench';
+
+const MAX_COST = 24;
+/** How far a loop is run, and the cost of running it so far. */
+const LENGTHS = [
+  [130, 0],
+  [5100, 2],
+  [21_000, 4],
+  [132_000, 6],
+  [1_050_000, 8],
+] as const;
+const PLAIN_LENGTHS = [
+  [132_000, 0],
+  [1_050_000, 2],
+] as const;
+const BARE: Shape = { mode: 'digest', head: [], tail: [], other: [] };
+
+/** Runs each shape as a loop's step after each first digest, and offers what gives the goal. */
+function looping(
+  search: Search,
+  each: Case,
+  bench: Workbench,
+  digest: DigestName,
+  rounds: number,
+): UseStep {
+  const most = Math.min(rounds, limits.maxRounds);
+  return (batch, shapes) =>
+    bench.sift(batch, shapes, digest, each.division.goal, most, (shape, input, round) => {
+      const first = batch.spelling === 'hex' ? input : input.slice(batch.spelling.length + 1, -1);
+      const step = bench.formula(shape, digest, spell('$prev', batch.spelling));
+      const formula =
+        round === 1
+          ? bench.formula(shape, digest, input)
+          : `repeat(${round + 1}, ${first}, ${step})`;
+      return search.offer(each, formula, DIGEST_BYTES[digest]);
+    });
+}
+
+/** The longest loops are the plainest: the salt beside the password, and then only the last digest. */
+export function* plainLoops(
+  search: Search,
+  each: Case,
+  bench: Workbench,
+  digest: DigestName,
+  rounds: number,
+): Task<void> {
+  const { salt, secret } = each.ingredients;
+  const shapes = bench.shapes(true, Number(!!salt) + Number(!!secret));
+  for (const shape of shapes.filter(
+    ({ mode, head, tail }) =>
+      mode === 'digest' && [...head, ...tail].every((token) => token[0] === '$'),
+  )) {
+    const first = yield* bench.first(shape, digest);
+    for (const spelling of ['raw', 'hex'] as const)
+      yield* looping(search, each, bench, digest, rounds)(respelled(first, spelling), [BARE]);
+  }
+}
+
+/** Most loops do again what their first round did, or hash the last digest with its whole text. */
+export function* usualLoops(
+  search: Search,
+  each: Case,
+  bench: Workbench,
+  digest: DigestName,
+  cost: number,
+  rounds: number,
+): Task<void> {
+  const run = looping(search, each, bench, digest, rounds);
+  for (const spelling of SPELLINGS) {
+    for (const shape of bench.shapes(
+      true,
+      cost - (spelling === 'hex' || spelling === 'raw' ? 0 : 1),
+    )) {
+      const text: Token[] = [...shape.head, '$pass', ...shape.tail];
+      const steps = [
+        shape,
+        { ...shape, head: [], tail: [] },
+        { ...shape, head: [], tail: text },
+        { ...shape, head: text, tail: [] },
+      ];
+      yield* run(respelled(yield* bench.first(shape, digest), spelling), steps);
+    }
+  }
+}
+
+/** Any first digest, nested up to twice, and any step after it. */
+function* otherLoops(bench: Workbench, digest: DigestName, cost: number, run: UseStep): Task<void> {
+  for (const depth of [1, 2]) {
+    const left = cost - 2 - depth;
+    for (let firstCost = 0; firstCost <= left; firstCost++)
+      yield* bench.digests(depth, firstCost, digest, (batch) =>
+        bench.after(batch, left - firstCost, run),
+      );
+  }
+}
+
+export function* searchRepeated(search: Search): Task<void> {
+  const benches = search.cases.map((each) => ({
+    each,
+    bench: new Workbench(each.ingredients, search.budget),
+  }));
+  for (let total = 0; total <= MAX_COST; total++) {
+    for (const [rounds, lengthCost] of LENGTHS) {
+      for (const { each, bench } of benches) {
+        if (each.cost + lengthCost > total) break;
+        for (const [digest, cost] of lastDigests(each)) {
+          const left = total - each.cost - cost - lengthCost;
+          yield* usualLoops(search, each, bench, digest, left, rounds);
+          yield* otherLoops(bench, digest, left, looping(search, each, bench, digest, rounds));
+        }
+      }
+    }
+  }
+}
+
+export function* searchPlainLoops(search: Search): Task<void> {
+  for (let total = 0; total <= MAX_COST; total++) {
+    for (const [rounds, lengthCost] of PLAIN_LENGTHS) {
+      for (const each of search.cases) {
+        for (const [digest, cost] of each.cost > total ? [] : lastDigests(each)) {
+          if (each.cost + cost + lengthCost !== total) continue;
+          yield* plainLoops(
+            search,
+            each,
+            new Workbench(each.ingredients, search.budget),
+            digest,
+            rounds,
+          );
+        }
+      }
+    }
+  }
+}
+
+/** Loops that begin with the site's secret in the place of a last digest, and take the password each round. */
+export function* searchSeeded(search: Search): Task<void> {
+  const seeded = search.cases.filter(({ ingredients }) => ingredients.secret);
+  for (let total = 0; total <= MAX_COST / 2; total++) {
+    for (const each of seeded.filter(({ cost }) => cost <= total)) {
+      for (const [digest, cost] of lastDigests(each)) {
+        for (const separator of [undefined, ...COMMON_SEPARATORS]) {
+          const bench = new Workbench(each.ingredients, search.budget, separator);
+          const left = total - each.cost - cost - Number(separator !== undefined);
+          for (const shape of bench.shapes(false, left + 2)) {
+            if (![...shape.head, ...shape.tail, ...shape.other].includes('$pass')) continue;
+            const first = yield* bench.first(shape, digest, each.ingredients.secret);
+            yield* looping(search, each, bench, digest, 130)(respelled(first, 'hex'), [shape]);
+          }
+        }
+      }
+    }
+  }
+}

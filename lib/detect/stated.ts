@@ -1,0 +1,102 @@
+// The search among the parameters that a value states. They are tried before any are guessed.
+import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
+import type { ScryptCosts } from '../backend/requests';
+import type { Task } from '../backend/task';
+import { limits } from '../core/limits';
+import { areLegalScryptCosts } from '../formats/common/derivations';
+import type { Case, Search } from './cases';
+import { inputsOf, tryPbkdf2, tryScrypt } from './derivations';
+import { lastDigests } from './digests';
+import { plainLoops, usualLoops } from './loops';
+import { Workbench } from './workbench';
+
+const MAX_COST = 6;
+/** 1 GiB of scrypt's memory, times its passes. */
+const MAX_SCRYPT_WORK = 2 ** 23;
+
+/** Small counts are left to the other lines of search, which reach them at once. */
+function countsOf({ division: { stated } }: Case): [rounds: number, cost: number][] {
+  const all = [...stated.numbers].flatMap(([number, cost]): [number, number][] => [
+    [number, cost],
+    [2 ** number, cost + 3],
+  ]);
+  return all.filter(([rounds]) => rounds > 64 && rounds <= limits.maxRounds);
+}
+
+function scryptCostsOf({ division: { stated } }: Case): [ScryptCosts, cost: number][] {
+  const numbers = [...stated.numbers];
+  const exponents = numbers.flatMap(([number, cost]): [number, number][] =>
+    number < 10 ? [] : [[number > 24 ? Math.log2(number) : number, cost]],
+  );
+  const small = (usual: number): Map<number, number> =>
+    new Map([[usual, 1], ...numbers.filter(([number]) => number <= 32)]);
+  const all = exponents.flatMap(([logN, nCost]) =>
+    [...small(8)].flatMap(([blockSize, rCost]) =>
+      [...small(1)].map(([parallelism, pCost]): [ScryptCosts, number] => [
+        { logN, blockSize, parallelism },
+        nCost +
+          rCost +
+          pCost +
+          2 * Number(parallelism >= blockSize) +
+          2 * Number(blockSize === logN),
+      ]),
+    ),
+  );
+  // Some libraries pack the three into one number: 16 bits, and 8 and 8.
+  const packed = numbers.map(([number, cost]): [ScryptCosts, number] => [
+    { logN: number >>> 16, blockSize: (number >> 8) & 255, parallelism: number & 255 },
+    cost + ((number & 0xf0f0) === 0 ? 0 : 4),
+  ]);
+  return [...packed, ...all].filter(
+    ([costs]) =>
+      areLegalScryptCosts(costs) &&
+      2 ** costs.logN * costs.blockSize * costs.parallelism <= MAX_SCRYPT_WORK &&
+      128 * costs.blockSize * 2 ** costs.logN <= limits.maxMemory,
+  );
+}
+
+function digestsOf({ division: { stated, goal } }: Case): [DigestName, cost: number][] {
+  const usual = (['sha256', 'sha512', 'sha1'] as const).filter(
+    (digest) => !stated.digests.includes(digest),
+  );
+  const doubt = (digest: DigestName): number =>
+    stated.digests.length > 0 ? 3 : DIGEST_BYTES[digest] === goal.length ? 0 : 1;
+  return [
+    ...stated.digests.map((digest): [DigestName, number] => [digest, 0]),
+    ...usual.map((digest): [DigestName, number] => [digest, doubt(digest)]),
+  ];
+}
+
+export function* searchStated(search: Search): Task<void> {
+  const cases = search.cases.filter(({ division }) => division.stated.numbers.size > 0);
+  for (let total = 0; total <= MAX_COST; total++) {
+    for (const each of cases.filter(({ cost }) => cost <= total)) {
+      const inputs = inputsOf({ ...search, cases: [each] });
+      // A value that names a digest is hardly scrypt, which has none to choose.
+      const doubt = each.division.stated.digests.length > 0 ? 4 : 0;
+      for (const [costs, cost] of scryptCostsOf(each))
+        yield* inputs(
+          () => total - cost - doubt,
+          (_, key, salt) => tryScrypt(search, each, key, salt, costs),
+        );
+      for (const [rounds, roundsCost] of countsOf(each)) {
+        for (const [digest, digestCost] of digestsOf(each)) {
+          const left = total - roundsCost - digestCost;
+          yield* inputs(
+            () => left,
+            (_, key, salt) => tryPbkdf2(search, each, key, salt, digest, rounds),
+          );
+          if (
+            left < each.cost ||
+            !lastDigests(each).some(([name, cost]) => name === digest && cost < 3)
+          )
+            continue;
+          // A loop may not count its first round.
+          const bench = new Workbench(each.ingredients, search.budget);
+          if (left === each.cost) yield* plainLoops(search, each, bench, digest, rounds + 1);
+          else yield* usualLoops(search, each, bench, digest, left - each.cost - 1, rounds + 1);
+        }
+      }
+    }
+  }
+}

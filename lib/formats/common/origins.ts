@@ -1,0 +1,187 @@
+// What some systems do to a password before they hash it.
+import { utf8TextOf } from '../../core/encodings';
+
+type Change = (password: Buffer) => Buffer;
+
+/** Which typed passwords a system takes for the same one. An upgraded hash can keep these. */
+export const FOLDS = ['trim', 'trim-nfc', 'nfkc'] as const;
+export type Fold = (typeof FOLDS)[number];
+
+/** PHP's functions work on bytes, which Latin-1 holds one to a character. */
+const replacing =
+  (pattern: RegExp, replacement: (found: string) => string): Change =>
+  (password) => {
+    const text = password.toString('latin1');
+    return text.search(pattern) < 0
+      ? password
+      : Buffer.from(text.replace(pattern, replacement), 'latin1');
+  };
+
+function normalized(password: Buffer, form: string): Buffer {
+  const text = utf8TextOf(password);
+  return text === undefined || text.normalize(form) === text
+    ? password
+    : Buffer.from(text.normalize(form));
+}
+
+/** PHP's trim(). */
+function trim(password: Buffer): Buffer {
+  const isKept = (byte: number): boolean => ![0, 9, 10, 11, 13, 32].includes(byte);
+  return password.subarray(
+    Math.max(0, password.findIndex(isKept)),
+    password.findLastIndex(isKept) + 1,
+  );
+}
+
+const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;' };
+const escapeHtml = replacing(/[&<>"]/g, (character) => ENTITIES[character] as string);
+const addSlashes = replacing(/['"\\\0]/g, (character) =>
+  character === '\0' ? '\\0' : `\\${character}`,
+);
+const plainLines = replacing(/\r\n?|\0/g, (found) => (found === '\0' ? '' : '\n'));
+
+const stripSlashes = replacing(/\\.?/gs, (found) => (found === '\\0' ? '\0' : found.slice(1)));
+
+const ofText =
+  (change: (text: string) => Buffer): Change =>
+  (password) => {
+    const text = utf8TextOf(password);
+    return text === undefined ? password : change(text);
+  };
+
+/** What vBulletin's script sends: no spaces around it, Latin-1, and `&#N;` for each other UTF-16 unit. */
+const asVbulletinScript = ofText((text) =>
+  Buffer.from(
+    text
+      .slice(Math.max(0, text.search(/[^ ]/)), text.search(/(?<! ) *$/))
+      .replace(/[\u0100-\uffff]/g, (unit) => `&#${unit.charCodeAt(0)};`),
+    'latin1',
+  ),
+);
+
+/** .NET's String.Trim(). */
+const trimUnicode = ofText((text) =>
+  Buffer.from(text.replace(/^\p{White_Space}+|(?<!\p{White_Space})\p{White_Space}+$/gu, '')),
+);
+
+const FOLDED: Record<Fold, Change> = {
+  trim,
+  'trim-nfc': (password) => normalized(trim(password), 'NFC'),
+  nfkc: (password) => normalized(password, 'NFKC'),
+};
+
+interface System {
+  fold?: Fold;
+  /** What it may have hashed. The text as typed is tried first, since other systems share formats. */
+  hashes: Change[];
+  /** Finds what its escaping writes. A text with that may be the escaped form of the real password. */
+  escapes?: RegExp;
+  /** Whether it drops more of this password than its fold does. */
+  dropsMore?(password: Buffer): boolean;
+}
+
+const HTML_ESCAPES = /&(?:amp|lt|gt|quot);/;
+
+const SYSTEMS = {
+  // Its forms add slashes to all input. A password set by code has none.
+  wordpress: {
+    fold: 'trim',
+    hashes: [(password) => trim(addSlashes(password)), trim],
+    escapes: /\\['"\\0]/,
+  },
+  phpbb: {
+    fold: 'trim-nfc',
+    hashes: [(password) => normalized(escapeHtml(trim(plainLines(password))), 'NFC')],
+    escapes: HTML_ESCAPES,
+    dropsMore: (password) => !trim(plainLines(password)).equals(trim(password)),
+  },
+  drupal: { fold: 'trim', hashes: [trim] },
+  opencart: {
+    fold: 'trim',
+    hashes: [escapeHtml, (password) => escapeHtml(trim(password))],
+    escapes: HTML_ESCAPES,
+  },
+  // These two change nothing, but their oldest formats look alike.
+  django: { hashes: [] },
+  werkzeug: { hashes: [] },
+} satisfies Record<string, System>;
+
+/** No other system shares their formats, so a preset names them and a policy's `origin` does not. */
+const PRESET_SYSTEMS = {
+  // Without JavaScript, the server hashes the trimmed text itself.
+  vbulletin: { fold: 'trim', hashes: [asVbulletinScript, trim], escapes: /&#\d+;/ },
+  prestashop: {
+    fold: 'trim',
+    hashes: [(password) => trim(stripSlashes(password))],
+    dropsMore: (password) => password.includes('\\'),
+  },
+  'aspnet-membership': {
+    fold: 'trim',
+    hashes: [trimUnicode],
+    dropsMore: (password) => !trimUnicode(trim(password)).equals(trim(password)),
+  },
+} satisfies Record<string, System>;
+
+const ALL_SYSTEMS: Record<Exclude<Origin, Fold>, System> = { ...SYSTEMS, ...PRESET_SYSTEMS };
+
+export type SystemName = keyof typeof SYSTEMS;
+export const SYSTEM_NAMES = Object.keys(SYSTEMS) as SystemName[];
+
+/** A system, or a fold that is always applied. */
+export type Origin = SystemName | keyof typeof PRESET_SYSTEMS | Fold;
+export const ORIGINS = [...Object.keys(ALL_SYSTEMS), ...FOLDS] as Origin[];
+
+const isFold = (origin: Origin): origin is Fold => origin in FOLDED;
+
+export function foldOf(origin: Origin | undefined): Fold | undefined {
+  return origin === undefined || isFold(origin) ? origin : ALL_SYSTEMS[origin].fold;
+}
+
+const systemOf = (origin: Origin | undefined): System | undefined =>
+  origin === undefined || isFold(origin) ? undefined : ALL_SYSTEMS[origin];
+
+/** Whether the origin drops something from this password (or, without one, from any) that no fold does. */
+export function dropsMoreThanFold(origin: Origin | undefined, password?: Buffer): boolean {
+  const dropsMore = systemOf(origin)?.dropsMore;
+  return dropsMore !== undefined && (password === undefined || dropsMore(password));
+}
+
+/** Whether a password that opened a hash as `form`, and was not escaped on the way, looks escaped. */
+export function looksEscaped(origin: Origin | undefined, password: Buffer, form: Buffer): boolean {
+  const escapes = systemOf(origin)?.escapes;
+  return form.length <= password.length && escapes?.test(password.toString('latin1')) === true;
+}
+
+/** It may share its memory with `password`. */
+export function folded(fold: Fold, password: Buffer): Buffer {
+  return FOLDED[fold](password);
+}
+
+/** Each text that may have been hashed for this password, once. They may share its memory. */
+export function hashedForms(origin: Origin | undefined, password: Buffer): Buffer[] {
+  if (origin === undefined) return [password];
+  if (isFold(origin)) return [folded(origin, password)];
+  const forms = [password, ...ALL_SYSTEMS[origin].hashes.map((change) => change(password))];
+  return forms.filter((form, i) => forms.findIndex((other) => other.equals(form)) === i);
+}
+
+/**
+ * The fold that a new hash must keep, now that `form` of `password` has opened the old one. Somebody
+ * who types no stray blank needs none; but nobody chooses how a keyboard composes an accent.
+ */
+export function foldToKeep(
+  origin: Origin | undefined,
+  password: Buffer,
+  form: Buffer,
+): Fold | undefined {
+  const fold = foldOf(origin);
+  if (fold === undefined) return undefined;
+  if (!folded(fold, password).equals(password)) {
+    // If the text opened it unfolded, the hash was not made by that system after all.
+    const wasFolded = hashedForms(origin, folded(fold, password)).some((other) =>
+      other.equals(form),
+    );
+    return wasFolded ? fold : undefined;
+  }
+  return fold !== 'trim' && !normalized(password, 'NFD').equals(password) ? fold : undefined;
+}

@@ -1,0 +1,345 @@
+import { traceOf } from '../backend/call';
+import { runAsync, runSync, type Task } from '../backend/task';
+import type { AsyncOptions } from '../core/abort';
+import { textOf } from '../core/arguments';
+import { hasCode, type SalternError } from '../core/errors';
+import { checkDemands } from '../core/limits';
+import type { Password } from '../core/password';
+import { mayNeedSaltColumn } from '../formats/common/salt-column';
+import { type Algorithm, open, type Reading } from '../formats/common/scheme';
+import { OPT_IN } from '../formats/table';
+import { type Legacy, presetOfVariant, resolveLegacy } from './legacy';
+import { optionsOf, type PolicyOptions, resolveOptions, type Settings } from './options';
+import { type Claim, type Claims, Reader } from './reader';
+import { Refusals } from './refusal';
+import { report, upgradeFailure } from './report';
+import { type Spellings, withSpellings } from './spellings';
+import { columnsOf, type Stored } from './stored';
+import { type Assessment, widestKept } from './strength';
+import { type Match, Upgrader } from './upgrade';
+import { checkWrappable } from './wrappable';
+import { Writer } from './writer';
+
+export interface WrapOptions extends AsyncOptions {
+  /** Where several schemes claim a value, the name of the right one. */
+  as?: string | undefined;
+}
+
+export interface VerifyOptions extends AsyncOptions {
+  /** Make a refusal take the same time whatever is stored, short of a hash above the target. */
+  evenTiming?: boolean;
+  /** Stands in for the policy's own list, for this call. */
+  legacy?: Legacy | undefined;
+}
+
+export interface Verified {
+  /** The scheme under which the password was right. */
+  scheme: string;
+  /**
+   * To be stored in place of the old hash; null if that is good as it is, or the upgrade failed.
+   */
+  newHash: string | null;
+  /** Present if an upgrade was due and failed. */
+  upgradeError?: SalternError;
+}
+
+export interface Identity {
+  scheme: string;
+  [parameter: string]: string | number;
+}
+
+/** `weak` hashes are wrapped; `outdated` ones can wait for a login; `locked` means no password. */
+export type Inspection =
+  | { verdict: 'current' | 'outdated' | 'weak'; identity: Identity }
+  | { verdict: 'damaged' | 'unknown'; reason: string }
+  | { verdict: 'locked' };
+
+/** The hashes that a policy writes without an envelope, and that a recipe may read as well. */
+const DIRECT = /^\$(?:2b|argon2id|scrypt|pbkdf2[-\w]*|6|bcrypt-sha256)\$/;
+
+function identityOf({ scheme, recipe }: Reading): Identity {
+  return { scheme: scheme.name, ...recipe.parameters };
+}
+
+/**
+ * Verifies any stored hash, and writes strong ones.
+ * @example
+ * const policy = new PasswordPolicy({ legacy: ['hex-md5'] });
+ * const result = await policy.verifyAndUpgrade(attempt, user.hash);
+ * if (result?.newHash) await save(user, result.newHash);
+ */
+export class PasswordPolicy {
+  readonly #settings: Settings;
+  readonly #reader: Reader;
+  readonly #writer: Writer;
+  readonly #refusals: Refusals;
+  readonly #upgrader: Upgrader;
+
+  constructor(options: PolicyOptions = {}) {
+    this.#settings = resolveOptions(options);
+    this.#reader = new Reader(this.#settings);
+    this.#writer = new Writer(this.#settings);
+    this.#refusals = new Refusals(this.#settings.target, this.#reader);
+    this.#upgrader = new Upgrader(this.#settings, this.#reader, this.#writer);
+  }
+
+  /** What this policy writes, with every parameter filled in. */
+  get target(): Readonly<Algorithm> {
+    return this.#settings.target;
+  }
+
+  /** Whether a listed scheme may need a salt from another column. */
+  get takesSalt(): boolean {
+    return this.#settings.legacy.some(
+      (scheme) => !OPT_IN.includes(scheme) && mayNeedSaltColumn(scheme),
+    );
+  }
+
+  /** A policy with these options changed. Any `legacy` schemes are added to those it has. */
+  extend(options: PolicyOptions): PasswordPolicy {
+    return new PasswordPolicy({
+      ...optionsOf(this.#settings),
+      ...options,
+      legacy: [...this.#settings.legacy, ...resolveLegacy(options.legacy ?? [])],
+    });
+  }
+
+  hash(password: Password, options?: AsyncOptions): Promise<string> {
+    return runAsync(this.#hash(password), options);
+  }
+
+  hashSync(password: Password): string {
+    return runSync(this.#hash(password));
+  }
+
+  /** With no password on record, gives false after as much work as the target takes. */
+  async verify(password: Password, stored: Stored, options?: VerifyOptions): Promise<boolean> {
+    return (await runAsync(this.#verify(password, stored, false, options), options)) !== null;
+  }
+
+  verifySync(password: Password, stored: Stored, options?: VerifyOptions): boolean {
+    return runSync(this.#verify(password, stored, false, options)) !== null;
+  }
+
+  /** Null for a wrong password. */
+  verifyAndUpgrade(
+    password: Password,
+    stored: Stored,
+    options?: VerifyOptions,
+  ): Promise<Verified | null> {
+    return runAsync(this.#verify(password, stored, true, options), options);
+  }
+
+  verifyAndUpgradeSync(
+    password: Password,
+    stored: Stored,
+    options?: VerifyOptions,
+  ): Verified | null {
+    return runSync(this.#verify(password, stored, true, options));
+  }
+
+  /**
+   * Makes a weak hash strong without its password. Any other value that it can read comes back as
+   * it is.
+   */
+  wrap(stored: string, options?: WrapOptions): Promise<string>;
+  wrap(stored: Stored, options?: WrapOptions): Promise<string | null | undefined>;
+  wrap(stored: Stored, options?: WrapOptions): Promise<string | null | undefined> {
+    return runAsync(this.#wrap(stored, options), options);
+  }
+
+  wrapSync(stored: string, options?: WrapOptions): string;
+  wrapSync(stored: Stored, options?: WrapOptions): string | null | undefined;
+  wrapSync(stored: Stored, options?: WrapOptions): string | null | undefined {
+    return runSync(this.#wrap(stored, options));
+  }
+
+  /** Null for what is no readable hash; inspect() says why. */
+  identify(stored: Stored): Identity | null {
+    try {
+      const readings = this.#read(stored);
+      return readings && identityOf(readings[0]);
+    } catch (error) {
+      if (hasCode(error, 'ERR_SALTERN_MALFORMED_HASH', 'ERR_SALTERN_UNKNOWN_SCHEME')) return null;
+      throw error;
+    }
+  }
+
+  /** Throws, as verify() does, for a damaged or unknown value. */
+  needsUpgrade(stored: Stored): boolean {
+    const readings = this.#read(stored);
+    return readings !== null && this.#assess(readings[0]).outdated;
+  }
+
+  /** A verdict on any stored value. A hash beyond the limits counts as damaged. */
+  inspect(stored: Stored): Inspection {
+    try {
+      const readings = this.#read(stored);
+      if (readings === null) return { verdict: 'locked' };
+      const [reading] = readings;
+      checkDemands(reading.recipe.demands);
+      const { weak, outdated } = this.#assess(reading);
+      return {
+        verdict: weak ? 'weak' : outdated ? 'outdated' : 'current',
+        identity: identityOf(reading),
+      };
+    } catch (error) {
+      if (hasCode(error, 'ERR_SALTERN_UNKNOWN_SCHEME'))
+        return { verdict: 'unknown', reason: error.message };
+      if (hasCode(error, 'ERR_SALTERN_MALFORMED_HASH', 'ERR_SALTERN_LIMIT_EXCEEDED'))
+        return { verdict: 'damaged', reason: error.message };
+      throw error;
+    }
+  }
+
+  /**
+   * The characters that a column needs for whatever hash() or a login writes. upgradedLength() is
+   * exact for one value, and covers one that a policy with another target has wrapped.
+   */
+  get hashLength(): number {
+    const { target, allowDowngrade, peppers, normalize, origin, legacy } = this.#settings;
+    // These have a hash rewritten even if its algorithm is stronger than the target's.
+    const rewrites =
+      peppers.size > 0 ||
+      normalize ||
+      origin !== undefined ||
+      legacy.some((scheme) => !OPT_IN.includes(scheme));
+    const kept = allowDowngrade ? [] : widestKept(target, rewrites);
+    return Math.max(
+      ...[target, ...kept].map((algorithm) => this.#writer.hashLength(algorithm, 'trim-nfc')),
+    );
+  }
+
+  /** The most characters that a login, or a new password, can put in place of this value. */
+  upgradedLength(stored: Stored): number {
+    const claims = this.#read(stored);
+    return Math.max(
+      this.#writer.hashLength(this.target),
+      claims ? this.#upgrader.longest(claims) : 0,
+    );
+  }
+
+  /** The characters that wrap() would give for this value, without the work. */
+  wrappedLength(stored: Stored): number {
+    const readings = this.#read(stored);
+    return readings && this.#assess(readings[0]).weak
+      ? this.#writer.wrappedLength(readings)
+      : columnsOf(stored).hash.length;
+  }
+
+  /** Throws what wrap() would for this value, or gives the length of its result, without the work. */
+  checkWrap(stored: Stored, options?: WrapOptions): number {
+    const claims = this.#toWrap(stored, options);
+    if (claims === null) return columnsOf(stored).hash.length;
+    const length = this.#writer.wrappedLength(claims);
+    this.#writer.checkFits(length);
+    return length;
+  }
+
+  /**
+   * A recipe such as `bcrypt(sha256($pass))` can read what this policy writes, and nothing in the
+   * value tells the two apart. A value that could be this policy's own work is taken for that
+   * first, so that it is called current, is never wrapped, and logs in with one hash.
+   */
+  #read(stored: Stored, legacy?: Legacy): Claims | null {
+    const claims = this.#reader.read(stored, legacy && resolveLegacy(legacy));
+    const last = claims?.at(-1);
+    if (!claims || !last || last === claims[0] || last.isLegacy || !DIRECT.test(last.setting))
+      return claims;
+    return this.#assess(last).outdated ? claims : [last, ...claims.slice(0, -1)];
+  }
+
+  #assess(claim: Claim): Assessment {
+    return this.#upgrader.assess(claim);
+  }
+
+  #hash(password: Password): Task<string> {
+    return withSpellings(password, this.#settings.normalize, ([bytes]) =>
+      this.#writer.hash(this.target, bytes),
+    );
+  }
+
+  #verify(
+    password: Password,
+    stored: Stored,
+    upgrade: boolean,
+    options?: VerifyOptions,
+  ): Task<Verified | null> {
+    return withSpellings(password, this.#settings.normalize, (spellings) =>
+      this.#check(spellings, stored, upgrade, options),
+    );
+  }
+
+  *#check(
+    spellings: Spellings,
+    stored: Stored,
+    upgrade: boolean,
+    options?: VerifyOptions,
+  ): Task<Verified | null> {
+    const claims = this.#read(stored, options?.legacy);
+    const refusals = this.#refusals;
+    const hashes = options?.evenTiming ? refusals.hashesFor(spellings) : spellings.length;
+    if (claims === null) {
+      yield refusals.request(hashes, spellings);
+      return null;
+    }
+
+    const trace = traceOf(options);
+    if (trace) trace.scheme = claims[0].scheme.name;
+    const isPadded = options?.evenTiming && !refusals.isTakenBy(claims, hashes);
+    if (isPadded) yield { kind: 'start-padding', request: refusals.request(hashes, spellings) };
+    const match = yield* this.#match(claims, spellings);
+    if (isPadded) yield { kind: match ? 'cancel-padding' : 'finish-padding' };
+    if (match === undefined) return null;
+
+    const scheme = match.claim.scheme.name;
+    if (trace) trace.scheme = scheme;
+    try {
+      const newHash = upgrade ? yield* this.#upgrader.upgrade(match, claims, spellings) : null;
+      return { scheme, newHash };
+    } catch (cause) {
+      if (hasCode(cause, 'ERR_SALTERN_ABORTED')) throw cause;
+      const upgradeError = upgradeFailure(cause);
+      report(upgradeError, this.#settings.onUpgradeError);
+      return { scheme, newHash: null, upgradeError };
+    }
+  }
+
+  *#match(claims: Claims, spellings: Spellings): Task<Match | undefined> {
+    let slowMisses = 0;
+    for (const spelling of spellings) {
+      for (const claim of claims) {
+        const opening = yield* open(claim, spelling, () => {
+          if (claim.recipe.algorithm && !this.#assess(claim).weak) slowMisses++;
+        });
+        if (opening) return { claim, spelling, ...opening };
+      }
+    }
+    this.#refusals.learn(slowMisses, spellings);
+    return undefined;
+  }
+
+  /** The readings to wrap, or null if the value needs none. */
+  #toWrap(stored: Stored, options: WrapOptions | undefined): Claims | null {
+    const wanted = options?.as === undefined ? undefined : textOf(options.as, 'as');
+    const all = this.#read(stored);
+    const chosen = all?.filter(
+      ({ scheme }) =>
+        wanted !== undefined && [scheme.name, presetOfVariant(scheme)].includes(wanted),
+    );
+    const claims = chosen?.length ? (chosen as Claims) : all;
+    if (claims === null || !this.#assess(claims[0]).weak) return null;
+    checkWrappable(claims, columnsOf(stored).salt);
+    return claims;
+  }
+
+  *#wrap(stored: Stored, options: WrapOptions | undefined): Task<string | null | undefined> {
+    const claims = this.#toWrap(stored, options);
+    if (claims === null) {
+      return typeof stored === 'string' || stored === null || stored === undefined
+        ? stored
+        : columnsOf(stored).hash;
+    }
+    return yield* this.#writer.wrap(claims);
+  }
+}

@@ -1,0 +1,268 @@
+// From a stored value to the schemes that can read it.
+
+import { isBytes } from '../core/arguments';
+import { utf8TextOf } from '../core/encodings';
+import { hasCode, malformed, SalternError } from '../core/errors';
+import { respell } from '../formats/aliases';
+import { modernPrefixOf, unlabel } from '../formats/common/labels';
+import type { Origin } from '../formats/common/origins';
+import { readPadded, saltedSplitOf, withoutPadding } from '../formats/common/salt-column';
+import type { Parts, Reading, Recipe, Scheme } from '../formats/common/scheme';
+import { desCrypt } from '../formats/des-crypt';
+import { django } from '../formats/django';
+import {
+  type EnvelopeContext,
+  isEnvelope,
+  type OldReading,
+  readEnvelope,
+} from '../formats/envelope';
+import { BUILT_IN, OPT_IN, RESERVED_NAMES, SELF_NAMING, UNSUPPORTED } from '../formats/table';
+import { looksLikeDjango, werkzeug } from '../formats/werkzeug';
+import { withoutOverlap } from './overlap';
+import { columnsOf, type Stored } from './stored';
+
+export interface Claim extends Reading {
+  /** The scheme was listed, and does not name itself. */
+  isLegacy: boolean;
+  /** It is in Saltern's own format: wrapped, peppered or folded. */
+  isEnvelope: boolean;
+  /** The salt column went into the setting. `damaged`: as text, which its bytes are not. */
+  usesSalt: boolean | 'damaged';
+  /** The policy's origin, where that is what the recipe has. */
+  givenOrigin: Origin | undefined;
+  /** For a wrapped hash, the reading of the old digest that this one tries. */
+  old?: OldReading | undefined;
+}
+
+export type Claims = [Claim, ...Claim[]];
+
+export interface ReaderSettings {
+  legacy: readonly Scheme[];
+  peppers?: ReadonlyMap<string, Uint8Array>;
+  origin?: Origin | undefined;
+}
+
+/** DES crypt's 11 characters are the shortest digest in use. */
+const MIN_DIGEST_LENGTH = 11;
+
+function unknown(value: string, salt: Buffer | undefined): SalternError {
+  const unsupported = UNSUPPORTED.find(([pattern]) => pattern.test(value))?.[1];
+  let message = unsupported && `the stored value is ${unsupported}, which Saltern cannot compute`;
+  if (message === undefined) {
+    const looksLike = (scheme: Scheme): boolean => {
+      try {
+        return scheme.split(value) !== null;
+      } catch {
+        return true;
+      }
+    };
+    const optIn = salt?.length ? undefined : OPT_IN.find(looksLike)?.name;
+    message = `the stored value (${value.length} characters) is in no format that the policy reads`;
+    message += optIn
+      ? `; it looks like ${optIn}, which must be listed as legacy`
+      : '; `saltern detect` can name it from one known password';
+  }
+  return new SalternError('ERR_SALTERN_UNKNOWN_SCHEME', message);
+}
+
+/** Many applications' own formats begin as these do. */
+const LOOSE_PREFIXES = ['django', 'werkzeug', 'pbkdf2', 'scrypt'];
+
+function withDetectHint({ code, message }: SalternError): SalternError {
+  return new SalternError(
+    code,
+    `${message} (if it only begins like that format, \`saltern detect\` can name it from one known password)`,
+  );
+}
+
+/** The formats that PHP's applications share. None of them writes `$2b$`, and Saltern does. */
+function mayBeOfAnyOrigin({ name }: Scheme, { parameters, origin }: Recipe): boolean {
+  return (
+    origin === undefined &&
+    (name === 'bcrypt'
+      ? parameters?.version !== '2b'
+      : name === 'argon2' || name.startsWith('hex-'))
+  );
+}
+
+function withOrigin(scheme: Scheme, recipe: Recipe, origin: Origin | undefined): Recipe {
+  const changesText = origin !== undefined && origin !== 'django' && origin !== 'werkzeug';
+  return changesText && mayBeOfAnyOrigin(scheme, recipe) ? { ...recipe, origin } : recipe;
+}
+
+/** An application that joins its salt column to the hash goes on doing so after an upgrade. */
+function withoutJoinedSalt(value: string): string {
+  if (modernPrefixOf(value) === undefined || !value.includes(':')) return value;
+  // Of these formats, only sha-crypt can have a colon in its own salt.
+  return /^(?:\$6\$(?:rounds=\d+\$)?[^$]*\$)?[^:]*/.exec(value)?.[0] as string;
+}
+
+/** One way to get a scheme's parts from the stored value. */
+type Attempt = () => (Parts & { usesColumn?: Claim['usesSalt'] }) | null;
+
+/**
+ * The ways to put a value and its salt column to a listed scheme. Each inner list gives at most one
+ * reading, from the first of its attempts that succeeds.
+ */
+function attemptsFor(scheme: Scheme, value: string, untrimmed: string, salt?: Buffer): Attempt[][] {
+  const blanks = /^ */.exec(untrimmed.slice(untrimmed.indexOf(value) + value.length))?.[0];
+  const texts = blanks ? [value + blanks, value] : [value];
+  const salted = saltedSplitOf(scheme);
+  if (salted) {
+    const usual = texts.map((text) => () => salted(text, salt));
+    // A salt that is joined to the digest may begin or end in what looks like padding.
+    return untrimmed === texts[0] ? [usual] : [usual, [() => salted(untrimmed, undefined)]];
+  }
+  const alone = texts.map((text) => () => scheme.split(text));
+  if (salt === undefined || OPT_IN.includes(scheme)) return [alone];
+
+  // An application's own scheme gets one text, as the public interface promises.
+  const text = salt.toString();
+  const usesColumn = scheme.joinSalt || utf8TextOf(salt) !== undefined ? true : 'damaged';
+  const joined = (
+    scheme.joinSalt
+      ? [scheme.joinSalt(value, salt) ?? []].flat()
+      : [...new Set([text, withoutPadding(text)])].map((each) => `${value}:${each}`)
+  ).map(
+    (each): Attempt =>
+      () => {
+        const parts = scheme.split(each);
+        return parts ? { setting: parts.setting, digest: parts.digest, usesColumn } : null;
+      },
+  );
+  // The column outlives an upgrade, and an empty one says nothing, so the value is also tried alone.
+  return withoutPadding(text) === '' ? [joined, alone] : [[...joined, ...alone]];
+}
+
+export class Reader {
+  readonly #legacy: readonly Scheme[];
+  readonly #origin: Origin | undefined;
+  readonly #schemes: ReadonlyMap<string, Scheme>;
+  readonly #context: EnvelopeContext;
+  readonly #selfNaming: readonly Scheme[];
+  /** Those of them that an application's own scheme does not hide. */
+  readonly #reserved: readonly Scheme[];
+
+  constructor({ legacy, peppers = new Map(), origin }: ReaderSettings) {
+    this.#schemes = new Map([...BUILT_IN, ...legacy].map((scheme) => [scheme.name, scheme]));
+    this.#legacy = legacy;
+    this.#origin = origin;
+    this.#context = { peppers, readWrapped: (...given) => this.#readWrapped(...given) };
+    this.#selfNaming = SELF_NAMING.filter((scheme) => this.has(scheme));
+    this.#reserved = this.#selfNaming.filter(({ name }) => RESERVED_NAMES.includes(name));
+  }
+
+  /** Whether a wrapped hash that names this scheme could be read. */
+  has(scheme: Scheme): boolean {
+    return this.#schemes.get(scheme.name) === scheme;
+  }
+
+  /**
+   * Null when there is no password on record. Several readings mean that only a password can tell.
+   *
+   * The order matters. Saltern's own format is read first, and no listed scheme sees it: one that
+   * took a wrapped hash for an old digest would have it wrapped again, and nothing would open it.
+   * The listed schemes come next, and all that can read the value are kept. A format that names
+   * itself comes last, and is kept beside them, since an upgrade writes such formats. Damage counts
+   * only if no scheme can read the value, because an application's own prefix may be `$7$`.
+   */
+  read(stored: Stored, legacy = this.#legacy): Claims | null {
+    const { hash, untrimmed, salt, otherSalts } = columnsOf(stored);
+    const { value, isCrypt } = unlabel(hash);
+    if (value === '') return null;
+    const bare = withoutJoinedSalt(value);
+    if (isEnvelope(value)) return this.#readEnvelope(bare);
+
+    const claims: Claim[] = [];
+    let damage: SalternError | undefined;
+    const take = (scheme: Scheme, attempt: Attempt, isLegacy = false): boolean => {
+      try {
+        const claim = this.#claim(scheme, attempt(), isLegacy);
+        const isNew = !claims.some(
+          (other) => other.scheme === scheme && other.setting === claim?.setting,
+        );
+        if (claim && isNew) claims.push(claim);
+        return claim !== null;
+      } catch (error) {
+        if (!hasCode(error, 'ERR_SALTERN_MALFORMED_HASH')) throw error;
+        damage ??= LOOSE_PREFIXES.includes(scheme.name) ? withDetectHint(error) : error;
+        return false;
+      }
+    };
+
+    for (const scheme of legacy) {
+      for (const each of [salt, ...otherSalts]) {
+        for (const attempts of attemptsFor(scheme, value, value === hash ? untrimmed : value, each))
+          attempts.some((attempt) => take(scheme, attempt, true));
+      }
+    }
+    // A scheme in code may be older than a built-in format of the same look, which it then hides.
+    const hides = claims.some(({ scheme }) => !saltedSplitOf(scheme));
+    const usual = claims.length > 0 ? { value: bare, isCrypt: false } : respell(bare);
+    const takeBuiltIn = (scheme: Scheme): boolean => take(scheme, () => scheme.split(usual.value));
+    if (usual.isCrypt || (isCrypt && !legacy.includes(desCrypt))) takeBuiltIn(desCrypt);
+    if (looksLikeDjango(value)) {
+      if (this.#origin !== 'werkzeug') takeBuiltIn(django);
+      if (this.#origin !== 'django') takeBuiltIn(werkzeug);
+    } else {
+      (hides ? this.#reserved : this.#selfNaming).some(takeBuiltIn);
+    }
+
+    if (claims.length > 0) return withoutOverlap(claims) as Claims;
+    if (/^(?:!|\*(?![0-9A-F]{40}$))/.test(value)) return null;
+    throw damage ?? unknown(value, salt);
+  }
+
+  #readEnvelope(value: string): Claims {
+    return readEnvelope(value, this.#context).map(
+      (reading): Claim => ({
+        ...reading,
+        isLegacy: false,
+        isEnvelope: true,
+        usesSalt: false,
+        givenOrigin: undefined,
+      }),
+    ) as Claims;
+  }
+
+  /** The origin that a wrapped hash records stands in for the policy's, and so for the same readings. */
+  #readWrapped(
+    wrapped: { name: string; setting: string }[],
+    length: number,
+    recorded: Origin | undefined,
+  ): OldReading[] {
+    const origin = recorded ?? this.#origin;
+    const readings = wrapped.map(({ name, setting }) => {
+      // A hash of old Werkzeug's may have been wrapped as Django's.
+      const isWerkzeug = name === django.name && origin === 'werkzeug' && looksLikeDjango(setting);
+      const scheme = isWerkzeug ? werkzeug : this.#schemes.get(name);
+      if (scheme === undefined)
+        throw new SalternError(
+          'ERR_SALTERN_UNKNOWN_SCHEME',
+          `this hash wraps the scheme "${name}", which is not among the policy's legacy schemes`,
+        );
+      const recipe = withOrigin(scheme, readPadded(scheme, setting, length), origin);
+      return { scheme, setting, recipe };
+    });
+    return withoutOverlap(readings);
+  }
+
+  #claim(scheme: Scheme, parts: ReturnType<Attempt>, isLegacy: boolean): Claim | null {
+    if (!parts) return null;
+    const { setting, digest, usesColumn = false } = parts;
+    const own = readPadded(scheme, setting, digest?.length);
+    if (!isBytes(digest) || digest.length < MIN_DIGEST_LENGTH)
+      throw malformed(scheme.name, 'its digest is missing or too short to be trusted');
+    const recipe = withOrigin(scheme, own, this.#origin);
+    return {
+      scheme,
+      setting,
+      digest,
+      recipe,
+      isLegacy,
+      isEnvelope: false,
+      usesSalt: usesColumn,
+      givenOrigin: recipe === own ? undefined : this.#origin,
+    };
+  }
+}

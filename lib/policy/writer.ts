@@ -1,0 +1,100 @@
+// Makes the strings that a policy hands out, and tells their lengths beforehand.
+import { BCRYPT_KEY_BYTES } from '../algorithms/bcrypt-key';
+import type { Task } from '../backend/task';
+import { SalternError } from '../core/errors';
+import { wipe } from '../core/password';
+import { type Fold, folded } from '../formats/common/origins';
+import type { Algorithm } from '../formats/common/scheme';
+import { type Contents, envelopeHeader, outerSecret } from '../formats/envelope';
+import { complete, type Draft, draftBcryptSha256, draftFor } from '../formats/writers';
+import type { Settings } from './options';
+import type { Claims } from './reader';
+import { MAX_STORED_CHARACTERS } from './stored';
+
+export class Writer {
+  readonly #settings: Settings;
+  #targetLength: number | undefined;
+
+  constructor(settings: Settings) {
+    this.#settings = settings;
+  }
+
+  /** With a fold, the hash opens for every text that folds to the same. */
+  *hash(algorithm: Algorithm, password: Buffer, fold?: Fold): Task<string> {
+    const { pepperId } = this.#settings;
+    if (pepperId !== undefined || fold !== undefined)
+      return yield* this.#envelop(algorithm, fold ? folded(fold, password) : password, {
+        pepperId,
+        origin: fold,
+      });
+    const draft = this.#directDraft(algorithm, password);
+    this.checkFits(draft.length);
+    return yield* complete(draft, password);
+  }
+
+  wrap(claims: Claims, algorithm = this.#settings.target): Task<string> {
+    return this.#envelop(algorithm, claims[0].digest, this.#contentsOf(claims));
+  }
+
+  /** The longest that hash() gives, whatever the password. */
+  hashLength(algorithm: Algorithm, fold?: Fold): number {
+    const { pepperId, longPasswords } = this.#settings;
+    const direct = draftFor(algorithm).length;
+    const enveloped =
+      pepperId !== undefined || fold !== undefined
+        ? envelopeHeader({ pepperId, origin: fold }).length + direct
+        : 0;
+    const mayPrehash =
+      algorithm.scheme === 'bcrypt' && longPasswords === 'prehash' && pepperId === undefined;
+    return Math.max(enveloped, mayPrehash ? draftBcryptSha256(algorithm.cost).length : direct);
+  }
+
+  wrappedLength(claims: Claims, algorithm?: Algorithm): number {
+    this.#targetLength ??= draftFor(this.#settings.target).length;
+    const outerLength = algorithm ? draftFor(algorithm).length : this.#targetLength;
+    return envelopeHeader(this.#contentsOf(claims)).length + outerLength;
+  }
+
+  #contentsOf(wrapped: Claims): Contents {
+    return {
+      pepperId: this.#settings.pepperId,
+      origin: wrapped.find(({ givenOrigin }) => givenOrigin)?.givenOrigin,
+      wrapped,
+    };
+  }
+
+  checkFits(length: number): void {
+    const most = Math.min(this.#settings.maxLength, MAX_STORED_CHARACTERS);
+    if (length <= most) return;
+    throw new SalternError(
+      'ERR_SALTERN_HASH_TOO_LONG',
+      `the new hash needs ${length} characters, and maxLength is ${most}; widen the column`,
+    );
+  }
+
+  #directDraft(algorithm: Algorithm, password: Buffer): Draft {
+    if (
+      algorithm.scheme !== 'bcrypt' ||
+      (password.length <= BCRYPT_KEY_BYTES && !password.includes(0))
+    )
+      return draftFor(algorithm);
+    if (this.#settings.longPasswords === 'prehash') return draftBcryptSha256(algorithm.cost);
+    throw new SalternError(
+      'ERR_SALTERN_PASSWORD_TOO_LONG',
+      `password is over ${BCRYPT_KEY_BYTES} bytes or holds a NUL, and the policy refuses what bcrypt would cut short`,
+    );
+  }
+
+  *#envelop(algorithm: Algorithm, input: Uint8Array, contents: Contents): Task<string> {
+    const { pepperId, peppers } = this.#settings;
+    const header = envelopeHeader(contents);
+    const draft = draftFor(algorithm);
+    this.checkFits(header.length + draft.length);
+    const secret = outerSecret(pepperId === undefined ? undefined : peppers.get(pepperId), input);
+    try {
+      return header + (yield* complete(draft, secret));
+    } finally {
+      wipe(secret);
+    }
+  }
+}
