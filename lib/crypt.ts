@@ -100,8 +100,8 @@ function* crypting(password: Password, setting: string): Task<string> {
     );
   // Any short word passes for a DES setting, unless it has the length of a salt or of a hash.
   if (scheme === desCrypt && setting.length !== 2 && setting.length !== 13) checkOrder(password);
-  const recipe = scheme.read(text, digestLength);
-  return text + (yield* withPassword(password, (bytes) => deriveFirst(recipe, bytes))).toString();
+  const hasher = scheme.read(text, digestLength);
+  return text + (yield* withPassword(password, (bytes) => deriveFirst(hasher, bytes))).toString();
 }
 
 function* verifying(password: Password, stored: string): Task<boolean> {

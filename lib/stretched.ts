@@ -16,7 +16,7 @@ import { unpad } from './core/encodings';
 import { invalidArgument } from './core/errors';
 import type { Password } from './core/password';
 import { checkDigestLength, decodeDigest } from './formats/common/fields';
-import { deriveFirst, matches, type Recipe, readWith } from './formats/common/scheme';
+import { deriveFirst, type Hasher, matches, readWith } from './formats/common/scheme';
 import {
   checkedLayout,
   checkedStretching,
@@ -24,7 +24,7 @@ import {
   type HashInfo,
   type Stretching,
   stretchedHash,
-  stretchedRecipe,
+  stretchedHasher,
 } from './formats/stretched';
 
 export { SalternError } from './core/errors';
@@ -53,7 +53,7 @@ export interface VerifyHashInfoParameters extends HashInfoParameters {
 const MAX_SALT_BYTES = 65_536;
 
 function prepare(parameters: CryptParameters): {
-  recipe: Recipe;
+  hasher: Hasher;
   format: Format | undefined;
   length: number;
 } {
@@ -61,7 +61,7 @@ function prepare(parameters: CryptParameters): {
   const stretching = checkedStretching(parameters);
   const { format } = parameters;
   return {
-    recipe: stretchedRecipe(stretching, sizedBytesOf(parameters.salt, 'salt', 0, MAX_SALT_BYTES)),
+    hasher: stretchedHasher(stretching, sizedBytesOf(parameters.salt, 'salt', 0, MAX_SALT_BYTES)),
     format:
       format === undefined ? undefined : choiceOf<Format>(format, 'format', ['hex', 'base64']),
     length: DIGEST_BYTES[stretching.digest],
@@ -69,13 +69,13 @@ function prepare(parameters: CryptParameters): {
 }
 
 function* crypting(parameters: CryptParameters): Task<string | Buffer> {
-  const { recipe, format } = prepare(parameters);
-  const digest = yield* withPassword(parameters.password, (bytes) => deriveFirst(recipe, bytes));
+  const { hasher, format } = prepare(parameters);
+  const digest = yield* withPassword(parameters.password, (bytes) => deriveFirst(hasher, bytes));
   return format === undefined ? digest : digest.toString(format);
 }
 
 function* verifying(parameters: VerifyParameters): Task<boolean> {
-  const { recipe, format, length } = prepare(parameters);
+  const { hasher, format, length } = prepare(parameters);
   const stored = bytesOf(parameters.passwordHash, 'passwordHash');
   if (format === undefined && typeof parameters.passwordHash === 'string') {
     throw invalidArgument("passwordHash is a string, so format must be 'hex' or 'base64'");
@@ -83,7 +83,7 @@ function* verifying(parameters: VerifyParameters): Task<boolean> {
   const digest =
     format === undefined ? stored : decodeDigest('stretched', unpad(stored.toString()), format);
   checkDigestLength('stretched', digest.length, length);
-  return yield* withPassword(parameters.password, (bytes) => matches({ recipe, digest }, bytes));
+  return yield* withPassword(parameters.password, (bytes) => matches({ hasher, digest }, bytes));
 }
 
 function* cryptingWithInfo(parameters: HashInfoParameters): Task<string> {

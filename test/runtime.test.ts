@@ -75,7 +75,7 @@ it.each([
     [dial]: least,
   });
   const dearest = calibrateSync({ target: scheme, targetMs: 1e12 });
-  const inspect = (target) => checkDemands(draftFor(target).recipe.demands);
+  const inspect = (target) => checkDemands(draftFor(target).hasher.demands);
   inspect(dearest);
   expect(() => inspect({ ...dearest, [dial]: dearest[dial] + 1 })).toThrow(coded('LIMIT_EXCEEDED'));
 });

@@ -83,6 +83,6 @@ export function hmacOf(name: DigestName, key: Uint8Array | string, message: Uint
 }
 
 /** The characters of a digest, as the bytes that another hash takes for its password. */
-export function spelled(digest: Buffer, encoding: 'hex' | 'base64'): Buffer {
+export function encodedDigest(digest: Buffer, encoding: 'hex' | 'base64'): Buffer {
   return Buffer.from(digest.toString(encoding));
 }

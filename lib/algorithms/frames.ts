@@ -2,8 +2,8 @@
 import type { FramesRequest } from '../backend/requests';
 import type { DigestName } from './digests';
 
-export const SPELLINGS = ['raw', 'hex', 'upper', 'base64'] as const;
-export type Spelling = (typeof SPELLINGS)[number];
+export const ENCODINGS = ['raw', 'hex', 'upper', 'base64'] as const;
+export type Encoding = (typeof ENCODINGS)[number];
 
 const MODES = ['digest', 'message', 'key', 'unpadded'] as const;
 const NOTHING = Buffer.alloc(0);
@@ -34,7 +34,7 @@ export interface Framing {
   values: Uint8Array;
   /** Default: there is one value. */
   width?: number;
-  spelling?: Spelling;
+  encoding?: Encoding;
   /** From packFrames(). */
   frames: Uint8Array;
   rounds?: number;
@@ -42,14 +42,14 @@ export interface Framing {
 }
 
 export function framesRequest(digest: DigestName, framing: Framing): FramesRequest {
-  const { values, width = values.length, spelling = 'raw', frames, rounds = 1 } = framing;
+  const { values, width = values.length, encoding = 'raw', frames, rounds = 1 } = framing;
   const goal = framing.goal ?? NOTHING;
   return {
     kind: 'frames',
     digest,
     values,
     width,
-    spelling: SPELLINGS.indexOf(spelling),
+    encoding: ENCODINGS.indexOf(encoding),
     frames,
     rounds,
     goal,

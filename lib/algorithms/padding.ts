@@ -1,20 +1,17 @@
-// A job whose only purpose is its duration.
+// A padding job, whose only purpose is to take a known time. See Padding in backend/task.ts.
 import type { Request } from '../backend/requests';
+import type { Algorithm } from './algorithm';
 import { argon2Request } from './argon2';
-
-/** A slow algorithm and its parameters: what a hash's strength is judged by, and what a policy writes. */
-export type Algorithm =
-  | { scheme: 'bcrypt'; cost: number }
-  | { scheme: 'sha512-crypt'; rounds: number }
-  | { scheme: 'pbkdf2'; digest: 'sha1' | 'sha256' | 'sha512'; iterations: number }
-  | { scheme: 'scrypt'; logN: number; blockSize: number; parallelism: number }
-  | { scheme: 'argon2'; memoryCost: number; timeCost: number; parallelism: number };
 
 /** What a pepper or a wrapped hash makes of any password. */
 const ENVELOPED_BYTES = 44;
 
 /** The work of `hashes` hashes of a password of this length, in the memory of one. */
-export function busywork(algorithm: Algorithm, hashes: number, passwordBytes: number): Request {
+export function paddingRequest(
+  algorithm: Algorithm,
+  hashes: number,
+  passwordBytes: number,
+): Request {
   const times = (work: number): number => Math.min(work * hashes, 2 ** 32 - 1);
   const salt = new Uint8Array(16);
   const password = salt;

@@ -46,7 +46,7 @@ export interface FramesRequest {
   digest: string;
   values: Uint8Array;
   width: number;
-  spelling: number;
+  encoding: number;
   frames: Uint8Array;
   rounds: number;
   goal: Uint8Array;

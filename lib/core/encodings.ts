@@ -15,7 +15,7 @@ export function toUnpaddedBase64(bytes: Uint8Array): string {
 }
 
 /**
- * Null unless the text, padded or not, is the one spelling of its bytes. Buffer.from() skips junk.
+ * Null unless the text, padded or not, is the one encoding of its bytes. Buffer.from() skips junk.
  */
 export function fromBase64(text: string): Buffer | null {
   const bytes = Buffer.from(text, 'base64');

@@ -1,13 +1,13 @@
-// Each division of the stored value, with each way of turning the inputs into bytes.
+// Each guess at the layout of the stored value, with each way of turning the inputs into bytes.
 import type { Task } from '../backend/task';
 import { utf8TextOf } from '../core/encodings';
 import { CHANGES, type ChangeName } from '../formats/recipes/changes';
-import type { Division } from './divisions';
-import type { Budget, Ingredients, Piece } from './workbench';
+import type { Budget, Ingredients, Piece } from './candidates';
+import type { LayoutGuess } from './layouts';
 
 export interface Case {
   cost: number;
-  division: Division;
+  guess: LayoutGuess;
   ingredients: Ingredients;
   /** Which guess at a table's columns it is from. */
   source?: number;
@@ -50,7 +50,7 @@ function repeated({ text, bytes, cost }: Form): Form[] {
     : [];
 }
 
-function saltFormsOf(bytes: Buffer, { isCut }: Division): Form[] {
+function saltFormsOf(bytes: Buffer, { isCut }: LayoutGuess): Form[] {
   const isHex = CHANGES.unhex(bytes) !== null;
   const isPadded = bytes.at(-1) === 0x3d;
   const forms = formsOf(
@@ -82,7 +82,7 @@ function saltFormsOf(bytes: Buffer, { isCut }: Division): Form[] {
 }
 
 export function casesOf(
-  divisions: Division[],
+  guesses: LayoutGuess[],
   password: Buffer,
   secret: Buffer | undefined,
 ): Case[] {
@@ -107,8 +107,8 @@ export function casesOf(
         { unhex: 1, unbase64: 3, utf16le: 1 },
       )
     : [undefined];
-  const cases = divisions.flatMap((division) => {
-    const salts = division.salt?.length ? saltFormsOf(division.salt, division) : [undefined];
+  const cases = guesses.flatMap((guess) => {
+    const salts = guess.salt?.length ? saltFormsOf(guess.salt, guess) : [undefined];
     return passwords.flatMap((pass) =>
       salts.flatMap((salt) =>
         secrets.flatMap((key) => {
@@ -117,8 +117,8 @@ export function casesOf(
           );
           const isWide = others.includes(true);
           if (isWide && !isPassWide) return [];
-          const cost = division.cost + pass.cost + (salt?.cost ?? 0) + (key?.cost ?? 0);
-          return { cost, division, ingredients: { pass, salt, secret: key, isWide } };
+          const cost = guess.cost + pass.cost + (salt?.cost ?? 0) + (key?.cost ?? 0);
+          return { cost, guess, ingredients: { pass, salt, secret: key, isWide } };
         }),
       ),
     );

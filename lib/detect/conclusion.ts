@@ -2,10 +2,10 @@
 import { DIGEST_BYTES, DIGEST_NAMES, findDigestName } from '../algorithms/digests';
 import { defaultRecipeName, type RecipeOptions } from '../formats/recipe';
 import type { Case } from './cases';
-import type { Division } from './divisions';
 import { numbersIn } from './fields';
+import type { LayoutGuess } from './layouts';
 
-function encoded({ encoding, goal }: Division, formula: string, length: number): string {
+function encoded({ encoding, goal }: LayoutGuess, formula: string, length: number): string {
   if (typeof encoding === 'string') return formula;
   const isWhole = length === goal.length;
   const [innermost, ...outer] = encoding.toReversed();
@@ -42,7 +42,7 @@ const SLOW_STEPS: [RegExp, string[]][] = [
 /** Whatever the value states of the formula is read from each row, since other rows may differ there. */
 function withStatedParameters(
   formula: string,
-  { fields: given, layoutOf, goal }: Division,
+  { fields: given, layoutOf, goal }: LayoutGuess,
 ): [string, string] {
   const fields = [...given];
   let isHex: boolean | undefined;
@@ -103,19 +103,19 @@ export function namedRecipe(
 }
 
 export function recipesFor(
-  { division, ingredients }: Case,
+  { guess, ingredients }: Case,
   formula: string,
   length: number,
   secret: string | undefined,
 ): RecipeOptions[] {
   const [recipe, layout] = withoutDoubtfulSeparator(
-    ...withStatedParameters(encoded(division, formula, length), division),
-    division.salt?.toString(),
+    ...withStatedParameters(encoded(guess, formula, length), guess),
+    guess.salt?.toString(),
   );
   // An empty salt could be anywhere. Both usual places are listed, and wrap() refuses to choose.
   const { text } = ingredients.pass;
   const formulas =
-    division.salt?.length === 0 && !recipe.includes('$salt')
+    guess.salt?.length === 0 && !recipe.includes('$salt')
       ? [`${text}.$salt`, `$salt.${text}`].map((salted) => recipe.replace(text, () => salted))
       : [recipe];
   return formulas.map((each) => {

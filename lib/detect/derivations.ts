@@ -1,16 +1,23 @@
 // The search among slow functions: PBKDF2, scrypt, and bcrypt or Argon2 of something else.
 import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
-import { SPELLINGS } from '../algorithms/frames';
+import { ENCODINGS } from '../algorithms/frames';
 import type { ScryptCosts } from '../backend/requests';
 import type { Task } from '../backend/task';
 import { limits } from '../core/limits';
-import { argon2, argon2Recipe } from '../formats/argon2';
+import { argon2, argon2Hasher } from '../formats/argon2';
 import { bcrypt } from '../formats/bcrypt';
 import { matches, readWith } from '../formats/common/scheme';
 import { CHANGES } from '../formats/recipes/changes';
+import {
+  Candidates,
+  encodedFormula,
+  type Piece,
+  rarityOf,
+  USUAL_DIGESTS,
+  type Use,
+} from './candidates';
 import type { Case, Search } from './cases';
 import { lastDigests, trying } from './digests';
-import { type Piece, rarityOf, spell, USUAL_DIGESTS, type Use, Workbench } from './workbench';
 
 const MAX_COST = 14;
 const MOST_DISCOUNT = 4;
@@ -49,42 +56,56 @@ const SCRYPT_COSTS: [ScryptCosts, number][] = Array.from({ length: 15 }, (_, i) 
     ),
 );
 
-const isOuter = ({ division }: Case): boolean => typeof division.encoding === 'string';
+const isOuter = ({ guess }: Case): boolean => typeof guess.encoding === 'string';
 
 /** Hands out each text of exactly this cost that may stand in for the password. */
-function* keys(bench: Workbench, cost: number, digestCost: number, use: Use<Piece>): Task<void> {
-  const { pass } = bench.ingredients;
-  for (const shape of bench.shapes(true, cost).filter(({ mode }) => mode === 'digest')) {
-    const pieces = [bench.joined(shape.head, 'sha256'), pass, bench.joined(shape.tail, 'sha256')];
+function* keys(
+  candidates: Candidates,
+  cost: number,
+  digestCost: number,
+  use: Use<Piece>,
+): Task<void> {
+  const { pass } = candidates.ingredients;
+  for (const shape of candidates.shapes(true, cost).filter(({ mode }) => mode === 'digest')) {
+    const pieces = [
+      candidates.joined(shape.head, 'sha256'),
+      pass,
+      candidates.joined(shape.tail, 'sha256'),
+    ];
     const text = pieces.flatMap((piece) => piece.text || []).join('.');
     yield* use({ text, bytes: Buffer.concat(pieces.map(({ bytes }) => bytes)) });
   }
   for (const digest of [...USUAL_DIGESTS, 'sha384', 'sha224', 'sha3-256', 'sha3-512'] as const) {
-    for (const spelling of SPELLINGS) {
+    for (const encoding of ENCODINGS) {
       for (const depth of [1, 2]) {
         const left =
-          cost - digestCost - 2 * (depth - 1) - rarityOf(digest) - (spelling === 'hex' ? 0 : 1);
+          cost - digestCost - 2 * (depth - 1) - rarityOf(digest) - (encoding === 'hex' ? 0 : 1);
         if (left < 0) continue;
-        yield* bench.digests(depth, left, digest, function* ({ values, width, count, formulaAt }) {
-          for (let i = 0; i < count; i++) {
-            const raw = values.subarray(i * width, (i + 1) * width);
-            const bytes = CHANGES[spelling](
-              spelling === 'upper' ? CHANGES.hex(raw) : raw,
-            ) as Buffer;
-            yield* use({ text: spell(formulaAt(i), spelling), bytes });
-          }
-        });
+        yield* candidates.digests(
+          depth,
+          left,
+          digest,
+          function* ({ values, width, count, formulaAt }) {
+            for (let i = 0; i < count; i++) {
+              const raw = values.subarray(i * width, (i + 1) * width);
+              const bytes = CHANGES[encoding](
+                encoding === 'upper' ? CHANGES.hex(raw) : raw,
+              ) as Buffer;
+              yield* use({ text: encodedFormula(formulaAt(i), encoding), bytes });
+            }
+          },
+        );
       }
     }
   }
 }
 
-function saltsOf({ ingredients: { salt, secret }, division }: Case): [Piece, number][] {
+function saltsOf({ ingredients: { salt, secret }, guess }: Case): [Piece, number][] {
   const both = (a: Piece, b: Piece): Piece => ({
     text: `${a.text}.${b.text}`,
     bytes: Buffer.concat([a.bytes, b.bytes]),
   });
-  const own = salt ?? { text: division.salt ? '$salt' : "''", bytes: Buffer.alloc(0) };
+  const own = salt ?? { text: guess.salt ? '$salt' : "''", bytes: Buffer.alloc(0) };
   if (!secret) return [[own, salt ? 0 : 1]];
   return salt
     ? [
@@ -108,8 +129,8 @@ export function inputsOf(
     .filter((each) => !isOuter(each))
     .map((each) => ({
       each,
-      unsalted: new Workbench({ ...each.ingredients, salt: undefined }, search.budget),
-      salted: each.ingredients.salt && new Workbench(each.ingredients, search.budget),
+      unsalted: new Candidates({ ...each.ingredients, salt: undefined }, search.budget),
+      salted: each.ingredients.salt && new Candidates(each.ingredients, search.budget),
     }));
   return function* (cost, use) {
     for (const { each, unsalted, salted } of benches) {
@@ -124,17 +145,17 @@ export function inputsOf(
 
 /** Tries a derived key as the input of one more digest. */
 function* digestOfKey(search: Search, each: Case, text: string, values: Buffer): Task<void> {
-  const bench = new Workbench(each.ingredients, search.budget);
+  const candidates = new Candidates(each.ingredients, search.budget);
   const batch = {
     values,
     width: values.length,
     count: 1,
-    spelling: 'raw',
+    encoding: 'raw',
     formulaAt: () => text,
   } as const;
   for (const [digest] of lastDigests(each).filter(([, cost]) => cost === 0)) {
     for (let cost = 0; cost <= 2; cost++)
-      yield* bench.after(batch, cost, trying(search, each, bench, digest));
+      yield* candidates.after(batch, cost, trying(search, each, candidates, digest));
   }
 }
 
@@ -147,7 +168,7 @@ export function* tryPbkdf2(
   digest: DigestName,
   most: number,
 ): Task<void> {
-  const { goal } = each.division;
+  const { goal } = each.guess;
   const found = (yield {
     kind: 'pbkdf2-rounds',
     digest,
@@ -176,11 +197,11 @@ export function* searchPbkdf2(search: Search): Task<void> {
   for (let total = 0; total <= MAX_COST; total++) {
     for (const [most, lengthCost] of PBKDF2_LENGTHS) {
       for (const [place, digest] of PBKDF2_DIGESTS.entries()) {
-        const cost = ({ division }: Case): number =>
+        const cost = ({ guess }: Case): number =>
           total -
           lengthCost -
           (place < 3 ? 0 : 2) -
-          (most > 132_000 && DIGEST_BYTES[digest] !== division.goal.length ? 2 : 0);
+          (most > 132_000 && DIGEST_BYTES[digest] !== guess.goal.length ? 2 : 0);
         yield* inputs(cost, function* (each, key, salt) {
           yield* tryPbkdf2(search, each, key, salt, digest, most);
           if (most > 12_000 || total > 1) return;
@@ -216,7 +237,7 @@ export function* tryScrypt(
   costs: ScryptCosts,
   mayBeHashed = false,
 ): Task<void> {
-  const { goal } = each.division;
+  const { goal } = each.guess;
   const formula = (length: number): string =>
     `scrypt(${key.text}, ${salt.text}, ${2 ** costs.logN}, ${costs.blockSize}, ${costs.parallelism}, ${length})`;
   const bytes = yield {
@@ -250,19 +271,19 @@ export function* searchScrypt(search: Search): Task<void> {
 export function* searchOuter(search: Search): Task<void> {
   const benches = search.cases
     .filter(isOuter)
-    .map((each) => ({ each, bench: new Workbench(each.ingredients, search.budget) }));
+    .map((each) => ({ each, candidates: new Candidates(each.ingredients, search.budget) }));
   for (let total = 0; total <= MAX_COST; total++) {
-    for (const { each, bench } of benches) {
-      const { encoding, goal } = each.division;
+    for (const { each, candidates } of benches) {
+      const { encoding, goal } = each.guess;
       const reading = readWith(encoding === 'bcrypt' ? bcrypt : argon2, goal.toString());
       if (reading === null || total < each.cost) continue;
       const { pass, secret } = each.ingredients;
       if (encoding === 'argon2' && secret && total === each.cost) {
-        const recipe = argon2Recipe(reading.setting, reading.digest.length, secret.bytes);
-        if (yield* matches({ ...reading, recipe }, pass.bytes))
+        const hasher = argon2Hasher(reading.setting, reading.digest.length, secret.bytes);
+        if (yield* matches({ ...reading, hasher }, pass.bytes))
           yield* search.offer(each, `argon2(${pass.text}, ${secret.text})`, goal.length);
       }
-      yield* keys(bench, total - each.cost, 1, function* (key) {
+      yield* keys(candidates, total - each.cost, 1, function* (key) {
         // PHP, which alone writes $2y$, ends the key at a NUL. So do some others.
         const ended = { text: `cstring(${key.text})`, bytes: CHANGES.cstring(key.bytes) };
         const isRaw = encoding === 'bcrypt' && key.text.startsWith('raw(');

@@ -2,17 +2,17 @@
 
 import { DIGEST_BYTES, DIGEST_NAMES, type DigestName } from '../algorithms/digests';
 import type { Task } from '../backend/task';
+import { Candidates, rarityOf, type UseStep } from './candidates';
 import type { Case, Search } from './cases';
 import { COMMON_SEPARATORS } from './shapes';
-import { rarityOf, type UseStep, Workbench } from './workbench';
 
 const MAX_DEPTH = 3;
 const MAX_COST = 24;
 
 /** The digests that can give the goal, whole or cut short, with the cost of each. */
-export function lastDigests({ division }: Case): [DigestName, number][] {
-  const { length } = division.goal;
-  if (typeof division.encoding === 'string') return [];
+export function lastDigests({ guess }: Case): [DigestName, number][] {
+  const { length } = guess.goal;
+  if (typeof guess.encoding === 'string') return [];
   return DIGEST_NAMES.filter((digest) => DIGEST_BYTES[digest] >= length).map((digest) => [
     digest,
     DIGEST_BYTES[digest] > length
@@ -24,10 +24,15 @@ export function lastDigests({ division }: Case): [DigestName, number][] {
 }
 
 /** Puts inputs through last steps, and offers what gives the goal. */
-export function trying(search: Search, each: Case, bench: Workbench, digest: DigestName): UseStep {
+export function trying(
+  search: Search,
+  each: Case,
+  candidates: Candidates,
+  digest: DigestName,
+): UseStep {
   return (batch, shapes) =>
-    bench.sift(batch, shapes, digest, each.division.goal, 1, (shape, input) =>
-      search.offer(each, bench.formula(shape, digest, input), DIGEST_BYTES[digest]),
+    candidates.sift(batch, shapes, digest, each.guess.goal, 1, (shape, input) =>
+      search.offer(each, candidates.formula(shape, digest, input), DIGEST_BYTES[digest]),
     );
 }
 
@@ -37,17 +42,17 @@ export function* searchNested(search: Search): Task<void> {
     [undefined, ...COMMON_SEPARATORS].map((separator) => ({
       each,
       separator,
-      bench: new Workbench(each.ingredients, search.budget, separator),
+      candidates: new Candidates(each.ingredients, search.budget, separator),
     })),
   );
   for (let total = 0; total <= MAX_COST; total++) {
-    for (const { each, separator, bench } of benches) {
+    for (const { each, separator, candidates } of benches) {
       if (each.cost > total) break;
       for (const [digest, cost] of lastDigests(each)) {
         for (let depth = separator ? 2 : 1; depth <= MAX_DEPTH; depth++) {
           const left = total - each.cost - cost - (depth - 1) - (separator ? 3 : 0);
           if (left >= 0)
-            yield* bench.steps(depth, left, digest, trying(search, each, bench, digest));
+            yield* candidates.steps(depth, left, digest, trying(search, each, candidates, digest));
         }
       }
     }

@@ -1,4 +1,4 @@
-// What the accounts cannot settle: formulas that agree on them, and would not on other users.
+// What the accounts leave open: formulas that agree on them, and would not on other users.
 import type { RecipeOptions } from '../formats/recipe';
 import { CHANGES, type ChangeName } from '../formats/recipes/changes';
 

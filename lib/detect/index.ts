@@ -29,7 +29,7 @@ export interface Detected {
   description: string;
   /** For a policy, as plain JSON. Empty if every policy reads the value. */
   legacy: (LegacyName | PresetOptions | RecipeOptions)[];
-  /** What the accounts cannot settle, and which password would. */
+  /** What the accounts leave open, and which password would. */
   open: string[];
 }
 

@@ -1,13 +1,13 @@
 // The search among loops of one digest. A count is not guessed: each loop runs once, and is compared
 // after every round.
 import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
-import { SPELLINGS } from '../algorithms/frames';
+import { ENCODINGS } from '../algorithms/frames';
 import type { Task } from '../backend/task';
 import { limits } from '../core/limits';
+import { Candidates, encodedFormula, reencoded, type UseStep } from './candidates';
 import type { Case, Search } from './cases';
 import { lastDigests } from './digests';
 import { COMMON_SEPARATORS, type Shape, type Token } from './shapes';
-import { respelled, spell, type UseStep, Workbench } from './workbench';
 
 const MAX_COST = 24;
 /** How far a loop is run, and the cost of running it so far. */
@@ -28,18 +28,18 @@ const BARE: Shape = { mode: 'digest', head: [], tail: [], other: [] };
 function looping(
   search: Search,
   each: Case,
-  bench: Workbench,
+  candidates: Candidates,
   digest: DigestName,
   rounds: number,
 ): UseStep {
   const most = Math.min(rounds, limits.maxRounds);
   return (batch, shapes) =>
-    bench.sift(batch, shapes, digest, each.division.goal, most, (shape, input, round) => {
-      const first = batch.spelling === 'hex' ? input : input.slice(batch.spelling.length + 1, -1);
-      const step = bench.formula(shape, digest, spell('$prev', batch.spelling));
+    candidates.sift(batch, shapes, digest, each.guess.goal, most, (shape, input, round) => {
+      const first = batch.encoding === 'hex' ? input : input.slice(batch.encoding.length + 1, -1);
+      const step = candidates.formula(shape, digest, encodedFormula('$prev', batch.encoding));
       const formula =
         round === 1
-          ? bench.formula(shape, digest, input)
+          ? candidates.formula(shape, digest, input)
           : `repeat(${round + 1}, ${first}, ${step})`;
       return search.offer(each, formula, DIGEST_BYTES[digest]);
     });
@@ -49,19 +49,19 @@ function looping(
 export function* plainLoops(
   search: Search,
   each: Case,
-  bench: Workbench,
+  candidates: Candidates,
   digest: DigestName,
   rounds: number,
 ): Task<void> {
   const { salt, secret } = each.ingredients;
-  const shapes = bench.shapes(true, Number(!!salt) + Number(!!secret));
+  const shapes = candidates.shapes(true, Number(!!salt) + Number(!!secret));
   for (const shape of shapes.filter(
     ({ mode, head, tail }) =>
       mode === 'digest' && [...head, ...tail].every((token) => token[0] === '$'),
   )) {
-    const first = yield* bench.first(shape, digest);
-    for (const spelling of ['raw', 'hex'] as const)
-      yield* looping(search, each, bench, digest, rounds)(respelled(first, spelling), [BARE]);
+    const first = yield* candidates.first(shape, digest);
+    for (const encoding of ['raw', 'hex'] as const)
+      yield* looping(search, each, candidates, digest, rounds)(reencoded(first, encoding), [BARE]);
   }
 }
 
@@ -69,16 +69,16 @@ export function* plainLoops(
 export function* usualLoops(
   search: Search,
   each: Case,
-  bench: Workbench,
+  candidates: Candidates,
   digest: DigestName,
   cost: number,
   rounds: number,
 ): Task<void> {
-  const run = looping(search, each, bench, digest, rounds);
-  for (const spelling of SPELLINGS) {
-    for (const shape of bench.shapes(
+  const run = looping(search, each, candidates, digest, rounds);
+  for (const encoding of ENCODINGS) {
+    for (const shape of candidates.shapes(
       true,
-      cost - (spelling === 'hex' || spelling === 'raw' ? 0 : 1),
+      cost - (encoding === 'hex' || encoding === 'raw' ? 0 : 1),
     )) {
       const text: Token[] = [...shape.head, '$pass', ...shape.tail];
       const steps = [
@@ -87,18 +87,23 @@ export function* usualLoops(
         { ...shape, head: [], tail: text },
         { ...shape, head: text, tail: [] },
       ];
-      yield* run(respelled(yield* bench.first(shape, digest), spelling), steps);
+      yield* run(reencoded(yield* candidates.first(shape, digest), encoding), steps);
     }
   }
 }
 
 /** Any first digest, nested up to twice, and any step after it. */
-function* otherLoops(bench: Workbench, digest: DigestName, cost: number, run: UseStep): Task<void> {
+function* otherLoops(
+  candidates: Candidates,
+  digest: DigestName,
+  cost: number,
+  run: UseStep,
+): Task<void> {
   for (const depth of [1, 2]) {
     const left = cost - 2 - depth;
     for (let firstCost = 0; firstCost <= left; firstCost++)
-      yield* bench.digests(depth, firstCost, digest, (batch) =>
-        bench.after(batch, left - firstCost, run),
+      yield* candidates.digests(depth, firstCost, digest, (batch) =>
+        candidates.after(batch, left - firstCost, run),
       );
   }
 }
@@ -106,16 +111,21 @@ function* otherLoops(bench: Workbench, digest: DigestName, cost: number, run: Us
 export function* searchRepeated(search: Search): Task<void> {
   const benches = search.cases.map((each) => ({
     each,
-    bench: new Workbench(each.ingredients, search.budget),
+    candidates: new Candidates(each.ingredients, search.budget),
   }));
   for (let total = 0; total <= MAX_COST; total++) {
     for (const [rounds, lengthCost] of LENGTHS) {
-      for (const { each, bench } of benches) {
+      for (const { each, candidates } of benches) {
         if (each.cost + lengthCost > total) break;
         for (const [digest, cost] of lastDigests(each)) {
           const left = total - each.cost - cost - lengthCost;
-          yield* usualLoops(search, each, bench, digest, left, rounds);
-          yield* otherLoops(bench, digest, left, looping(search, each, bench, digest, rounds));
+          yield* usualLoops(search, each, candidates, digest, left, rounds);
+          yield* otherLoops(
+            candidates,
+            digest,
+            left,
+            looping(search, each, candidates, digest, rounds),
+          );
         }
       }
     }
@@ -131,7 +141,7 @@ export function* searchPlainLoops(search: Search): Task<void> {
           yield* plainLoops(
             search,
             each,
-            new Workbench(each.ingredients, search.budget),
+            new Candidates(each.ingredients, search.budget),
             digest,
             rounds,
           );
@@ -148,12 +158,12 @@ export function* searchSeeded(search: Search): Task<void> {
     for (const each of seeded.filter(({ cost }) => cost <= total)) {
       for (const [digest, cost] of lastDigests(each)) {
         for (const separator of [undefined, ...COMMON_SEPARATORS]) {
-          const bench = new Workbench(each.ingredients, search.budget, separator);
+          const candidates = new Candidates(each.ingredients, search.budget, separator);
           const left = total - each.cost - cost - Number(separator !== undefined);
-          for (const shape of bench.shapes(false, left + 2)) {
+          for (const shape of candidates.shapes(false, left + 2)) {
             if (![...shape.head, ...shape.tail, ...shape.other].includes('$pass')) continue;
-            const first = yield* bench.first(shape, digest, each.ingredients.secret);
-            yield* looping(search, each, bench, digest, 130)(respelled(first, 'hex'), [shape]);
+            const first = yield* candidates.first(shape, digest, each.ingredients.secret);
+            yield* looping(search, each, candidates, digest, 130)(reencoded(first, 'hex'), [shape]);
           }
         }
       }

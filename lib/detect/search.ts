@@ -14,18 +14,18 @@ import { IGNORES_PASSWORD, type RecipeOptions } from '../formats/recipe';
 import type { ChangeName } from '../formats/recipes/changes';
 import { OPT_IN } from '../formats/table';
 import { LEGACY_NAMES, presetOfVariant, resolveLegacy } from '../policy/legacy';
-import { type Claim, Reader } from '../policy/reader';
+import { Reader, type Reading } from '../policy/reader';
 import { columnsOf, type Stored } from '../policy/stored';
 import type { Detected, DetectOptions } from '.';
 import { type Case, casesOf, type Search, secretText } from './cases';
 import { namedRecipe, recipesFor } from './conclusion';
 import { searchOuter, searchPbkdf2, searchScrypt } from './derivations';
 import { searchNested } from './digests';
-import { divisionsOf } from './divisions';
 import { type Circumstances, openQuestions, refinementsOf, withEither } from './doubts';
+import { layoutGuessesOf } from './layouts';
 import { searchPlainLoops, searchRepeated, searchSeeded } from './loops';
 import { searchStated } from './stated';
-import { inTurns } from './turns';
+import { shareTime } from './time-sharing';
 
 /** One guess at where the accounts' hashes and salts are. A table gives several. */
 export interface Source {
@@ -45,10 +45,14 @@ export interface Found extends Detected {
 type Legacy = Detected['legacy'];
 
 /** The reading under which the password is right, if the list has one. */
-function* rightReading(legacy: Legacy, password: Buffer, stored: Stored): Task<Claim | undefined> {
+function* rightReading(
+  legacy: Legacy,
+  password: Buffer,
+  stored: Stored,
+): Task<Reading | undefined> {
   try {
-    for (const claim of new Reader({ legacy: resolveLegacy(legacy) }).read(stored) ?? []) {
-      if (yield* matches(claim, password)) return claim;
+    for (const reading of new Reader({ legacy: resolveLegacy(legacy) }).read(stored) ?? []) {
+      if (yield* matches(reading, password)) return reading;
     }
   } catch (error) {
     const isAnyPassword =
@@ -94,7 +98,7 @@ class Detection {
     this.#lead = scores.indexOf(Math.max(...scores));
 
     let found = yield* this.#amongNamed();
-    const budget = { tried: 0, cachedBytes: 0, sinceTurn: 0 };
+    const budget = { tried: 0, cachedBytes: 0, sinceYield: 0 };
     const detection = this;
     const search: Search = {
       cases: found ? [] : this.#cases(),
@@ -103,7 +107,7 @@ class Detection {
         found ??= yield* detection.#conclude(each, formula, length);
       },
     };
-    yield* inTurns(
+    yield* shareTime(
       [
         [searchStated(search), 12],
         [searchNested(search), 5],
@@ -128,7 +132,7 @@ class Detection {
     return this.#sources
       .flatMap(({ values, cost }, source) => {
         const { hash, salt } = columnsOf(values[this.#lead]);
-        return casesOf(divisionsOf(hash, salt), password, this.#secret).map((each) => ({
+        return casesOf(layoutGuessesOf(hash, salt), password, this.#secret).map((each) => ({
           ...each,
           source,
           cost: Math.max(0, each.cost) + cost - (this.#sources[0] as Source).cost,
@@ -138,7 +142,7 @@ class Detection {
   }
 
   /** The lead account's reading, if the list opens every account. */
-  *#opensAll(legacy: Legacy, { values }: Source): Task<Claim | undefined> {
+  *#opensAll(legacy: Legacy, { values }: Source): Task<Reading | undefined> {
     const reading = yield* rightReading(
       legacy,
       this.#passwords[this.#lead] as Buffer,
@@ -189,10 +193,10 @@ class Detection {
   }
 
   *#conclude(each: Case, formula: string, length: number): Task<Found | null> {
-    const { division, source: index = 0 } = each;
+    const { guess, source: index = 0 } = each;
     const source = this.#sources[index] as Source;
     const usesSalt = formula.includes('$salt');
-    if (division.isCut && !usesSalt) return null;
+    if (guess.isCut && !usesSalt) return null;
     const secret = this.#secret && secretText(this.#secret).value;
     const recipes = recipesFor(each, formula, length, secret);
     const { recipe: text, layout } = recipes[0] as RecipeOptions;
@@ -217,7 +221,7 @@ class Detection {
       const recipe = legacy[0] as RecipeOptions;
       const column = usesSalt ? ', with the salt in its own column or after a colon' : '';
       const what = `${recipe.recipe}${layout ? `, stored as ${layout}` : column}.`;
-      return this.#found(what, legacy, index, reading, { recipe, salt: division.salt, usesSalt });
+      return this.#found(what, legacy, index, reading, { recipe, salt: guess.salt, usesSalt });
     }
     return null;
   }
@@ -226,7 +230,7 @@ class Detection {
     what: string,
     legacy: Legacy,
     index: number,
-    reading: Claim,
+    reading: Reading,
     facts: Partial<Circumstances>,
   ): Found {
     const open = openQuestions({

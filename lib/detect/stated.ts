@@ -4,18 +4,18 @@ import type { ScryptCosts } from '../backend/requests';
 import type { Task } from '../backend/task';
 import { limits } from '../core/limits';
 import { areLegalScryptCosts } from '../formats/common/derivations';
+import { Candidates } from './candidates';
 import type { Case, Search } from './cases';
 import { inputsOf, tryPbkdf2, tryScrypt } from './derivations';
 import { lastDigests } from './digests';
 import { plainLoops, usualLoops } from './loops';
-import { Workbench } from './workbench';
 
 const MAX_COST = 6;
 /** 1 GiB of scrypt's memory, times its passes. */
 const MAX_SCRYPT_WORK = 2 ** 23;
 
 /** Small counts are left to the other lines of search, which reach them at once. */
-function countsOf({ division: { stated } }: Case): [rounds: number, cost: number][] {
+function countsOf({ guess: { stated } }: Case): [rounds: number, cost: number][] {
   const all = [...stated.numbers].flatMap(([number, cost]): [number, number][] => [
     [number, cost],
     [2 ** number, cost + 3],
@@ -23,7 +23,7 @@ function countsOf({ division: { stated } }: Case): [rounds: number, cost: number
   return all.filter(([rounds]) => rounds > 64 && rounds <= limits.maxRounds);
 }
 
-function scryptCostsOf({ division: { stated } }: Case): [ScryptCosts, cost: number][] {
+function scryptCostsOf({ guess: { stated } }: Case): [ScryptCosts, cost: number][] {
   const numbers = [...stated.numbers];
   const exponents = numbers.flatMap(([number, cost]): [number, number][] =>
     number < 10 ? [] : [[number > 24 ? Math.log2(number) : number, cost]],
@@ -55,7 +55,7 @@ function scryptCostsOf({ division: { stated } }: Case): [ScryptCosts, cost: numb
   );
 }
 
-function digestsOf({ division: { stated, goal } }: Case): [DigestName, cost: number][] {
+function digestsOf({ guess: { stated, goal } }: Case): [DigestName, cost: number][] {
   const usual = (['sha256', 'sha512', 'sha1'] as const).filter(
     (digest) => !stated.digests.includes(digest),
   );
@@ -68,12 +68,12 @@ function digestsOf({ division: { stated, goal } }: Case): [DigestName, cost: num
 }
 
 export function* searchStated(search: Search): Task<void> {
-  const cases = search.cases.filter(({ division }) => division.stated.numbers.size > 0);
+  const cases = search.cases.filter(({ guess }) => guess.stated.numbers.size > 0);
   for (let total = 0; total <= MAX_COST; total++) {
     for (const each of cases.filter(({ cost }) => cost <= total)) {
       const inputs = inputsOf({ ...search, cases: [each] });
       // A value that names a digest is hardly scrypt, which has none to choose.
-      const doubt = each.division.stated.digests.length > 0 ? 4 : 0;
+      const doubt = each.guess.stated.digests.length > 0 ? 4 : 0;
       for (const [costs, cost] of scryptCostsOf(each))
         yield* inputs(
           () => total - cost - doubt,
@@ -92,9 +92,10 @@ export function* searchStated(search: Search): Task<void> {
           )
             continue;
           // A loop may not count its first round.
-          const bench = new Workbench(each.ingredients, search.budget);
-          if (left === each.cost) yield* plainLoops(search, each, bench, digest, rounds + 1);
-          else yield* usualLoops(search, each, bench, digest, left - each.cost - 1, rounds + 1);
+          const candidates = new Candidates(each.ingredients, search.budget);
+          if (left === each.cost) yield* plainLoops(search, each, candidates, digest, rounds + 1);
+          else
+            yield* usualLoops(search, each, candidates, digest, left - each.cost - 1, rounds + 1);
         }
       }
     }

@@ -1,7 +1,7 @@
 // AdonisJS's bcrypt, in the PHC layout: `$bcrypt$v=98$r=<cost>$<salt>$<digest>`. The version is the
 // code of bcrypt's letter, and the rest is in standard base64.
 import { BCRYPT64, toAlphabet } from '../core/encodings';
-import { bcryptRecipe } from './bcrypt';
+import { bcryptHasher } from './bcrypt';
 import { base64Field, checkDigestLength, fieldsOf, splitEncoded } from './common/fields';
 import type { Scheme } from './common/scheme';
 
@@ -19,7 +19,7 @@ export const adonisBcrypt: Scheme = {
   read(setting, digestLength) {
     const [version = '97', cost = '', salt] = fieldsOf(name, LAYOUT, setting);
     const start = `$2${String.fromCharCode(Number(version))}$${cost.padStart(2, '0')}$`;
-    return bcryptRecipe(
+    return bcryptHasher(
       name,
       start + toAlphabet(base64Field(name, 'salt', salt), BCRYPT64),
       digestLength,

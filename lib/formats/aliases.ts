@@ -1,4 +1,4 @@
-// Other systems' spellings of the built-in formats.
+// Other systems' aliases of the built-in formats.
 import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
 import { fromBase64, fromHex } from '../core/encodings';
 import { unlabel } from './common/labels';
@@ -28,7 +28,7 @@ function decoded(_: string, tag: string, suffix: string, body: string): string {
 }
 
 /** The value as the built-in formats know it. `isCrypt` is as for unlabel(). */
-export function respell(stored: string): { value: string; isCrypt: boolean } {
+export function resolveAlias(stored: string): { value: string; isCrypt: boolean } {
   if (stored[0] === '{') {
     const plain = digestInBase64(stored.replace(/^\{ldap\}(?=\{)/, ''))
       .replace(/^\{([\w-]+)\.(HEX|B64|BASE64)\}(.*)$/is, decoded)

@@ -11,7 +11,7 @@ import {
   namedValues,
   splitEncoded,
 } from './common/fields';
-import type { Recipe, Scheme } from './common/scheme';
+import type { Hasher, Scheme } from './common/scheme';
 
 const name = 'argon2';
 const LAYOUT = /^\$(argon2(?:id|i|d))\$(?:v=(16|19)\$)?([^$]+)\$([^$]*)\$$/;
@@ -44,7 +44,7 @@ export function parseArgon2(
 }
 
 /** `secret` is Argon2's own input of that name, which a stored hash does not show. */
-export function argon2Recipe(setting: string, digestLength: number, secret?: Buffer): Recipe {
+export function argon2Hasher(setting: string, digestLength: number, secret?: Buffer): Hasher {
   const input = { ...parseArgon2(setting, digestLength), secret };
   checkDigestLength(name, digestLength);
   const { type, version, memoryCost, timeCost, parallelism } = input;
@@ -63,5 +63,5 @@ export const argon2: Scheme = {
   name,
   split: (stored) =>
     /^\$argon2(?:id|i|d)\$/.test(stored) ? splitEncoded(name, stored, 'base64') : null,
-  read: (setting, digestLength) => argon2Recipe(setting, digestLength),
+  read: (setting, digestLength) => argon2Hasher(setting, digestLength),
 };

@@ -2,7 +2,7 @@
 //   v2: 0x00, 16 bytes of salt, 32 of digest; PBKDF2-HMAC-SHA1 with 1,000 iterations
 //   v3: 0x01, then the PRF, the iterations and the salt's length as big-endian words, salt, digest
 import { malformed } from '../core/errors';
-import { pbkdf2Recipe } from './common/derivations';
+import { pbkdf2Hasher } from './common/derivations';
 import { base64Field, checkDigestLength, wrongLength } from './common/fields';
 import type { Scheme } from './common/scheme';
 
@@ -40,12 +40,12 @@ export const aspnetIdentity: Scheme = {
         name,
         'its header has an unknown PRF, no iterations or a salt under 16 bytes',
       );
-    const recipe = pbkdf2Recipe(
+    const hasher = pbkdf2Hasher(
       digest,
       iterations,
       head.subarray(isV2 ? 1 : V3_HEADER_BYTES),
       digestLength,
     );
-    return { ...recipe, parameters: { version: isV2 ? 2 : 3, ...recipe.parameters } };
+    return { ...hasher, parameters: { version: isV2 ? 2 : 3, ...hasher.parameters } };
   },
 };

@@ -1,5 +1,5 @@
 // Atlassian's `{PKCS5S2}`: 16 bytes of salt and 32 of PBKDF2-HMAC-SHA1 at 10,000 iterations, in base64.
-import { pbkdf2Recipe } from './common/derivations';
+import { pbkdf2Hasher } from './common/derivations';
 import { base64Field, checkDigestLength, fieldsOf, wrongLength } from './common/fields';
 import type { Scheme } from './common/scheme';
 
@@ -18,6 +18,6 @@ export const atlassian: Scheme = {
   read(setting, digestLength) {
     const [salt = ''] = fieldsOf(name, /^([0-9a-f]{32})$/, setting);
     checkDigestLength(name, digestLength, 32);
-    return pbkdf2Recipe('sha1', 10_000, Buffer.from(salt, 'hex'), digestLength);
+    return pbkdf2Hasher('sha1', 10_000, Buffer.from(salt, 'hex'), digestLength);
   },
 };

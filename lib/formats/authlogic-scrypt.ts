@@ -2,7 +2,7 @@
 // password followed by the salt column. The setting is all before the digest, and then that column.
 import { digestOf } from '../algorithms/digests';
 import { fromLosslessText, toLosslessText } from '../core/encodings';
-import { scryptRecipe } from './common/derivations';
+import { scryptHasher } from './common/derivations';
 import { checkDigestLength, fieldsOf } from './common/fields';
 import { takingSaltColumn } from './common/salt-column';
 import type { Scheme } from './common/scheme';
@@ -39,13 +39,13 @@ export const authlogicScrypt: Scheme = {
       blockSize: Number(`0x${r}`),
       parallelism: Number(`0x${p}`),
     };
-    const recipe = isOld
-      ? scryptRecipe(name, costs, Buffer.from(head), 256, (key) => digestOf('sha1', key))
-      : scryptRecipe(name, costs, saltBytes(salt), digestLength);
+    const hasher = isOld
+      ? scryptHasher(name, costs, Buffer.from(head), 256, (key) => digestOf('sha1', key))
+      : scryptHasher(name, costs, saltBytes(salt), digestLength);
     return {
-      ...recipe,
+      ...hasher,
       obsolete: true,
-      derive: (password) => recipe.derive(Buffer.concat([password, fromLosslessText(column)])),
+      derive: (password) => hasher.derive(Buffer.concat([password, fromLosslessText(column)])),
     };
   },
 };

@@ -1,7 +1,7 @@
 // passlib's bcrypt for passwords of any length: `$bcrypt-sha256$v=2,t=2b,r=12$<salt>$<digest>`, and
 // its first version, `$bcrypt-sha256$2a,12$<salt>$<digest>`.
-import { digestOf, hmacOf, spelled } from '../algorithms/digests';
-import { BCRYPT_DIGEST_CHARACTERS, bcryptRecipe } from './bcrypt';
+import { digestOf, encodedDigest, hmacOf } from '../algorithms/digests';
+import { BCRYPT_DIGEST_CHARACTERS, bcryptHasher } from './bcrypt';
 import { cutShort, fieldsOf, splitCharacters } from './common/fields';
 import type { Scheme } from './common/scheme';
 
@@ -18,16 +18,16 @@ export const bcryptSha256: Scheme = {
   },
   read(setting, digestLength) {
     const [firstVersion, cost = '', salt = ''] = fieldsOf(name, LAYOUT, setting);
-    const recipe = bcryptRecipe(
+    const hasher = bcryptHasher(
       name,
       `$${firstVersion ?? '2b'}$${cost.padStart(2, '0')}$${salt}`,
       digestLength,
       (password) =>
-        spelled(
+        encodedDigest(
           firstVersion ? digestOf('sha256', password) : hmacOf('sha256', salt, password),
           'base64',
         ),
     );
-    return { ...recipe, parameters: { version: firstVersion ? 1 : 2, cost: Number(cost) } };
+    return { ...hasher, parameters: { version: firstVersion ? 1 : 2, cost: Number(cost) } };
   },
 };

@@ -15,7 +15,7 @@ import {
 import { type Task, wiping } from '../backend/task';
 import { malformed } from '../core/errors';
 import { checkDigestLength, splitCharacters } from './common/fields';
-import type { Parts, Recipe, Scheme } from './common/scheme';
+import type { Hasher, Parts, Scheme } from './common/scheme';
 
 export const BCRYPT_DIGEST_CHARACTERS = 31;
 
@@ -35,12 +35,12 @@ function* digestCharacters(password: Buffer, setting: string, dialect: Dialect):
 }
 
 /** `prehash` makes the key, for the formats that do not give bcrypt the password itself. */
-export function bcryptRecipe(
+export function bcryptHasher(
   format: string,
   setting: string,
   digestLength: number,
   prehash = (password: Buffer): Buffer => password,
-): Recipe {
+): Hasher {
   const [whole, minor, digits] = BCRYPT_SETTING.exec(setting) ?? [];
   if (whole !== setting)
     throw malformed(
@@ -68,5 +68,5 @@ export function bcryptRecipe(
 export const bcrypt: Scheme = {
   name: 'bcrypt',
   split: (stored) => (/^\$2[abxy]?\$/.test(stored) ? splitBcrypt('bcrypt', stored) : null),
-  read: (setting, digestLength) => bcryptRecipe('bcrypt', setting, digestLength),
+  read: (setting, digestLength) => bcryptHasher('bcrypt', setting, digestLength),
 };

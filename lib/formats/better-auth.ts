@@ -1,6 +1,6 @@
 // Better Auth: `<salt>:<digest>` in hex; scrypt of the NFKC password, with the salt as text.
 
-import { scryptRecipe } from './common/derivations';
+import { scryptHasher } from './common/derivations';
 import { checkDigestLength } from './common/fields';
 import type { Scheme } from './common/scheme';
 
@@ -14,12 +14,12 @@ export const betterAuth: Scheme = {
       : null,
   read(setting, digestLength) {
     checkDigestLength(name, digestLength, 64);
-    const recipe = scryptRecipe(
+    const hasher = scryptHasher(
       name,
       { logN: 14, blockSize: 16, parallelism: 1 },
       Buffer.from(setting),
       digestLength,
     );
-    return { ...recipe, origin: 'nfkc' };
+    return { ...hasher, origin: 'nfkc' };
   },
 };

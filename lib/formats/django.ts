@@ -1,11 +1,11 @@
 // Django's hashers, each `<algorithm>$…`. Its salts are used as text.
 
-import { DIGEST_BYTES, digestOf, spelled } from '../algorithms/digests';
+import { DIGEST_BYTES, digestOf, encodedDigest } from '../algorithms/digests';
 import { fromBase64 } from '../core/encodings';
 import { malformed } from '../core/errors';
 import { argon2 } from './argon2';
-import { bcryptRecipe, splitBcrypt } from './bcrypt';
-import { pbkdf2Recipe, scryptRecipe } from './common/derivations';
+import { bcryptHasher, splitBcrypt } from './bcrypt';
+import { pbkdf2Hasher, scryptHasher } from './common/derivations';
 import {
   checkDigestLength,
   countOf,
@@ -13,21 +13,21 @@ import {
   splitCharacters,
   splitEncoded,
 } from './common/fields';
-import type { Parts, Recipe, Scheme } from './common/scheme';
+import type { Hasher, Parts, Scheme } from './common/scheme';
 import { desCrypt } from './des-crypt';
 import { isPasswordHash } from './password-hash';
 
 const name = 'django';
 
-interface Hasher {
+interface DjangoHasher {
   split(stored: string): Parts;
   /** `rest` is the setting after the algorithm's name and its `$`. */
-  read(rest: string, digestLength: number): Recipe;
+  read(rest: string, digestLength: number): Hasher;
 }
 
 const splitBase64 = (stored: string): Parts => splitEncoded(name, stored, 'base64');
 
-function pbkdf2Hasher(digest: 'sha1' | 'sha256'): Hasher {
+function pbkdf2Entry(digest: 'sha1' | 'sha256'): DjangoHasher {
   return {
     split: splitBase64,
     read(rest, digestLength) {
@@ -40,17 +40,17 @@ function pbkdf2Hasher(digest: 'sha1' | 'sha256'): Hasher {
       checkDigestLength(name, digestLength, isLonger ? undefined : DIGEST_BYTES[digest]);
       const salts = [...(isLonger ? [] : [Buffer.from(salt)]), ...(decoded ? [decoded] : [])];
       const recipes = (isLikelyClerk ? salts.reverse() : salts).map((bytes) =>
-        pbkdf2Recipe(digest, iterations, bytes, digestLength),
+        pbkdf2Hasher(digest, iterations, bytes, digestLength),
       );
       return {
         ...recipes[0],
-        derive: (password) => recipes.flatMap((recipe) => recipe.derive(password)),
+        derive: (password) => recipes.flatMap((hasher) => hasher.derive(password)),
       };
     },
   };
 }
 
-function digestHasher(digest: 'md5' | 'sha1'): Hasher {
+function digestEntry(digest: 'md5' | 'sha1'): DjangoHasher {
   return {
     split: (stored) => splitEncoded(name, stored, 'hex'),
     read(rest, digestLength) {
@@ -61,21 +61,21 @@ function digestHasher(digest: 'md5' | 'sha1'): Hasher {
   };
 }
 
-function bcryptHasher(prehash?: (password: Buffer) => Buffer): Hasher {
+function bcryptEntry(prehash?: (password: Buffer) => Buffer): DjangoHasher {
   return {
     split: (stored) => splitBcrypt(name, stored, stored.indexOf('$') + 1),
-    read: (rest, digestLength) => bcryptRecipe(name, rest, digestLength, prehash),
+    read: (rest, digestLength) => bcryptHasher(name, rest, digestLength, prehash),
   };
 }
 
-const HASHERS = new Map<string, Hasher>(
+const HASHERS = new Map<string, DjangoHasher>(
   Object.entries({
-    pbkdf2_sha256: pbkdf2Hasher('sha256'),
-    pbkdf2_sha1: pbkdf2Hasher('sha1'),
-    sha1: digestHasher('sha1'),
-    md5: digestHasher('md5'),
-    bcrypt: bcryptHasher(),
-    bcrypt_sha256: bcryptHasher((password) => spelled(digestOf('sha256', password), 'hex')),
+    pbkdf2_sha256: pbkdf2Entry('sha256'),
+    pbkdf2_sha1: pbkdf2Entry('sha1'),
+    sha1: digestEntry('sha1'),
+    md5: digestEntry('md5'),
+    bcrypt: bcryptEntry(),
+    bcrypt_sha256: bcryptEntry((password) => encodedDigest(digestOf('sha256', password), 'hex')),
     argon2: {
       split: splitBase64,
       read: (rest, digestLength) => argon2.read(`$${rest}`, digestLength),
@@ -90,14 +90,14 @@ const HASHERS = new Map<string, Hasher>(
           blockSize: countOf(name, 'r', r),
           parallelism: countOf(name, 'p', p),
         };
-        return scryptRecipe(name, costs, Buffer.from(salt), digestLength);
+        return scryptHasher(name, costs, Buffer.from(salt), digestLength);
       },
     },
     crypt: {
       split: (stored) => splitCharacters(name, stored, stored.lastIndexOf('$') + 3, 11),
       read: (rest, digestLength) => desCrypt.read(rest.slice(rest.indexOf('$') + 1), digestLength),
     },
-  } satisfies Record<string, Hasher>),
+  } satisfies Record<string, DjangoHasher>),
 );
 
 const algorithmOf = (text: string): string => text.slice(0, Math.max(0, text.indexOf('$')));
@@ -107,9 +107,9 @@ export const django: Scheme = {
   split: (stored) =>
     isPasswordHash(stored) ? null : (HASHERS.get(algorithmOf(stored))?.split(stored) ?? null),
   read(setting, digestLength) {
-    const hasher = algorithmOf(setting);
-    const recipe = HASHERS.get(hasher)?.read(setting.slice(hasher.length + 1), digestLength);
-    if (recipe === undefined) throw malformed(name, 'it names no hasher of Django');
-    return { ...recipe, parameters: { hasher, ...recipe.parameters } };
+    const algorithm = algorithmOf(setting);
+    const hasher = HASHERS.get(algorithm)?.read(setting.slice(algorithm.length + 1), digestLength);
+    if (hasher === undefined) throw malformed(name, 'it names no hasher of Django');
+    return { ...hasher, parameters: { hasher: algorithm, ...hasher.parameters } };
   },
 };

@@ -1,8 +1,8 @@
 // The schemes of `doveadm pw` that are neither LDAP's nor a label on another format.
-import { DIGEST_BYTES, digestOf, spelled, stretch } from '../algorithms/digests';
+import { DIGEST_BYTES, digestOf, encodedDigest, stretch } from '../algorithms/digests';
 import { framesRequest, packFrames } from '../algorithms/frames';
 import { type Task, wiping } from '../backend/task';
-import { pbkdf2Recipe } from './common/derivations';
+import { pbkdf2Hasher } from './common/derivations';
 import {
   base64Field,
   checkDigestLength,
@@ -12,15 +12,15 @@ import {
   fieldsOf,
   splitEncoded,
 } from './common/fields';
-import type { Parts, Recipe, Scheme } from './common/scheme';
-import { scramRecipe } from './scram';
+import type { Hasher, Parts, Scheme } from './common/scheme';
+import { scramHasher } from './scram';
 
 const name = 'dovecot';
 
 interface Kind {
   /** Both take what follows the label. */
   split(body: string): Parts;
-  read(setting: string, digestLength: number): Recipe;
+  read(setting: string, digestLength: number): Hasher;
 }
 
 const pbkdf2: Kind = {
@@ -28,7 +28,7 @@ const pbkdf2: Kind = {
   read(setting, digestLength) {
     const [salt = '', rounds] = fieldsOf(name, /^\$1\$([^$]*)\$([^$]*)\$$/, setting);
     checkDigestLength(name, digestLength, DIGEST_BYTES.sha1);
-    return pbkdf2Recipe(
+    return pbkdf2Hasher(
       'sha1',
       countOf(name, 'round count', rounds),
       Buffer.from(salt),
@@ -45,7 +45,7 @@ function scram(digest: 'sha1' | 'sha256'): Kind {
     },
     read(setting, digestLength) {
       const [rounds, salt] = fieldsOf(name, /^([^,]*),([^,]*)$/, setting);
-      return scramRecipe(name, digest, rounds, salt, digestLength);
+      return scramHasher(name, digest, rounds, salt, digestLength);
     },
   };
 }
@@ -73,7 +73,7 @@ const otp: Kind = {
     if (at === 0) throw cutShort(name);
     return {
       setting: body.slice(0, at),
-      digest: spelled(decodeDigest(name, body.slice(at), 'hex'), 'hex'),
+      digest: encodedDigest(decodeDigest(name, body.slice(at), 'hex'), 'hex'),
     };
   },
   read(setting, digestLength) {
@@ -94,7 +94,7 @@ const otp: Kind = {
           round % 256 ? digestOf(digest, value) : yield* stretch(digest, [value], [], 0),
         );
       }
-      return spelled(value, 'hex');
+      return encodedDigest(value, 'hex');
     }
     return { derive };
   },
@@ -121,8 +121,8 @@ export const dovecot: Scheme = {
   },
   read(setting, digestLength) {
     const label = labelOf(setting);
-    const recipe = KINDS.get(label)?.read(setting.slice(label.length), digestLength);
-    if (recipe === undefined) throw cutShort(name);
-    return { ...recipe, parameters: { kind: label.slice(1, -1), ...recipe.parameters } };
+    const hasher = KINDS.get(label)?.read(setting.slice(label.length), digestLength);
+    if (hasher === undefined) throw cutShort(name);
+    return { ...hasher, parameters: { kind: label.slice(1, -1), ...hasher.parameters } };
   },
 };

@@ -1,8 +1,8 @@
-// Saltern's own format, for peppered, wrapped and folded hashes. docs/wrapped-format.md specifies it.
+// Saltern's own format, for peppered, wrapped and normalized hashes. docs/wrapped-format.md specifies it.
 //   $saltern$v=1[$k=<pepper id>][$w=<old scheme>$n=<its digest's length>$s=<its setting>]<outer hash>
 // Version 2 may also have $o=<origin> before $w, and further readings, $w=<scheme>[$s=<setting>].
 // Version 3 is version 2 with a setting that is not UTF-8.
-import { hmacOf, spelled } from '../algorithms/digests';
+import { encodedDigest, hmacOf } from '../algorithms/digests';
 import type { Task } from '../backend/task';
 import {
   fromLosslessText,
@@ -15,14 +15,14 @@ import { wipe } from '../core/password';
 import { argon2 } from './argon2';
 import { bcrypt } from './bcrypt';
 import { base64Field } from './common/fields';
-import { FOLDS, type Origin, SYSTEM_NAMES } from './common/origins';
+import { NORMALIZATIONS, type Origin, SYSTEM_NAMES } from './common/origins';
 import {
+  awaitDigest,
   type Derivation,
   derivations,
   deriveFirst,
-  type Reading,
   type Scheme,
-  settle,
+  type SchemeReading,
 } from './common/scheme';
 import { pbkdf2 } from './pbkdf2';
 import { scrypt } from './scrypt';
@@ -47,7 +47,7 @@ export interface Contents {
   pepperId: string | undefined;
   origin?: Origin | undefined;
   /** The readings of one old digest. */
-  wrapped?: readonly Reading[];
+  wrapped?: readonly SchemeReading[];
 }
 
 /** The lowest version that can say it, so that servers which have not been updated can read it. */
@@ -64,7 +64,7 @@ export function envelopeHeader({ pepperId, origin, wrapped = [] }: Contents): st
 
 /** What the outer hash takes for its password: 44 characters, whatever the input. The caller wipes it. */
 export function outerSecret(pepper: Uint8Array | undefined, input: Uint8Array): Buffer {
-  return spelled(hmacOf('sha256', pepper ?? '', input), 'base64');
+  return encodedDigest(hmacOf('sha256', pepper ?? '', input), 'base64');
 }
 
 interface Parsed {
@@ -83,7 +83,7 @@ function parse(text: string): Parsed {
     HEADER.exec(text) ?? [];
   const rest = text.slice(header?.length);
   const outer = OUTER.find(([prefix]) => rest.startsWith(prefix))?.[1];
-  const origins: readonly string[] = version === '1' ? [] : wraps ? SYSTEM_NAMES : FOLDS;
+  const origins: readonly string[] = version === '1' ? [] : wraps ? SYSTEM_NAMES : NORMALIZATIONS;
   if (
     header === undefined ||
     outer === undefined ||
@@ -111,7 +111,7 @@ function parse(text: string): Parsed {
 }
 
 /** An old scheme, with the setting that it is to be read under. Its digest is what was wrapped. */
-export type OldReading = Omit<Reading, 'digest'>;
+export type OldReading = Omit<SchemeReading, 'digest'>;
 
 /** What a policy knows that an envelope may refer to. */
 export interface EnvelopeContext {
@@ -124,7 +124,7 @@ export interface EnvelopeContext {
   ): OldReading[];
 }
 
-export interface EnvelopeReading extends Reading {
+export interface EnvelopeReading extends SchemeReading {
   /** For a wrapped hash, the reading of the old digest that this one tries. */
   old: OldReading | undefined;
 }
@@ -166,7 +166,7 @@ export function readEnvelope(stored: string, context: EnvelopeContext): Envelope
   const parts = outer.split(parsed.rest);
   if (parts === null)
     throw malformed('Saltern', 'its outer hash is cut short; is the column too short?');
-  const outerRecipe = outer.read(parts.setting, parts.digest.length);
+  const outerHasher = outer.read(parts.setting, parts.digest.length);
   const [wraps, ...others] = parsed.wrapped.map(([name]) => name);
   const olds = wraps === undefined ? [] : oldReadings(context, parsed);
   const parameters = {
@@ -175,13 +175,13 @@ export function readEnvelope(stored: string, context: EnvelopeContext): Envelope
     ...(pepperId && { pepperId }),
     ...(origin && { origin }),
     outer: outer.name,
-    ...outerRecipe.parameters,
+    ...outerHasher.parameters,
   };
 
   function* seal(pepper: Uint8Array | undefined, input: Derivation): Task<Buffer> {
-    const secret = outerSecret(pepper, yield* settle(input));
+    const secret = outerSecret(pepper, yield* awaitDigest(input));
     try {
-      return yield* deriveFirst(outerRecipe, secret);
+      return yield* deriveFirst(outerHasher, secret);
     } finally {
       wipe(secret);
     }
@@ -192,17 +192,17 @@ export function readEnvelope(stored: string, context: EnvelopeContext): Envelope
     setting: parsed.header + parts.setting,
     digest: parts.digest,
     old,
-    recipe: {
-      ...outerRecipe,
+    hasher: {
+      ...outerHasher,
       parameters,
-      origin: old ? old.recipe.origin : origin,
-      formsOf: old?.recipe.formsOf,
-      obsolete: wraps !== undefined && !old?.recipe.mergesPasswords,
+      origin: old ? old.hasher.origin : origin,
+      formsOf: old?.hasher.formsOf,
+      obsolete: wraps !== undefined && !old?.hasher.mergesPasswords,
       attempts: undefined,
       derive(password) {
         const pepper = pepperOf(context, pepperId);
         if (!Array.isArray(olds)) throw olds;
-        const inputs = old ? derivations(old.recipe, password) : [password];
+        const inputs = old ? derivations(old.hasher, password) : [password];
         return inputs.map((input) => seal(pepper, input));
       },
     },

@@ -2,10 +2,10 @@ import type { ScryptCosts } from '../backend/requests';
 import { runSync, wiping } from '../backend/task';
 import { checkObject, integerOf, textOf } from '../core/arguments';
 import { invalidArgument, malformed } from '../core/errors';
-import { scryptRecipe } from './common/derivations';
+import { scryptHasher } from './common/derivations';
 import { checkDigestLength, MIN_DIGEST_BYTES } from './common/fields';
 import { fromEitherBase64, splitAtSalt } from './common/salt-column';
-import type { Recipe, Scheme } from './common/scheme';
+import type { Hasher, Scheme } from './common/scheme';
 
 /** The project's "password hash parameters", as the Firebase console shows them. */
 export interface FirebaseScryptOptions {
@@ -20,15 +20,15 @@ export interface FirebaseScryptOptions {
 }
 
 /** Obsolete, so that the signer key and the salt column can one day go. */
-export function firebaseRecipe(
+export function firebaseHasher(
   format: string,
   costs: ScryptCosts,
   salt: Buffer,
   signerKey: Buffer,
-): Recipe {
+): Hasher {
   const encrypt = (key: Buffer): Buffer =>
     runSync(wiping({ kind: 'aes-ctr', key, data: signerKey }, key));
-  return { ...scryptRecipe(format, costs, salt, 32, encrypt), obsolete: true };
+  return { ...scryptHasher(format, costs, salt, 32, encrypt), obsolete: true };
 }
 
 function base64Of(value: unknown, name: string, leastBytes: number): Buffer {
@@ -74,7 +74,7 @@ export function firebaseScrypt(options: FirebaseScryptOptions): Scheme {
       checkDigestLength(name, digestLength, signerKey.length);
       const salt = fromEitherBase64(setting);
       if (salt === null) throw malformed(name, 'its salt is not base64');
-      return firebaseRecipe(name, costs, Buffer.concat([salt, separator]), signerKey);
+      return firebaseHasher(name, costs, Buffer.concat([salt, separator]), signerKey);
     },
   };
 }

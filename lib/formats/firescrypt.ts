@@ -1,8 +1,8 @@
-// Firebase's scrypt with the project's parameters written out, as Ory Kratos spells it:
+// Firebase's scrypt with the project's parameters written out, as Ory Kratos writes it:
 //   $firescrypt$ln=<log2 N>,r=<rounds>,p=1$<salt>$<digest>$<salt separator>$<signer key>
 import { base64Field, checkDigestLength, countOf, fieldsOf, namedValues } from './common/fields';
 import type { Scheme } from './common/scheme';
-import { firebaseRecipe } from './firebase-scrypt';
+import { firebaseHasher } from './firebase-scrypt';
 
 const name = 'firescrypt';
 const LAYOUT = /^\$firescrypt\$([^$]*)\$([^$]*)\$([^$]*)\$([^$]*)\$([^$]*)$/;
@@ -23,7 +23,7 @@ export const firescrypt: Scheme = {
     const signerKey = base64Field(name, 'signer key', key);
     checkDigestLength(name, digestLength, signerKey.length);
     checkDigestLength(name, digestLength);
-    return firebaseRecipe(
+    return firebaseHasher(
       name,
       {
         logN: countOf(name, 'ln', ln),

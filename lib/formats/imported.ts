@@ -8,7 +8,7 @@ import { malformed } from '../core/errors';
 import { argon2 } from './argon2';
 import { bcrypt } from './bcrypt';
 import { base64Field, countOf, fieldsOf } from './common/fields';
-import type { Recipe, Scheme } from './common/scheme';
+import type { Hasher, Scheme } from './common/scheme';
 import { kratos } from './kratos';
 import { ldap } from './ldap';
 import { pbkdf2 } from './pbkdf2';
@@ -49,7 +49,7 @@ function innerScheme(text: string): Scheme {
   throw malformed(name, 'its inner hash is missing; is the column too short?');
 }
 
-function repeated({ parameters }: Recipe, count: string, inputLength: number): Recipe {
+function repeated({ parameters }: Hasher, count: string, inputLength: number): Hasher {
   if (parameters?.saltLength !== 0) throw malformed(name, 'only a bare digest can have rounds');
   const rounds = countOf(name, 'round count', count, 1, 2 ** 32 - 1);
   return {

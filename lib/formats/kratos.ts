@@ -10,7 +10,7 @@ import {
   fieldsOf,
   splitEncoded,
 } from './common/fields';
-import type { Recipe, Scheme } from './common/scheme';
+import type { Hasher, Scheme } from './common/scheme';
 
 const name = 'kratos';
 const DIGEST = '(md4|md5|sha1|sha224|sha256|sha384|sha512)';
@@ -19,7 +19,7 @@ const TEMPLATE_SETTING = new RegExp(`${TEMPLATED.source}([^$]*)\\$([^$]*)\\$$`);
 const HMAC = new RegExp(`^\\$hmac-${DIGEST}\\$([^$]*)\\$([^$]*)$`);
 const MAX_PLACEHOLDERS = 16;
 
-function readTemplated(setting: string, digestLength: number): Recipe {
+function readTemplated(setting: string, digestLength: number): Hasher {
   const [hash, template, saltText] = fieldsOf(name, TEMPLATE_SETTING, setting);
   const digest = hash as DigestName;
   checkDigestLength(name, digestLength, DIGEST_BYTES[digest]);

@@ -1,13 +1,13 @@
 // Magento: `<hex digest>:<salt>`, and from version 2 a list of the steps taken, such as `:1` or
 // `:0:1:3_32_2_67108864`. Each step hashes the hex of the one before.
 import { argon2Demands, argon2Request } from '../algorithms/argon2';
-import { digestOf, spelled } from '../algorithms/digests';
+import { digestOf, encodedDigest } from '../algorithms/digests';
 import { type Task, wiping } from '../backend/task';
 import { fromLosslessText, toLosslessText } from '../core/encodings';
 import { malformed } from '../core/errors';
 import { checkDigestLength, countOf } from './common/fields';
 import { takingSaltColumn } from './common/salt-column';
-import { holdsAny, type Recipe, type Scheme } from './common/scheme';
+import { type Hasher, holdsAny, type Scheme } from './common/scheme';
 import { sumOfDemands } from './recipes/work';
 
 const name = 'magento';
@@ -15,7 +15,7 @@ const SALT_AND_STEPS = /^[^:]*(?::(?:[012]|3_\d+_\d+_\d+)){0,8}$/;
 /** libsodium's "interactive" costs. */
 const FIXED_ARGON2 = '3_32_2_67108864';
 
-type Step = Pick<Recipe, 'demands' | 'algorithm'> & {
+type Step = Pick<Hasher, 'demands' | 'algorithm'> & {
   length: number;
   apply(text: Buffer): Task<Buffer> | Buffer;
 };
@@ -70,7 +70,7 @@ export const magento: Scheme = {
     function* derive(password: Buffer): Task<Buffer> {
       let digest: Buffer | undefined;
       for (const step of steps) {
-        const result = step.apply(digest ? spelled(digest, 'hex') : password);
+        const result = step.apply(digest ? encodedDigest(digest, 'hex') : password);
         digest = 'next' in result ? yield* result : result;
       }
       return digest as Buffer;

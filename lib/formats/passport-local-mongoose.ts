@@ -1,7 +1,7 @@
 import { DIGEST_NAMES, digestNameOf } from '../algorithms/digests';
 import { checkObject, integerOf } from '../core/arguments';
 import { fromLosslessText } from '../core/encodings';
-import { pbkdf2Recipe } from './common/derivations';
+import { pbkdf2Hasher } from './common/derivations';
 import { checkDigestLength, MIN_DIGEST_BYTES } from './common/fields';
 import { splitAtSalt } from './common/salt-column';
 import type { Scheme } from './common/scheme';
@@ -39,7 +39,7 @@ export function passportLocalMongoose(options: PassportLocalMongooseOptions = {}
     read(setting, digestLength) {
       checkDigestLength(name, digestLength, length);
       return {
-        ...pbkdf2Recipe(digest, iterations, fromLosslessText(setting), length),
+        ...pbkdf2Hasher(digest, iterations, fromLosslessText(setting), length),
         obsolete: true,
       };
     },

@@ -31,7 +31,7 @@ export const passwordHash: Scheme = {
       const frames = packFrames([{ mode: 'message', other: Buffer.from(salt) }]);
       return rounds === 1
         ? values
-        : wiping(framesRequest(digest, { values, spelling: 'hex', frames, rounds: rounds - 1 }));
+        : wiping(framesRequest(digest, { values, encoding: 'hex', frames, rounds: rounds - 1 }));
     }
     return {
       parameters: { digest, rounds },

@@ -1,7 +1,7 @@
 // `$pbkdf2-sha256$<iterations>$<salt>$<digest>` (passlib, with `.` for `+`), and the PHC layout
 // `$pbkdf2-sha256$i=<iterations>,l=<bytes>$<salt>$<digest>`.
 import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
-import { pbkdf2Recipe } from './common/derivations';
+import { pbkdf2Hasher } from './common/derivations';
 import {
   base64Field,
   checkDigestLength,
@@ -32,7 +32,7 @@ export const pbkdf2: Scheme = {
       : { i: list, l: String(DIGEST_BYTES[digest]) };
     if (l !== undefined) checkDigestLength(name, digestLength, countOf(name, 'length', l));
     checkDigestLength(name, digestLength);
-    return pbkdf2Recipe(
+    return pbkdf2Hasher(
       digest,
       countOf(name, 'iteration count', i),
       base64Field(name, 'salt', salt?.replaceAll('.', '+')),

@@ -1,5 +1,5 @@
 import { checkObject, choiceOf, sizedBytesOf } from '../core/arguments';
-import { bcryptRecipe, splitBcrypt } from './bcrypt';
+import { bcryptHasher, splitBcrypt } from './bcrypt';
 import { holdsAny, type Scheme } from './common/scheme';
 
 export interface PepperedBcryptOptions {
@@ -25,7 +25,7 @@ export function pepperedBcrypt(options: PepperedBcryptOptions): Scheme {
     name,
     split: (stored) => (stored.startsWith(prefix) ? splitBcrypt(name, stored) : null),
     read: (setting, digestLength) => ({
-      ...bcryptRecipe(name, setting, digestLength, (password) => Buffer.concat([password, pepper])),
+      ...bcryptHasher(name, setting, digestLength, (password) => Buffer.concat([password, pepper])),
       obsolete: true,
       mayHaveMade: (text) => holdsAny(text, pepper),
     }),

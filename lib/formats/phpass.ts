@@ -1,10 +1,10 @@
 // phpass's portable hashes, `$P$` and `$H$` (WordPress before 6.8, phpBB), and Drupal 7's `$S$`,
 // which is the same loop over SHA-512.
-import { digestOf, spelled, stretch } from '../algorithms/digests';
+import { digestOf, encodedDigest, stretch } from '../algorithms/digests';
 import type { Task } from '../backend/task';
 import { crypt64Number, toCrypt64 } from '../core/encodings';
 import { checkDigestLength, fieldsOf, splitCharacters } from './common/fields';
-import type { Parts, Recipe, Scheme } from './common/scheme';
+import type { Hasher, Parts, Scheme } from './common/scheme';
 
 // Drupal cuts its hashes to 55 characters in all.
 const charactersFor = (id: string | undefined): number => (id === 'S' ? 43 : 22);
@@ -16,7 +16,7 @@ function split(name: string, prefix: RegExp, stored: string): Parts | null {
     : splitCharacters(name, stored, head.length + 9, charactersFor(head.at(-2)));
 }
 
-function read(name: string, setting: string, digestLength: number): Recipe {
+function read(name: string, setting: string, digestLength: number): Hasher {
   // The count is 2^7 to 2^30: the characters 5 to S.
   const [upgraded, id, log = '', salt = ''] = fieldsOf(
     name,
@@ -28,7 +28,7 @@ function read(name: string, setting: string, digestLength: number): Recipe {
 
   function* derive(password: Buffer): Task<Buffer> {
     // U marks an account from Drupal 6, whose stored MD5 was hashed in place of the password.
-    const key = upgraded ? spelled(digestOf('md5', password), 'hex') : password;
+    const key = upgraded ? encodedDigest(digestOf('md5', password), 'hex') : password;
     const raw = yield* stretch(
       id === 'S' ? 'sha512' : 'md5',
       [Buffer.from(salt), key],

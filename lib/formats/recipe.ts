@@ -5,12 +5,12 @@ import { checkObject, choiceOf, integerOf, sizedBytesOf, textOf } from '../core/
 import { fromLosslessText, toLosslessText, utf8TextOf } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
 import { wipe } from '../core/password';
-import { argon2, argon2Recipe } from './argon2';
+import { argon2, argon2Hasher } from './argon2';
 import { bcrypt } from './bcrypt';
 import { checkDigestLength, countOf, fieldsOf } from './common/fields';
 import { ORIGINS, type Origin } from './common/origins';
 import { type SaltedParts, takingSaltColumn, unpaddedSalts } from './common/salt-column';
-import { deriveFirst, holdsAny, type Recipe, type Scheme } from './common/scheme';
+import { deriveFirst, type Hasher, holdsAny, type Scheme } from './common/scheme';
 import { CHANGES } from './recipes/changes';
 import { isSlow } from './recipes/dependence';
 import { evaluate } from './recipes/evaluate';
@@ -33,7 +33,7 @@ export interface RecipeOptions {
   layout?: string;
   /** What `$secret` stands for. It is never written anywhere. */
   secret?: string | Uint8Array | undefined;
-  /** Claim only the values whose salt has this many characters. */
+  /** Read only the values whose salt has this many characters. */
   saltLength?: number;
   /** What the old system did to a password first. */
   origin?: Origin;
@@ -152,7 +152,7 @@ export function recipeScheme(options: RecipeOptions): Scheme {
     return { setting: setting.flat().join(':'), digest, usesColumn: fields.usesColumn };
   }
 
-  function read(setting: string, digestLength: number): Recipe {
+  function read(setting: string, digestLength: number): Hasher {
     const [outerSetting = '', list = '', saltText = ''] = fieldsOf(name, settingLayout, setting);
     const values = list.split(':').slice(0, -1);
     const { formula, alternatives, ignoresPassword, traits } = planFor(values);
@@ -161,7 +161,7 @@ export function recipeScheme(options: RecipeOptions): Scheme {
     const ownSecret =
       outer && formula.of[1] && runSync(evaluate(formula.of[1], { pass: NOTHING, salt, secret }));
     const last = ownSecret
-      ? argon2Recipe(outerSetting, digestLength, ownSecret)
+      ? argon2Hasher(outerSetting, digestLength, ownSecret)
       : outer?.read(outerSetting, digestLength);
     if (!last) checkDigestLength(name, digestLength, lengthOf(formula));
     if (!alternatives.some((each) => decodes(each, 'salt', salt)))

@@ -16,7 +16,7 @@ export interface SaltedDigestOptions {
   algorithm: string;
   /** Where the user's salt goes: 'after' the password (the default), 'before' it, or 'none'. */
   salt?: 'after' | 'before' | 'none';
-  /** How the salt column spells the salt. Default 'utf8': its text is the salt. */
+  /** How the salt column encodes the salt. Default 'utf8': its text is the salt. */
   saltEncoding?: 'utf8' | 'hex' | 'base64';
   /** Fixed text before all else. */
   preSalt?: string | Uint8Array | undefined;

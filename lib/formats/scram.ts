@@ -3,23 +3,23 @@
 import { DIGEST_BYTES, digestOf, hmacOf } from '../algorithms/digests';
 import type { Task } from '../backend/task';
 import { utf8TextOf } from '../core/encodings';
-import { pbkdf2Recipe } from './common/derivations';
+import { pbkdf2Hasher } from './common/derivations';
 import { base64Field, checkDigestLength, countOf, fieldsOf } from './common/fields';
-import { deriveFirst, type Recipe, type Scheme } from './common/scheme';
+import { deriveFirst, type Hasher, type Scheme } from './common/scheme';
 
 const name = 'scram';
 
 /** RFC 5802. */
-export function scramRecipe(
+export function scramHasher(
   format: string,
   digest: 'sha1' | 'sha256',
   rounds: string | undefined,
   salt: string | undefined,
   digestLength: number,
-): Recipe {
+): Hasher {
   const length = DIGEST_BYTES[digest];
   checkDigestLength(format, digestLength, 2 * length);
-  const salting = pbkdf2Recipe(
+  const salting = pbkdf2Hasher(
     digest,
     countOf(format, 'round count', rounds),
     base64Field(format, 'salt', salt),
@@ -51,10 +51,10 @@ export const scram: Scheme = {
   },
   read(setting, digestLength) {
     const [bits, rounds, salt] = fieldsOf(name, /^SCRAM-SHA-(1|256)\$([^:]*):([^$]*)\$$/, setting);
-    const recipe = scramRecipe(name, bits === '1' ? 'sha1' : 'sha256', rounds, salt, digestLength);
+    const hasher = scramHasher(name, bits === '1' ? 'sha1' : 'sha256', rounds, salt, digestLength);
     return {
-      ...recipe,
-      derive: (password) => prepared(password).flatMap((each) => recipe.derive(each)),
+      ...hasher,
+      derive: (password) => prepared(password).flatMap((each) => hasher.derive(each)),
     };
   },
 };

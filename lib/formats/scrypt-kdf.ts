@@ -4,7 +4,7 @@ import { digestOf, hmacOf } from '../algorithms/digests';
 import { isBytes } from '../core/arguments';
 import { asBuffer } from '../core/encodings';
 import { malformed } from '../core/errors';
-import { scryptRecipe } from './common/derivations';
+import { scryptHasher } from './common/derivations';
 import { base64Field, checkDigestLength, decodeDigest, wrongLength } from './common/fields';
 import type { Scheme } from './common/scheme';
 
@@ -42,7 +42,7 @@ export const scryptKdf: Scheme = {
       blockSize: header.readUInt32BE(8),
       parallelism: header.readUInt32BE(12),
     };
-    return scryptRecipe(name, costs, header.subarray(16, 48), 64, (key) =>
+    return scryptHasher(name, costs, header.subarray(16, 48), 64, (key) =>
       hmacOf('sha256', key.subarray(32), header),
     );
   },

@@ -2,7 +2,7 @@
 // libsodium).
 
 import { crypt64Number, toCrypt64 } from '../core/encodings';
-import { scryptRecipe } from './common/derivations';
+import { scryptHasher } from './common/derivations';
 import {
   base64Field,
   checkDigestLength,
@@ -13,12 +13,12 @@ import {
   splitCharacters,
   splitEncoded,
 } from './common/fields';
-import type { Recipe, Scheme } from './common/scheme';
+import type { Hasher, Scheme } from './common/scheme';
 
 const name = 'scrypt';
 const CRYPT_CHARACTERS = 43;
 
-function readCrypt(setting: string, digestLength: number): Recipe {
+function readCrypt(setting: string, digestLength: number): Hasher {
   const [logN = 0, blockSize = 0, parallelism = 0] = fieldsOf(
     name,
     /^\$7\$([./0-9A-Za-z])([./0-9A-Za-z]{5})([./0-9A-Za-z]{5})[ -~]*\$$/,
@@ -27,7 +27,7 @@ function readCrypt(setting: string, digestLength: number): Recipe {
   checkDigestLength(name, digestLength, CRYPT_CHARACTERS);
   // The salt is used as it is written, not decoded.
   const salt = Buffer.from(setting.slice(14, -1));
-  return scryptRecipe(name, { logN, blockSize, parallelism }, salt, 32, (key) =>
+  return scryptHasher(name, { logN, blockSize, parallelism }, salt, 32, (key) =>
     Buffer.from(toCrypt64(key)),
   );
 }
@@ -50,6 +50,6 @@ export const scrypt: Scheme = {
     const exponent = countOf(name, n === undefined ? 'ln' : 'n', n ?? ln);
     const logN = n === undefined && exponent < 32 ? exponent : Math.log2(exponent);
     const costs = { logN, blockSize: countOf(name, 'r', r), parallelism: countOf(name, 'p', p) };
-    return scryptRecipe(name, costs, base64Field(name, 'salt', salt), digestLength);
+    return scryptHasher(name, costs, base64Field(name, 'salt', salt), digestLength);
   },
 };

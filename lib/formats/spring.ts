@@ -1,7 +1,7 @@
 // The encoders of Spring Security's DelegatingPasswordEncoder that are not a label on another format.
 import { DIGEST_BYTES, type DigestName, digestOf, stretch } from '../algorithms/digests';
 import { malformed } from '../core/errors';
-import { pbkdf2Recipe, scryptRecipe } from './common/derivations';
+import { pbkdf2Hasher, scryptHasher } from './common/derivations';
 import {
   base64Field,
   checkDigestLength,
@@ -10,21 +10,21 @@ import {
   splitEncoded,
   wrongLength,
 } from './common/fields';
-import type { Parts, Recipe, Scheme } from './common/scheme';
+import type { Hasher, Parts, Scheme } from './common/scheme';
 
 const name = 'spring';
 const KEY_BYTES = 32;
 
 /** Each is the hex of a salt and then 32 bytes. The label alone tells the parameters. */
-const SALT_FIRST: Record<string, { saltBytes: number; recipe(salt: Buffer): Recipe }> = {
-  '{pbkdf2}': { saltBytes: 8, recipe: (salt) => pbkdf2Recipe('sha1', 185_000, salt, KEY_BYTES) },
+const SALT_FIRST: Record<string, { saltBytes: number; hasher(salt: Buffer): Hasher }> = {
+  '{pbkdf2}': { saltBytes: 8, hasher: (salt) => pbkdf2Hasher('sha1', 185_000, salt, KEY_BYTES) },
   '{pbkdf2@SpringSecurity_v5_8}': {
     saltBytes: 16,
-    recipe: (salt) => pbkdf2Recipe('sha256', 310_000, salt, KEY_BYTES),
+    hasher: (salt) => pbkdf2Hasher('sha256', 310_000, salt, KEY_BYTES),
   },
   '{sha256}': {
     saltBytes: 8,
-    recipe: (salt) => ({ derive: (password) => stretch('sha256', [salt, password], [], 1023) }),
+    hasher: (salt) => ({ derive: (password) => stretch('sha256', [salt, password], [], 1023) }),
   },
 };
 const SCRYPT = /^\{scrypt(?:@SpringSecurity_v5_8)?\}\$([0-9a-f]{1,8})\$([^$]*)\$$/;
@@ -42,15 +42,15 @@ function splitSaltFirst(stored: string, label: string, saltBytes: number): Parts
   return { setting: stored.slice(0, at), digest: decodeDigest(name, stored.slice(at), 'hex') };
 }
 
-function readScrypt(setting: string, digestLength: number): Recipe {
+function readScrypt(setting: string, digestLength: number): Hasher {
   const [packed = '', salt] = fieldsOf(name, SCRYPT, setting);
   checkDigestLength(name, digestLength);
   const bits = Number.parseInt(packed, 16);
   const costs = { logN: bits >>> 16, blockSize: (bits >> 8) & 255, parallelism: bits & 255 };
-  return scryptRecipe(name, costs, base64Field(name, 'salt', salt), digestLength);
+  return scryptHasher(name, costs, base64Field(name, 'salt', salt), digestLength);
 }
 
-function read(setting: string, digestLength: number): Recipe {
+function read(setting: string, digestLength: number): Hasher {
   const label = labelOf(setting);
   if (label.startsWith('{scrypt')) return readScrypt(setting, digestLength);
   const encoder = SALT_FIRST[label];
@@ -58,7 +58,7 @@ function read(setting: string, digestLength: number): Recipe {
     const salt = decodeDigest(name, setting.slice(label.length), 'hex');
     if (salt.length !== encoder.saltBytes) throw malformed(name, 'its salt has the wrong length');
     checkDigestLength(name, digestLength, KEY_BYTES);
-    return encoder.recipe(salt);
+    return encoder.hasher(salt);
   }
   const [, tag = '', salt = ''] = fieldsOf(name, DIGEST, setting);
   const digest = tag.toLowerCase().replace('-', '') as DigestName;
@@ -83,10 +83,10 @@ export const spring: Scheme = {
     return { setting: own + salt, digest };
   },
   read(setting, digestLength) {
-    const recipe = read(setting, digestLength);
+    const hasher = read(setting, digestLength);
     return {
-      ...recipe,
-      parameters: { encoder: labelOf(setting).slice(1, -1), ...recipe.parameters },
+      ...hasher,
+      parameters: { encoder: labelOf(setting).slice(1, -1), ...hasher.parameters },
     };
   },
 };

@@ -12,7 +12,7 @@ import { fromBase64, fromHex, fromLosslessText } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
 import { checkDigestLength, cutShort, decodeDigest } from './common/fields';
 import { splitAtSalt } from './common/salt-column';
-import type { Recipe, Scheme } from './common/scheme';
+import type { Hasher, Scheme } from './common/scheme';
 
 export type StretchedDigest = Exclude<DigestName, 'md4' | 'md5'>;
 export type Format = 'hex' | 'base64';
@@ -44,10 +44,10 @@ export function checkedStretching({ hash, stretchCount }: Stretching): {
   };
 }
 
-export function stretchedRecipe(
+export function stretchedHasher(
   { digest, rounds }: ReturnType<typeof checkedStretching>,
   salt: Buffer,
-): Recipe {
+): Hasher {
   return {
     parameters: { digest, rounds },
     demands: { maxRounds: rounds },
@@ -103,7 +103,7 @@ export function stretchedHash(options: (HashInfo | Stretching) & { name?: string
     split: isDelimited ? splitterFor(options) : splitAtSalt(length),
     read(setting, digestLength) {
       checkDigestLength(format, digestLength, length);
-      return stretchedRecipe(
+      return stretchedHasher(
         stretching,
         isDelimited ? Buffer.from(setting, 'latin1') : fromLosslessText(setting),
       );

@@ -1,7 +1,7 @@
 // Symfony's NativePasswordHasher: bcrypt, of a digest where bcrypt would cut the password short.
 import { BCRYPT_KEY_BYTES } from '../algorithms/bcrypt-key';
-import { digestOf, spelled } from '../algorithms/digests';
-import { bcryptRecipe, splitBcrypt } from './bcrypt';
+import { digestOf, encodedDigest } from '../algorithms/digests';
+import { bcryptHasher, splitBcrypt } from './bcrypt';
 import { withoutSaltColumn } from './common/salt-column';
 import type { Scheme } from './common/scheme';
 
@@ -16,8 +16,8 @@ export const symfonyBcrypt: Scheme = {
     stored.startsWith('$2y$') ? splitBcrypt(name, stored) : null,
   ),
   read: (setting, digestLength) => ({
-    ...bcryptRecipe(name, setting, digestLength, (password) =>
-      fits(password) ? password : spelled(digestOf('sha512', password), 'base64'),
+    ...bcryptHasher(name, setting, digestLength, (password) =>
+      fits(password) ? password : encodedDigest(digestOf('sha512', password), 'base64'),
     ),
     obsolete: true,
     leavesUnchanged: fits,

@@ -35,7 +35,7 @@ import { werkzeug } from './werkzeug';
 import { wordpress } from './wordpress';
 import { yescrypt } from './yescrypt';
 
-/** Always read. No two claim the same value, but for Django's and Werkzeug's oldest. */
+/** Always read. No two read the same value, but for Django's and Werkzeug's oldest. */
 export const SELF_NAMING: readonly Scheme[] = [
   bcrypt,
   bcryptSha256,
@@ -86,7 +86,7 @@ export const BUILT_IN = [...SELF_NAMING, ...OPT_IN];
 
 /**
  * No scheme of an application's may have these names. The list cannot grow, as an application may
- * have any other in use: its scheme then hides the built-in one, as it does wherever both claim a value.
+ * have any other in use: its scheme then hides the built-in one, as it does wherever both read a value.
  */
 export const RESERVED_NAMES = [
   ...[

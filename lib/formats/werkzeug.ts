@@ -1,23 +1,23 @@
 // Werkzeug (Flask): `<method>$<salt>$<hex digest>`. Its salts are used as text.
 import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf, hmacOf } from '../algorithms/digests';
-import { pbkdf2Recipe, scryptRecipe } from './common/derivations';
+import { pbkdf2Hasher, scryptHasher } from './common/derivations';
 import { checkDigestLength, countOf, fieldsOf, splitEncoded } from './common/fields';
-import type { Recipe, Scheme } from './common/scheme';
+import type { Hasher, Scheme } from './common/scheme';
 import { isPasswordHash } from './password-hash';
 
 const name = 'werkzeug';
-// Any spelling that Python's hashlib takes: sha256, SHA256, sha3_256, sha512_224.
+// Any name that Python's hashlib takes: sha256, SHA256, sha3_256, sha512_224.
 const DIGEST = '(?:md[45]|sha-?(?:1|(?:2-|3[-_])?(?:224|256|384|512)|512[-_]2(?:24|56)))';
 const LAYOUT = new RegExp(
   `^(pbkdf2:${DIGEST}:\\d+|scrypt:\\d+:\\d+:\\d+|${DIGEST})\\$([^$]*)\\$$`,
   'i',
 );
 
-function recipeFor(
+function hasherFor(
   [method = '', first, second, third]: string[],
   salt: Buffer,
   digestLength: number,
-): Recipe {
+): Hasher {
   if (method.toLowerCase() === 'scrypt') {
     checkDigestLength(name, digestLength, 64);
     const costs = {
@@ -25,7 +25,7 @@ function recipeFor(
       blockSize: countOf(name, 'r', second),
       parallelism: countOf(name, 'p', third),
     };
-    return scryptRecipe(name, costs, salt, digestLength);
+    return scryptHasher(name, costs, salt, digestLength);
   }
   const digest = digestNameOf(
     (first ?? method).replace(/^sha-?2-/i, 'sha'),
@@ -34,7 +34,7 @@ function recipeFor(
   );
   checkDigestLength(name, digestLength, DIGEST_BYTES[digest]);
   if (method.toLowerCase() === 'pbkdf2')
-    return pbkdf2Recipe(digest, countOf(name, 'iteration count', second), salt, digestLength);
+    return pbkdf2Hasher(digest, countOf(name, 'iteration count', second), salt, digestLength);
   return {
     derive: (password) =>
       salt.length > 0 ? hmacOf(digest, salt, password) : digestOf(digest, password),
@@ -57,7 +57,7 @@ export const werkzeug: Scheme = {
   read(setting, digestLength) {
     const [method = '', salt = ''] = fieldsOf(name, LAYOUT, setting);
     const words = method.split(':');
-    const recipe = recipeFor(words, Buffer.from(salt), digestLength);
-    return { ...recipe, parameters: { method: words[0] ?? '', ...recipe.parameters } };
+    const hasher = hasherFor(words, Buffer.from(salt), digestLength);
+    return { ...hasher, parameters: { method: words[0] ?? '', ...hasher.parameters } };
   },
 };

@@ -1,6 +1,6 @@
 // WordPress 6.8 and later: `$wp`, then the bcrypt hash of an HMAC of the password.
-import { hmacOf, spelled } from '../algorithms/digests';
-import { bcryptRecipe, splitBcrypt } from './bcrypt';
+import { encodedDigest, hmacOf } from '../algorithms/digests';
+import { bcryptHasher, splitBcrypt } from './bcrypt';
 import type { Scheme } from './common/scheme';
 
 const name = 'wordpress';
@@ -11,8 +11,8 @@ export const wordpress: Scheme = {
   split: (stored) =>
     stored.startsWith(`${PREFIX}$`) ? splitBcrypt(name, stored, PREFIX.length) : null,
   read: (setting, digestLength) => ({
-    ...bcryptRecipe(name, setting.slice(PREFIX.length), digestLength, (password) =>
-      spelled(hmacOf('sha384', 'wp-sha384', password), 'base64'),
+    ...bcryptHasher(name, setting.slice(PREFIX.length), digestLength, (password) =>
+      encodedDigest(hmacOf('sha384', 'wp-sha384', password), 'base64'),
     ),
     origin: 'wordpress',
     attempts: undefined,

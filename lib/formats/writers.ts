@@ -8,14 +8,14 @@ import { CRYPT64, toUnpaddedBase64 } from '../core/encodings';
 import { argon2 } from './argon2';
 import { BCRYPT_DIGEST_CHARACTERS, bcrypt } from './bcrypt';
 import { bcryptSha256 } from './bcrypt-sha256';
-import { type Algorithm, deriveFirst, type Recipe, type Scheme } from './common/scheme';
+import { type Algorithm, deriveFirst, type Hasher, type Scheme } from './common/scheme';
 import { pbkdf2 } from './pbkdf2';
 import { scrypt } from './scrypt';
 import { SHA_CRYPT_DEFAULT_ROUNDS, sha512Crypt } from './sha-crypt';
 
 /** A hash with its salt drawn, lacking only the password. */
 export interface Draft {
-  recipe: Recipe;
+  hasher: Hasher;
   /** The length of the finished hash, in characters. */
   length: number;
   format(digest: Buffer): string;
@@ -32,7 +32,7 @@ function draft(
 ): Draft {
   const format = (digest: Buffer): string => setting + encode(digest);
   return {
-    recipe: scheme.read(setting, digestLength),
+    hasher: scheme.read(setting, digestLength),
     length: format(Buffer.alloc(digestLength)).length,
     format,
   };
@@ -90,6 +90,6 @@ export function draftFor(algorithm: Algorithm): Draft {
   }
 }
 
-export function* complete({ recipe, format }: Draft, password: Buffer): Task<string> {
-  return format(yield* deriveFirst(recipe, password));
+export function* complete({ hasher, format }: Draft, password: Buffer): Task<string> {
+  return format(yield* deriveFirst(hasher, password));
 }

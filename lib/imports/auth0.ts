@@ -28,11 +28,11 @@ const ENCODINGS = new Map<unknown, NonNullable<Preparation['encoding']>>([
 
 /** Auth0 takes OpenSSL's names for the digest, and has defaults for the parameters. */
 function pbkdf2Of(value: string): string {
-  const [, spelled = '', list = '', salt, key] =
+  const [, given = '', list = '', salt, key] =
     /^\$pbkdf2-([^$]+)\$(?:([il]=\d+(?:,[il]=\d+)?)?\$)?([^$]*)\$([^$]+)$/.exec(value) ?? [];
   if (key === undefined) throw damaged('hash.value is not $pbkdf2-<digest>$i=…,l=…$<salt>$<hash>');
-  const digest = spelled.toLowerCase().replace(/^(?:rsa|ssl3)-|withrsa(?:encryption)?$|-2$/g, '');
-  if (!DIGEST.test(digest)) throw unsupported("PBKDF2's digest", spelled);
+  const digest = given.toLowerCase().replace(/^(?:rsa|ssl3)-|withrsa(?:encryption)?$|-2$/g, '');
+  if (!DIGEST.test(digest)) throw unsupported("PBKDF2's digest", given);
   const bytes = bytesIn(key, 'base64', 'hash.value');
   if (Number(/l=(\d+)/.exec(list)?.[1] ?? bytes.length) !== bytes.length)
     throw damaged('hash.value is not as long as its `l` says');

@@ -1,4 +1,4 @@
-// Reading a hosted service's record. No message repeats a value that may be secret.
+// SchemeReading a hosted service's record. No message repeats a value that may be secret.
 import { kindOf } from '../core/arguments';
 import { fromHex, toUnpaddedBase64 } from '../core/encodings';
 import { SalternError } from '../core/errors';

@@ -105,7 +105,7 @@ function readSalted(stored: Text, saltLength: DeclaredPassword['saltLength']): R
   if (saltLength === undefined || saltLength === null || saltLength === '') return { stored };
   // Drivers give some integer columns as text.
   const length = integerOf(Number(saltLength), 'saltLength', 0, 1024);
-  const found = readWith(ldap, columnsOf(stored).hash)?.recipe.parameters?.saltLength ?? length;
+  const found = readWith(ldap, columnsOf(stored).hash)?.hasher.parameters?.saltLength ?? length;
   if (found === length) return { stored };
   throw malformed('ldap', `its salt has ${found} bytes where saltLength is ${length}`);
 }

@@ -4,7 +4,7 @@ import type { AsyncOptions } from '../core/abort';
 import { booleanOf, checkObject, integerOf } from '../core/arguments';
 import { hasCode, invalidArgument } from '../core/errors';
 import type { Password } from '../core/password';
-import { matches, type Reading } from '../formats/common/scheme';
+import { matches, type SchemeReading } from '../formats/common/scheme';
 import { desCrypt } from '../formats/des-crypt';
 import { hexSha1 } from '../formats/hex';
 import { SHA_CRYPT_DEFAULT_ROUNDS } from '../formats/sha-crypt';
@@ -53,7 +53,7 @@ function mixedText(length: number, alphabet: string): string {
   }
 }
 
-function readStored(raw: Password, stored: StoredText): Reading | undefined {
+function readStored(raw: Password, stored: StoredText): SchemeReading | undefined {
   try {
     return reader.read(stored)?.[0];
   } catch (error) {
@@ -153,7 +153,7 @@ export class AutoMigration {
     if (!this.migrate) return true;
     try {
       const rounds = Math.max(
-        Number(reading.recipe.parameters?.rounds ?? 0),
+        Number(reading.hasher.parameters?.rounds ?? 0),
         SHA_CRYPT_DEFAULT_ROUNDS,
       );
       if (MIGRATED.includes(reading.scheme.name)) return yield* this.#encrypt(password, rounds);

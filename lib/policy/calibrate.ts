@@ -1,5 +1,6 @@
 // Finds the dearest parameters that this machine hashes in a given time.
-import { type Algorithm, busywork } from '../algorithms/padding';
+import type { Algorithm } from '../algorithms/algorithm';
+import { paddingRequest } from '../algorithms/padding';
 import { runAsync, runSync, type Task } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
 import { checkObject } from '../core/arguments';
@@ -70,11 +71,11 @@ function* calibrating(options: CalibrateOptions): Task<number | Algorithm> {
 
   // Time grows in step with work, so the best of a few cheap hashes predicts the rest.
   const probe = within(dial.probe);
-  checkDemands(draftFor(at(probe)).recipe.demands);
+  checkDemands(draftFor(at(probe)).hasher.demands);
   let best = Number.POSITIVE_INFINITY;
   for (let sample = 0; sample < 7; sample++) {
     const start = performance.now();
-    yield busywork(at(probe), 1, 0);
+    yield paddingRequest(at(probe), 1, 0);
     best = Math.min(best, performance.now() - start);
   }
   if (best === 0 && probe === dial.probe)

@@ -3,7 +3,14 @@ export type { AsyncOptions } from '../core/abort';
 export { SalternError } from '../core/errors';
 export type { Password } from '../core/password';
 export type { SystemName as Origin } from '../formats/common/origins';
-export type { Algorithm, Derivation, Parts, Recipe, Scheme } from '../formats/common/scheme';
+export type {
+  Algorithm,
+  Derivation,
+  Hasher,
+  Hasher as Recipe,
+  Parts,
+  Scheme,
+} from '../formats/common/scheme';
 export { type FirebaseScryptOptions, firebaseScrypt } from '../formats/firebase-scrypt';
 export {
   type PassportLocalMongooseOptions,

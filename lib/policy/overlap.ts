@@ -22,7 +22,7 @@ function readByBcrypt(password: Buffer): Buffer {
 export function withoutOverlap<T extends OldReading>(readings: T[]): T[] {
   const plain = readings.find(({ scheme }) => scheme === bcrypt || scheme === argon2);
   if (plain === undefined || readings.length === 1) return readings;
-  const tests = readings.flatMap(({ recipe }) => recipe.leavesUnchanged ?? []);
+  const tests = readings.flatMap(({ hasher }) => hasher.leavesUnchanged ?? []);
 
   function isCutShort(password: Buffer): boolean {
     const read = readByBcrypt(password);
@@ -30,13 +30,13 @@ export function withoutOverlap<T extends OldReading>(readings: T[]): T[] {
   }
 
   return readings.map((reading) => {
-    const { origin, leavesUnchanged, mergesPasswords } = reading.recipe;
+    const { origin, leavesUnchanged, mergesPasswords } = reading.hasher;
     const isNeeded = (form: Buffer, typed: Buffer): boolean =>
       reading === plain
         ? plain.scheme !== bcrypt || !isCutShort(form)
         : mergesPasswords === true || !form.equals(typed) || !leavesUnchanged?.(form);
     const formsOf = (typed: Buffer): Buffer[] =>
       hashedForms(origin, typed).filter((form) => isNeeded(form, typed));
-    return { ...reading, recipe: { ...reading.recipe, formsOf } };
+    return { ...reading, hasher: { ...reading.hasher, formsOf } };
   });
 }

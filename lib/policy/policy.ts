@@ -6,22 +6,22 @@ import { hasCode, type SalternError } from '../core/errors';
 import { checkDemands } from '../core/limits';
 import type { Password } from '../core/password';
 import { mayNeedSaltColumn } from '../formats/common/salt-column';
-import { type Algorithm, open, type Reading } from '../formats/common/scheme';
+import { type Algorithm, open, type SchemeReading } from '../formats/common/scheme';
 import { OPT_IN } from '../formats/table';
 import { type Legacy, presetOfVariant, resolveLegacy } from './legacy';
 import { optionsOf, type PolicyOptions, resolveOptions, type Settings } from './options';
-import { type Claim, type Claims, Reader } from './reader';
+import { Reader, type Reading, type Readings } from './reader';
 import { Refusals } from './refusal';
 import { report, upgradeFailure } from './report';
-import { type Spellings, withSpellings } from './spellings';
 import { columnsOf, type Stored } from './stored';
 import { type Assessment, widestKept } from './strength';
+import { type TypedForms, withTypedForms } from './typed-forms';
 import { type Match, Upgrader } from './upgrade';
 import { checkWrappable } from './wrappable';
 import { Writer } from './writer';
 
 export interface WrapOptions extends AsyncOptions {
-  /** Where several schemes claim a value, the name of the right one. */
+  /** Where several schemes can read a value, the name of the right one. */
   as?: string | undefined;
 }
 
@@ -57,8 +57,8 @@ export type Inspection =
 /** The hashes that a policy writes without an envelope, and that a recipe may read as well. */
 const DIRECT = /^\$(?:2b|argon2id|scrypt|pbkdf2[-\w]*|6|bcrypt-sha256)\$/;
 
-function identityOf({ scheme, recipe }: Reading): Identity {
-  return { scheme: scheme.name, ...recipe.parameters };
+function identityOf({ scheme, hasher }: SchemeReading): Identity {
+  return { scheme: scheme.name, ...hasher.parameters };
 }
 
 /**
@@ -177,7 +177,7 @@ export class PasswordPolicy {
       const readings = this.#read(stored);
       if (readings === null) return { verdict: 'locked' };
       const [reading] = readings;
-      checkDemands(reading.recipe.demands);
+      checkDemands(reading.hasher.demands);
       const { weak, outdated } = this.#assess(reading);
       return {
         verdict: weak ? 'weak' : outdated ? 'outdated' : 'current',
@@ -212,10 +212,10 @@ export class PasswordPolicy {
 
   /** The most characters that a login, or a new password, can put in place of this value. */
   upgradedLength(stored: Stored): number {
-    const claims = this.#read(stored);
+    const readings = this.#read(stored);
     return Math.max(
       this.#writer.hashLength(this.target),
-      claims ? this.#upgrader.longest(claims) : 0,
+      readings ? this.#upgrader.longest(readings) : 0,
     );
   }
 
@@ -229,9 +229,9 @@ export class PasswordPolicy {
 
   /** Throws what wrap() would for this value, or gives the length of its result, without the work. */
   checkWrap(stored: Stored, options?: WrapOptions): number {
-    const claims = this.#toWrap(stored, options);
-    if (claims === null) return columnsOf(stored).hash.length;
-    const length = this.#writer.wrappedLength(claims);
+    const readings = this.#toWrap(stored, options);
+    if (readings === null) return columnsOf(stored).hash.length;
+    const length = this.#writer.wrappedLength(readings);
     this.#writer.checkFits(length);
     return length;
   }
@@ -241,20 +241,20 @@ export class PasswordPolicy {
    * value tells the two apart. A value that could be this policy's own work is taken for that
    * first, so that it is called current, is never wrapped, and logs in with one hash.
    */
-  #read(stored: Stored, legacy?: Legacy): Claims | null {
-    const claims = this.#reader.read(stored, legacy && resolveLegacy(legacy));
-    const last = claims?.at(-1);
-    if (!claims || !last || last === claims[0] || last.isLegacy || !DIRECT.test(last.setting))
-      return claims;
-    return this.#assess(last).outdated ? claims : [last, ...claims.slice(0, -1)];
+  #read(stored: Stored, legacy?: Legacy): Readings | null {
+    const readings = this.#reader.read(stored, legacy && resolveLegacy(legacy));
+    const last = readings?.at(-1);
+    if (!readings || !last || last === readings[0] || last.isLegacy || !DIRECT.test(last.setting))
+      return readings;
+    return this.#assess(last).outdated ? readings : [last, ...readings.slice(0, -1)];
   }
 
-  #assess(claim: Claim): Assessment {
-    return this.#upgrader.assess(claim);
+  #assess(reading: Reading): Assessment {
+    return this.#upgrader.assess(reading);
   }
 
   #hash(password: Password): Task<string> {
-    return withSpellings(password, this.#settings.normalize, ([bytes]) =>
+    return withTypedForms(password, this.#settings.normalize, ([bytes]) =>
       this.#writer.hash(this.target, bytes),
     );
   }
@@ -265,37 +265,37 @@ export class PasswordPolicy {
     upgrade: boolean,
     options?: VerifyOptions,
   ): Task<Verified | null> {
-    return withSpellings(password, this.#settings.normalize, (spellings) =>
-      this.#check(spellings, stored, upgrade, options),
+    return withTypedForms(password, this.#settings.normalize, (typedForms) =>
+      this.#check(typedForms, stored, upgrade, options),
     );
   }
 
   *#check(
-    spellings: Spellings,
+    typedForms: TypedForms,
     stored: Stored,
     upgrade: boolean,
     options?: VerifyOptions,
   ): Task<Verified | null> {
-    const claims = this.#read(stored, options?.legacy);
+    const readings = this.#read(stored, options?.legacy);
     const refusals = this.#refusals;
-    const hashes = options?.evenTiming ? refusals.hashesFor(spellings) : spellings.length;
-    if (claims === null) {
-      yield refusals.request(hashes, spellings);
+    const hashes = options?.evenTiming ? refusals.hashesFor(typedForms) : typedForms.length;
+    if (readings === null) {
+      yield refusals.request(hashes, typedForms);
       return null;
     }
 
     const trace = traceOf(options);
-    if (trace) trace.scheme = claims[0].scheme.name;
-    const isPadded = options?.evenTiming && !refusals.isTakenBy(claims, hashes);
-    if (isPadded) yield { kind: 'start-padding', request: refusals.request(hashes, spellings) };
-    const match = yield* this.#match(claims, spellings);
+    if (trace) trace.scheme = readings[0].scheme.name;
+    const isPadded = options?.evenTiming && !refusals.isTakenBy(readings, hashes);
+    if (isPadded) yield { kind: 'start-padding', request: refusals.request(hashes, typedForms) };
+    const match = yield* this.#match(readings, typedForms);
     if (isPadded) yield { kind: match ? 'cancel-padding' : 'finish-padding' };
     if (match === undefined) return null;
 
-    const scheme = match.claim.scheme.name;
+    const scheme = match.reading.scheme.name;
     if (trace) trace.scheme = scheme;
     try {
-      const newHash = upgrade ? yield* this.#upgrader.upgrade(match, claims, spellings) : null;
+      const newHash = upgrade ? yield* this.#upgrader.upgrade(match, readings, typedForms) : null;
       return { scheme, newHash };
     } catch (cause) {
       if (hasCode(cause, 'ERR_SALTERN_ABORTED')) throw cause;
@@ -305,41 +305,41 @@ export class PasswordPolicy {
     }
   }
 
-  *#match(claims: Claims, spellings: Spellings): Task<Match | undefined> {
+  *#match(readings: Readings, typedForms: TypedForms): Task<Match | undefined> {
     let slowMisses = 0;
-    for (const spelling of spellings) {
-      for (const claim of claims) {
-        const opening = yield* open(claim, spelling, () => {
-          if (claim.recipe.algorithm && !this.#assess(claim).weak) slowMisses++;
+    for (const typedForm of typedForms) {
+      for (const reading of readings) {
+        const opening = yield* open(reading, typedForm, () => {
+          if (reading.hasher.algorithm && !this.#assess(reading).weak) slowMisses++;
         });
-        if (opening) return { claim, spelling, ...opening };
+        if (opening) return { reading, typedForm, ...opening };
       }
     }
-    this.#refusals.learn(slowMisses, spellings);
+    this.#refusals.learn(slowMisses, typedForms);
     return undefined;
   }
 
   /** The readings to wrap, or null if the value needs none. */
-  #toWrap(stored: Stored, options: WrapOptions | undefined): Claims | null {
+  #toWrap(stored: Stored, options: WrapOptions | undefined): Readings | null {
     const wanted = options?.as === undefined ? undefined : textOf(options.as, 'as');
     const all = this.#read(stored);
     const chosen = all?.filter(
       ({ scheme }) =>
         wanted !== undefined && [scheme.name, presetOfVariant(scheme)].includes(wanted),
     );
-    const claims = chosen?.length ? (chosen as Claims) : all;
-    if (claims === null || !this.#assess(claims[0]).weak) return null;
-    checkWrappable(claims, columnsOf(stored).salt);
-    return claims;
+    const readings = chosen?.length ? (chosen as Readings) : all;
+    if (readings === null || !this.#assess(readings[0]).weak) return null;
+    checkWrappable(readings, columnsOf(stored).salt);
+    return readings;
   }
 
   *#wrap(stored: Stored, options: WrapOptions | undefined): Task<string | null | undefined> {
-    const claims = this.#toWrap(stored, options);
-    if (claims === null) {
+    const readings = this.#toWrap(stored, options);
+    if (readings === null) {
       return typeof stored === 'string' || stored === null || stored === undefined
         ? stored
         : columnsOf(stored).hash;
     }
-    return yield* this.#writer.wrap(claims);
+    return yield* this.#writer.wrap(readings);
   }
 }

@@ -3,11 +3,11 @@
 import { isBytes } from '../core/arguments';
 import { utf8TextOf } from '../core/encodings';
 import { hasCode, malformed, SalternError } from '../core/errors';
-import { respell } from '../formats/aliases';
+import { resolveAlias } from '../formats/aliases';
 import { modernPrefixOf, unlabel } from '../formats/common/labels';
 import type { Origin } from '../formats/common/origins';
 import { readPadded, saltedSplitOf, withoutPadding } from '../formats/common/salt-column';
-import type { Parts, Reading, Recipe, Scheme } from '../formats/common/scheme';
+import type { Hasher, Parts, Scheme, SchemeReading } from '../formats/common/scheme';
 import { desCrypt } from '../formats/des-crypt';
 import { django } from '../formats/django';
 import {
@@ -21,20 +21,20 @@ import { looksLikeDjango, werkzeug } from '../formats/werkzeug';
 import { withoutOverlap } from './overlap';
 import { columnsOf, type Stored } from './stored';
 
-export interface Claim extends Reading {
+export interface Reading extends SchemeReading {
   /** The scheme was listed, and does not name itself. */
   isLegacy: boolean;
-  /** It is in Saltern's own format: wrapped, peppered or folded. */
+  /** It is in Saltern's own format: wrapped, peppered or normalized. */
   isEnvelope: boolean;
   /** The salt column went into the setting. `damaged`: as text, which its bytes are not. */
   usesSalt: boolean | 'damaged';
-  /** The policy's origin, where that is what the recipe has. */
+  /** The policy's origin, where that is what the hasher has. */
   givenOrigin: Origin | undefined;
   /** For a wrapped hash, the reading of the old digest that this one tries. */
   old?: OldReading | undefined;
 }
 
-export type Claims = [Claim, ...Claim[]];
+export type Readings = [Reading, ...Reading[]];
 
 export interface ReaderSettings {
   legacy: readonly Scheme[];
@@ -76,7 +76,7 @@ function withDetectHint({ code, message }: SalternError): SalternError {
 }
 
 /** The formats that PHP's applications share. None of them writes `$2b$`, and Saltern does. */
-function mayBeOfAnyOrigin({ name }: Scheme, { parameters, origin }: Recipe): boolean {
+function mayBeOfAnyOrigin({ name }: Scheme, { parameters, origin }: Hasher): boolean {
   return (
     origin === undefined &&
     (name === 'bcrypt'
@@ -85,9 +85,9 @@ function mayBeOfAnyOrigin({ name }: Scheme, { parameters, origin }: Recipe): boo
   );
 }
 
-function withOrigin(scheme: Scheme, recipe: Recipe, origin: Origin | undefined): Recipe {
+function withOrigin(scheme: Scheme, hasher: Hasher, origin: Origin | undefined): Hasher {
   const changesText = origin !== undefined && origin !== 'django' && origin !== 'werkzeug';
-  return changesText && mayBeOfAnyOrigin(scheme, recipe) ? { ...recipe, origin } : recipe;
+  return changesText && mayBeOfAnyOrigin(scheme, hasher) ? { ...hasher, origin } : hasher;
 }
 
 /** An application that joins its salt column to the hash goes on doing so after an upgrade. */
@@ -98,7 +98,7 @@ function withoutJoinedSalt(value: string): string {
 }
 
 /** One way to get a scheme's parts from the stored value. */
-type Attempt = () => (Parts & { usesColumn?: Claim['usesSalt'] }) | null;
+type Attempt = () => (Parts & { usesColumn?: Reading['usesSalt'] }) | null;
 
 /**
  * The ways to put a value and its salt column to a listed scheme. Each inner list gives at most one
@@ -166,23 +166,23 @@ export class Reader {
    * itself comes last, and is kept beside them, since an upgrade writes such formats. Damage counts
    * only if no scheme can read the value, because an application's own prefix may be `$7$`.
    */
-  read(stored: Stored, legacy = this.#legacy): Claims | null {
+  read(stored: Stored, legacy = this.#legacy): Readings | null {
     const { hash, untrimmed, salt, otherSalts } = columnsOf(stored);
     const { value, isCrypt } = unlabel(hash);
     if (value === '') return null;
     const bare = withoutJoinedSalt(value);
     if (isEnvelope(value)) return this.#readEnvelope(bare);
 
-    const claims: Claim[] = [];
+    const readings: Reading[] = [];
     let damage: SalternError | undefined;
     const take = (scheme: Scheme, attempt: Attempt, isLegacy = false): boolean => {
       try {
-        const claim = this.#claim(scheme, attempt(), isLegacy);
-        const isNew = !claims.some(
-          (other) => other.scheme === scheme && other.setting === claim?.setting,
+        const reading = this.#reading(scheme, attempt(), isLegacy);
+        const isNew = !readings.some(
+          (other) => other.scheme === scheme && other.setting === reading?.setting,
         );
-        if (claim && isNew) claims.push(claim);
-        return claim !== null;
+        if (reading && isNew) readings.push(reading);
+        return reading !== null;
       } catch (error) {
         if (!hasCode(error, 'ERR_SALTERN_MALFORMED_HASH')) throw error;
         damage ??= LOOSE_PREFIXES.includes(scheme.name) ? withDetectHint(error) : error;
@@ -197,8 +197,8 @@ export class Reader {
       }
     }
     // A scheme in code may be older than a built-in format of the same look, which it then hides.
-    const hides = claims.some(({ scheme }) => !saltedSplitOf(scheme));
-    const usual = claims.length > 0 ? { value: bare, isCrypt: false } : respell(bare);
+    const hides = readings.some(({ scheme }) => !saltedSplitOf(scheme));
+    const usual = readings.length > 0 ? { value: bare, isCrypt: false } : resolveAlias(bare);
     const takeBuiltIn = (scheme: Scheme): boolean => take(scheme, () => scheme.split(usual.value));
     if (usual.isCrypt || (isCrypt && !legacy.includes(desCrypt))) takeBuiltIn(desCrypt);
     if (looksLikeDjango(value)) {
@@ -208,21 +208,21 @@ export class Reader {
       (hides ? this.#reserved : this.#selfNaming).some(takeBuiltIn);
     }
 
-    if (claims.length > 0) return withoutOverlap(claims) as Claims;
+    if (readings.length > 0) return withoutOverlap(readings) as Readings;
     if (/^(?:!|\*(?![0-9A-F]{40}$))/.test(value)) return null;
     throw damage ?? unknown(value, salt);
   }
 
-  #readEnvelope(value: string): Claims {
+  #readEnvelope(value: string): Readings {
     return readEnvelope(value, this.#context).map(
-      (reading): Claim => ({
+      (reading): Reading => ({
         ...reading,
         isLegacy: false,
         isEnvelope: true,
         usesSalt: false,
         givenOrigin: undefined,
       }),
-    ) as Claims;
+    ) as Readings;
   }
 
   /** The origin that a wrapped hash records stands in for the policy's, and so for the same readings. */
@@ -241,28 +241,28 @@ export class Reader {
           'ERR_SALTERN_UNKNOWN_SCHEME',
           `this hash wraps the scheme "${name}", which is not among the policy's legacy schemes`,
         );
-      const recipe = withOrigin(scheme, readPadded(scheme, setting, length), origin);
-      return { scheme, setting, recipe };
+      const hasher = withOrigin(scheme, readPadded(scheme, setting, length), origin);
+      return { scheme, setting, hasher };
     });
     return withoutOverlap(readings);
   }
 
-  #claim(scheme: Scheme, parts: ReturnType<Attempt>, isLegacy: boolean): Claim | null {
+  #reading(scheme: Scheme, parts: ReturnType<Attempt>, isLegacy: boolean): Reading | null {
     if (!parts) return null;
     const { setting, digest, usesColumn = false } = parts;
     const own = readPadded(scheme, setting, digest?.length);
     if (!isBytes(digest) || digest.length < MIN_DIGEST_LENGTH)
       throw malformed(scheme.name, 'its digest is missing or too short to be trusted');
-    const recipe = withOrigin(scheme, own, this.#origin);
+    const hasher = withOrigin(scheme, own, this.#origin);
     return {
       scheme,
       setting,
       digest,
-      recipe,
+      hasher,
       isLegacy,
       isEnvelope: false,
       usesSalt: usesColumn,
-      givenOrigin: recipe === own ? undefined : this.#origin,
+      givenOrigin: hasher === own ? undefined : this.#origin,
     };
   }
 }

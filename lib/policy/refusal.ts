@@ -1,11 +1,15 @@
-// The work of a refusal. It depends on the policy and on the typed text, and not on whose name came
-// with it: as many hashes at the target as that text could take against any stored hash.
-import { busywork } from '../algorithms/padding';
+// How much work a refused login must take, so that its time does not tell who exists.
+//
+// One typed password can cost several hashes: it may have two Unicode forms, and a stored value may have
+// several readings. If an unknown user cost one hash and a known user three, the clock would tell them
+// apart. So every refusal is padded to the most that this text could cost against any stored value.
+// What must stay true: that number depends on the policy and on the typed text, never on the user.
+import { paddingRequest } from '../algorithms/padding';
 import type { Request } from '../backend/requests';
 import { checkDemands } from '../core/limits';
-import { type Algorithm, formsOf, type Reading } from '../formats/common/scheme';
+import { type Algorithm, formsOf, type SchemeReading } from '../formats/common/scheme';
 import { draftFor } from '../formats/writers';
-import type { Claims, Reader } from './reader';
+import type { Reader, Readings } from './reader';
 import { isSameAlgorithm } from './strength';
 
 /** A value of each kind for which one password may take several hashes, alone or wrapped. */
@@ -17,11 +21,11 @@ const SPECIMENS = [
 /** A planted hash cannot make every refusal dearer than this many times over. */
 const MOST_SURPLUS = 4;
 
-function attemptsOn(claims: readonly Reading[], spellings: Buffer[]): number {
+function attemptsOn(readings: readonly SchemeReading[], typedForms: Buffer[]): number {
   let count = 0;
-  for (const { recipe } of claims) {
-    for (const form of spellings.flatMap((spelling) => formsOf(recipe, spelling)))
-      count += recipe.attempts?.(form) ?? 1;
+  for (const { hasher } of readings) {
+    for (const form of typedForms.flatMap((typedForm) => formsOf(hasher, typedForm)))
+      count += hasher.attempts?.(form) ?? 1;
   }
   return count;
 }
@@ -29,7 +33,7 @@ function attemptsOn(claims: readonly Reading[], spellings: Buffer[]): number {
 export class Refusals {
   readonly #target: Algorithm;
   readonly #reader: Reader;
-  #specimens: Claims[] | undefined;
+  #specimens: Readings[] | undefined;
   /** What cannot be foreseen from the policy, such as a wrapped hash that keeps two readings. */
   #surplus = 1;
 
@@ -39,19 +43,19 @@ export class Refusals {
   }
 
   /** How many hashes at the target a refusal of this text takes. */
-  hashesFor(spellings: Buffer[]): number {
-    return this.#surplus * this.#foreseen(spellings);
+  hashesFor(typedForms: Buffer[]): number {
+    return this.#surplus * this.#foreseen(typedForms);
   }
 
   /** One job with the work of that many. */
   request(hashes: number, [password]: Buffer[]): Request {
-    checkDemands(draftFor(this.#target).recipe.demands);
-    return busywork(this.#target, hashes, password?.length ?? 0);
+    checkDemands(draftFor(this.#target).hasher.demands);
+    return paddingRequest(this.#target, hashes, password?.length ?? 0);
   }
 
-  /** Whether trying these claims is that work already, as it is for most logins. */
-  isTakenBy([{ recipe }, other]: Claims, hashes: number): boolean {
-    const { algorithm, obsolete } = recipe;
+  /** Whether trying these readings is that work already, as it is for most logins. */
+  isTakenBy([{ hasher }, other]: Readings, hashes: number): boolean {
+    const { algorithm, obsolete } = hasher;
     // sha-crypt's time depends on the length of what it hashes, which a pepper changes.
     return (
       hashes === 1 &&
@@ -63,16 +67,16 @@ export class Refusals {
   }
 
   /** Hears how many slow hashes a refusal took. If that is more than was foreseen, all now do. */
-  learn(hashes: number, spellings: Buffer[]): void {
-    if (hashes <= this.#surplus * spellings.length) return;
-    const surplus = Math.min(MOST_SURPLUS, Math.ceil(hashes / this.#foreseen(spellings)));
+  learn(hashes: number, typedForms: Buffer[]): void {
+    if (hashes <= this.#surplus * typedForms.length) return;
+    const surplus = Math.min(MOST_SURPLUS, Math.ceil(hashes / this.#foreseen(typedForms)));
     this.#surplus = Math.max(this.#surplus, surplus);
   }
 
-  #foreseen(spellings: Buffer[]): number {
+  #foreseen(typedForms: Buffer[]): number {
     this.#specimens ??= SPECIMENS.map(
-      (specimen) => this.#reader.read({ hash: specimen, salt: '0000' }) as Claims,
+      (specimen) => this.#reader.read({ hash: specimen, salt: '0000' }) as Readings,
     );
-    return Math.max(...this.#specimens.map((claims) => attemptsOn(claims, spellings)));
+    return Math.max(...this.#specimens.map((readings) => attemptsOn(readings, typedForms)));
   }
 }

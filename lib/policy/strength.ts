@@ -1,6 +1,6 @@
 // Whether a stored hash is weaker than the target, and what should replace it.
 import { limits } from '../core/limits';
-import type { Algorithm, Recipe } from '../formats/common/scheme';
+import type { Algorithm, Hasher } from '../formats/common/scheme';
 
 /** How well each resists cracking hardware. A hash moves up this order, and not down it. */
 const RANK: Record<Algorithm['scheme'], number> = {
@@ -105,7 +105,7 @@ export interface Assessment {
 }
 
 export function assess(
-  { algorithm: own, obsolete = false, superseded = false, unsalted = false }: Recipe,
+  { algorithm: own, obsolete = false, superseded = false, unsalted = false }: Hasher,
   target: Algorithm,
   allowDowngrade: boolean,
 ): Assessment {

@@ -1,49 +1,49 @@
 // What takes the place of a stored hash after a right password.
 import type { Task } from '../backend/task';
 import {
-  dropsMoreThanFold,
-  foldOf,
-  foldToKeep,
+  dropsMoreThanNormalization,
   looksEscaped,
+  normalizationOf,
+  normalizationToKeep,
   type Origin,
 } from '../formats/common/origins';
 import {
+  awaitDigest,
   type Derivation,
   derivations,
   matches,
   type Opening,
-  settle,
 } from '../formats/common/scheme';
 import type { OldReading } from '../formats/envelope';
 import type { Settings } from './options';
-import type { Claim, Claims, Reader } from './reader';
-import type { Spellings } from './spellings';
+import type { Reader, Reading, Readings } from './reader';
 import { type Assessment, assess } from './strength';
+import type { TypedForms } from './typed-forms';
 import { checkKeepable, sharesDigest } from './wrappable';
 import type { Writer } from './writer';
 
 /** Which text opened a hash, and how. */
 export interface Match extends Opening {
-  claim: Claim;
-  spelling: Buffer;
+  reading: Reading;
+  typedForm: Buffer;
 }
 
-const oldOf = (claim: Claim): OldReading => claim.old ?? claim;
+const oldOf = (reading: Reading): OldReading => reading.old ?? reading;
 
 /** Whether the old system took other texts for this one, in a way that no direct hash can record. */
-function mergesWithOthers(claim: Claim, password?: Buffer): boolean {
-  const { mergesPasswords = false, origin } = oldOf(claim).recipe;
-  return mergesPasswords || dropsMoreThanFold(origin, password);
+function mergesWithOthers(reading: Reading, password?: Buffer): boolean {
+  const { mergesPasswords = false, origin } = oldOf(reading).hasher;
+  return mergesPasswords || dropsMoreThanNormalization(origin, password);
 }
 
-/** The readings that a wrapped hash needs in order to open for the same texts as `claim`'s hash. */
-function readingsToKeep(claim: Claim, claims: Claims, digest: Uint8Array): Claims {
-  return claims
-    .filter((other) => sharesDigest(other, claim))
-    .map((other): Claim => {
-      const recorded = other.recipe.parameters?.origin as Origin | undefined;
+/** The readings that a wrapped hash needs in order to open for the same texts as the hash that was read. */
+function readingsToKeep(reading: Reading, readings: Readings, digest: Uint8Array): Readings {
+  return readings
+    .filter((other) => sharesDigest(other, reading))
+    .map((other): Reading => {
+      const recorded = other.hasher.parameters?.origin as Origin | undefined;
       return other.old ? { ...other, ...other.old, digest, givenOrigin: recorded } : other;
-    }) as Claims;
+    }) as Readings;
 }
 
 /**
@@ -67,60 +67,65 @@ export class Upgrader {
     this.#writer = writer;
   }
 
-  assess({ recipe, isEnvelope }: Pick<Claim, 'recipe' | 'isEnvelope'>): Assessment {
+  assess({ hasher, isEnvelope }: Pick<Reading, 'hasher' | 'isEnvelope'>): Assessment {
     const { target, allowDowngrade, pepperId } = this.#settings;
-    const { outdated, weak, replacement } = assess(recipe, target, allowDowngrade);
-    const hasCurrentPepper = (isEnvelope ? recipe.parameters?.pepperId : undefined) === pepperId;
+    const { outdated, weak, replacement } = assess(hasher, target, allowDowngrade);
+    const hasCurrentPepper = (isEnvelope ? hasher.parameters?.pepperId : undefined) === pepperId;
     return { outdated: outdated || !hasCurrentPepper, weak: weak && !isEnvelope, replacement };
   }
 
   /** The most characters that upgrade() can give. */
-  longest(claims: Claims): number {
-    const lengths = claims.map((claim) => {
-      const algorithm = this.assess(claim).replacement();
-      const direct = this.#writer.hashLength(algorithm, foldOf(claim.recipe.origin));
-      if (!mergesWithOthers(claim)) return direct;
+  longest(readings: Readings): number {
+    const lengths = readings.map((reading) => {
+      const algorithm = this.assess(reading).replacement();
+      const direct = this.#writer.hashLength(algorithm, normalizationOf(reading.hasher.origin));
+      if (!mergesWithOthers(reading)) return direct;
       // A wrapped hash does not show its old digest, whose length takes four digits at most.
-      const kept = readingsToKeep(claim, claims, new Uint8Array(1000));
+      const kept = readingsToKeep(reading, readings, new Uint8Array(1000));
       return Math.max(direct, this.#writer.wrappedLength(kept, algorithm));
     });
     return Math.max(...lengths);
   }
 
   /** Null if the hash is to stay as it is. */
-  *upgrade(match: Match, claims: Claims, [preferred]: Spellings): Task<string | null> {
-    const { claim, spelling, form } = match;
-    const { outdated, replacement } = this.assess(claim);
-    const isStale = this.#settings.normalize && spelling !== preferred;
+  *upgrade(match: Match, readings: Readings, [preferred]: TypedForms): Task<string | null> {
+    const { reading, typedForm, form } = match;
+    const { outdated, replacement } = this.assess(reading);
+    const isStale = this.#settings.normalize && typedForm !== preferred;
     if (!outdated && !isStale) return null;
 
-    const others = claims.filter((other) => other !== claim);
-    if (mergesWithOthers(claim, spelling)) return yield* this.#keepWrapped(match, claims);
+    const others = readings.filter((other) => other !== reading);
+    if (mergesWithOthers(reading, typedForm)) return yield* this.#keepWrapped(match, readings);
     for (const other of others) {
-      if (mergesWithOthers(other, spelling) && (yield* matches(other, spelling)))
-        return yield* this.#keepWrapped(match, claims);
+      if (mergesWithOthers(other, typedForm) && (yield* matches(other, typedForm)))
+        return yield* this.#keepWrapped(match, readings);
     }
-    const { origin } = claim.recipe;
-    const mayHaveMade = (each: Claim): boolean =>
-      oldOf(each).recipe.mayHaveMade?.(spelling) === true;
-    if ((!mayHaveMade(claim) && others.some(mayHaveMade)) || looksEscaped(origin, spelling, form))
+    const { origin } = reading.hasher;
+    const mayHaveMade = (each: Reading): boolean =>
+      oldOf(each).hasher.mayHaveMade?.(typedForm) === true;
+    if (
+      (!mayHaveMade(reading) && others.some(mayHaveMade)) ||
+      looksEscaped(origin, typedForm, form)
+    )
       return null;
 
-    const isFolded = claim.isEnvelope && claim.old === undefined;
-    const fold = isFolded ? foldOf(origin) : foldToKeep(origin, spelling, form);
-    return yield* this.#writer.hash(replacement(), preferred, fold);
+    const isNormalized = reading.isEnvelope && reading.old === undefined;
+    const normalization = isNormalized
+      ? normalizationOf(origin)
+      : normalizationToKeep(origin, typedForm, form);
+    return yield* this.#writer.hash(replacement(), preferred, normalization);
   }
 
-  *#keepWrapped({ claim, form, index }: Match, claims: Claims): Task<string | null> {
+  *#keepWrapped({ reading, form, index }: Match, readings: Readings): Task<string | null> {
     const { outdated, replacement } = this.assess({
-      ...claim,
-      recipe: { ...claim.recipe, obsolete: false },
+      ...reading,
+      hasher: { ...reading.hasher, obsolete: false },
     });
     if (!outdated) return null;
-    const digest = claim.old
-      ? yield* settle(derivations(claim.old.recipe, form)[index] as Derivation)
-      : claim.digest;
-    const kept = readingsToKeep(claim, claims, digest);
+    const digest = reading.old
+      ? yield* awaitDigest(derivations(reading.old.hasher, form)[index] as Derivation)
+      : reading.digest;
+    const kept = readingsToKeep(reading, readings, digest);
     // A scheme that was given for this one call could not be found again.
     if (!kept.every(({ scheme }) => this.#reader.has(scheme))) return null;
     checkKeepable(kept);

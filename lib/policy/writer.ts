@@ -3,12 +3,12 @@ import { BCRYPT_KEY_BYTES } from '../algorithms/bcrypt-key';
 import type { Task } from '../backend/task';
 import { SalternError } from '../core/errors';
 import { wipe } from '../core/password';
-import { type Fold, folded } from '../formats/common/origins';
+import { applyNormalization, type Normalization } from '../formats/common/origins';
 import type { Algorithm } from '../formats/common/scheme';
 import { type Contents, envelopeHeader, outerSecret } from '../formats/envelope';
 import { complete, type Draft, draftBcryptSha256, draftFor } from '../formats/writers';
 import type { Settings } from './options';
-import type { Claims } from './reader';
+import type { Readings } from './reader';
 import { MAX_STORED_CHARACTERS } from './stored';
 
 export class Writer {
@@ -19,43 +19,47 @@ export class Writer {
     this.#settings = settings;
   }
 
-  /** With a fold, the hash opens for every text that folds to the same. */
-  *hash(algorithm: Algorithm, password: Buffer, fold?: Fold): Task<string> {
+  /** With a normalization, the hash opens for every text that normalizes to the same. */
+  *hash(algorithm: Algorithm, password: Buffer, normalization?: Normalization): Task<string> {
     const { pepperId } = this.#settings;
-    if (pepperId !== undefined || fold !== undefined)
-      return yield* this.#envelop(algorithm, fold ? folded(fold, password) : password, {
-        pepperId,
-        origin: fold,
-      });
+    if (pepperId !== undefined || normalization !== undefined)
+      return yield* this.#envelop(
+        algorithm,
+        normalization ? applyNormalization(normalization, password) : password,
+        {
+          pepperId,
+          origin: normalization,
+        },
+      );
     const draft = this.#directDraft(algorithm, password);
     this.checkFits(draft.length);
     return yield* complete(draft, password);
   }
 
-  wrap(claims: Claims, algorithm = this.#settings.target): Task<string> {
-    return this.#envelop(algorithm, claims[0].digest, this.#contentsOf(claims));
+  wrap(readings: Readings, algorithm = this.#settings.target): Task<string> {
+    return this.#envelop(algorithm, readings[0].digest, this.#contentsOf(readings));
   }
 
   /** The longest that hash() gives, whatever the password. */
-  hashLength(algorithm: Algorithm, fold?: Fold): number {
+  hashLength(algorithm: Algorithm, normalization?: Normalization): number {
     const { pepperId, longPasswords } = this.#settings;
     const direct = draftFor(algorithm).length;
     const enveloped =
-      pepperId !== undefined || fold !== undefined
-        ? envelopeHeader({ pepperId, origin: fold }).length + direct
+      pepperId !== undefined || normalization !== undefined
+        ? envelopeHeader({ pepperId, origin: normalization }).length + direct
         : 0;
     const mayPrehash =
       algorithm.scheme === 'bcrypt' && longPasswords === 'prehash' && pepperId === undefined;
     return Math.max(enveloped, mayPrehash ? draftBcryptSha256(algorithm.cost).length : direct);
   }
 
-  wrappedLength(claims: Claims, algorithm?: Algorithm): number {
+  wrappedLength(readings: Readings, algorithm?: Algorithm): number {
     this.#targetLength ??= draftFor(this.#settings.target).length;
     const outerLength = algorithm ? draftFor(algorithm).length : this.#targetLength;
-    return envelopeHeader(this.#contentsOf(claims)).length + outerLength;
+    return envelopeHeader(this.#contentsOf(readings)).length + outerLength;
   }
 
-  #contentsOf(wrapped: Claims): Contents {
+  #contentsOf(wrapped: Readings): Contents {
     return {
       pepperId: this.#settings.pepperId,
       origin: wrapped.find(({ givenOrigin }) => givenOrigin)?.givenOrigin,

@@ -11,7 +11,7 @@ import { formatSalted, LDAP_DIGESTS, ldap } from '../formats/ldap';
 export interface SaltedHashOptions {
   /** MD5, SHA-1 (the default), SHA-224, SHA-256, SHA-384 or SHA-512. */
   algorithm?: string;
-  /** Bytes, text, or bytes spelled `HEX{…}`. Default: random. */
+  /** Bytes, text, or bytes written as `HEX{…}`. Default: random. */
   salt?: string | Uint8Array;
   /** The bytes in a random salt. Default 4. */
   saltLength?: number;
@@ -62,7 +62,7 @@ export class SaltedHash {
     }
     const isRight = runSync(withPassword(password, (bytes) => matches(reading, bytes)));
     return (
-      isRight && (saltLength === undefined || saltLength === reading.recipe.parameters?.saltLength)
+      isRight && (saltLength === undefined || saltLength === reading.hasher.parameters?.saltLength)
     );
   }
 
@@ -75,7 +75,7 @@ export class SaltedHash {
     return Buffer.from(this.#salt);
   }
 
-  /** Spelled `HEX{…}`, as in Perl. */
+  /** Written as `HEX{…}`, as in Perl. */
   get saltHex(): string {
     return `HEX{${this.#salt.toString('hex')}}`;
   }

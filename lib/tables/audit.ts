@@ -3,14 +3,14 @@ import { burstRate } from './capacity';
 import { RowCounts, type SchemeCount } from './counts';
 import { Table } from './files';
 import type { Finding, Item, Place, Problem, SourceFacts } from './findings';
-import { openSource, type Settled, type Source, settle, type TableOptions } from './options';
+import { type Checked, checkOptions, openSource, type Source, type TableOptions } from './options';
 import { itemOf, pagesOf, type SharedStore } from './store';
 
 export type Verdict = Finding['verdict'];
 export type RowFinding = Finding & { line: Place };
 
 export interface AuditOptions extends TableOptions {
-  /** Hears of the rows that are not current, some at a time. Reading waits for its promise. */
+  /** Hears of the rows that are not current, some at a time. SchemeReading waits for its promise. */
   onRows?: ((rows: RowFinding[]) => unknown) | undefined;
 }
 
@@ -41,7 +41,7 @@ export const roomy = (needed: number): number => Math.max(255, needed);
 async function report(
   batches: AsyncIterable<Item[]>,
   source: SourceFacts,
-  settings: Settled<AuditOptions>,
+  settings: Checked<AuditOptions>,
   store?: SharedStore,
 ): Promise<AuditReport> {
   const { policy, onRows } = settings;
@@ -94,7 +94,7 @@ export async function audit<Key>(
   source: Source<Key>,
   options: AuditOptions = {},
 ): Promise<AuditReport> {
-  const settings = settle(options, ['onRows']);
+  const settings = checkOptions(options, ['onRows']);
   const opened = await openSource(source as Source, settings, false);
   if (typeof opened !== 'string')
     return report(itemsOf(opened.store), opened.source, settings, opened.store).finally(

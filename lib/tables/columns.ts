@@ -51,7 +51,7 @@ export const hasCell =
     cells.some((cell) => test(cellValue(cell ?? '')));
 
 /** For each column, the cells that pass. */
-export function tally(rows: Row[], test: Test): number[] {
+export function countPassing(rows: Row[], test: Test): number[] {
   const counts: number[] = [];
   for (const { cells } of rows) {
     for (const [i, cell] of cells.entries())
@@ -104,7 +104,7 @@ export function namedColumn(
 }
 
 function columnsPassing(rows: Row[], test: Test): number[] {
-  const counts = tally(rows, test);
+  const counts = countPassing(rows, test);
   const best = counts.reduce((a, b) => Math.max(a, b), 0);
   // The odd name that looks like a hash does not make a rival.
   return [...counts.keys()].filter((i) => (counts[i] ?? 0) * 10 > best && best > 0);
@@ -226,7 +226,7 @@ export function likelihood(rows: Row[], names: string[], looksLikeHash: Test): n
   const isNamed = (column: number): boolean => PASSWORD_NAME.test(names[column] ?? '');
   if (rows.some(hasCell(namesItself)) || columnsPassing(rows, looksLikeHash).some(isNamed))
     return 2;
-  return tally(rows, (cell) => cell.length > 12).some(
+  return countPassing(rows, (cell) => cell.length > 12).some(
     (count, column) => count > 0 && isNamed(column),
   )
     ? 1

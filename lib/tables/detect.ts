@@ -20,7 +20,7 @@ import { fileError } from './file-error';
 import { fileWithAccounts } from './files/accounts';
 import { cellValue } from './files/syntax';
 import { HASH_NAME, isPasswordName, listed, printable, SALT_NAME } from './names';
-import { locationOf, type Settled, settle, type TableOptions } from './options';
+import { type Checked, checkOptions, locationOf, type TableOptions } from './options';
 
 export interface TableDetectOptions
   extends DetectOptions,
@@ -95,8 +95,8 @@ function checkSaltIsKnown(
   choices: Choice[],
 ): void {
   if (salt === undefined || SALT_NAME.test(names[salt] as string)) return;
-  const agree = (other: number, some: AccountRow[], fold: (text: string) => string): boolean =>
-    some.every((row) => fold(`${bytesIn(row, other)}`) === fold(`${bytesIn(row, salt)}`));
+  const agree = (other: number, some: AccountRow[], change: (text: string) => string): boolean =>
+    some.every((row) => change(`${bytesIn(row, other)}`) === change(`${bytesIn(row, salt)}`));
   const lower = (text: string): string => text.toLowerCase();
   const twins = [...names.keys()].filter(
     (other) =>
@@ -123,7 +123,7 @@ function caseChangesIn({ names, sample }: AccountTable, column: number): ChangeN
 
 async function tablesIn(
   location: string,
-  settings: Settled<TableOptions>,
+  settings: Checked<TableOptions>,
   accounts: Account[],
 ): Promise<AccountTable[]> {
   const session = await openSession(location, { ...settings, isWriting: false });
@@ -140,7 +140,7 @@ export async function detect(
   options: TableDetectOptions,
 ): Promise<TableDetected | null> {
   const { account, password, secret, seconds, onProgress, ...rest } = options ?? {};
-  const settings = settle<TableOptions>(rest, []);
+  const settings = checkOptions<TableOptions>(rest, []);
   const passwords: readonly Password[] = Array.isArray(password) ? password : [password];
   const accounts = [account].flat().map((each, i) => parseAccount(each, passwords[i]));
   if (accounts.length === 0) throw invalidArgument('account is empty');

@@ -30,12 +30,12 @@ export interface TableOptions extends AsyncOptions {
   onProgress?: ((progress: Progress) => void) | undefined;
 }
 
-export type Settled<T> = Omit<T, 'policy' | 'signal'> & {
+export type Checked<T> = Omit<T, 'policy' | 'signal'> & {
   policy: PasswordPolicy;
   signal: AbortSignal | undefined;
 };
 
-export function settle<T extends TableOptions>(options: T, others: string[]): Settled<T> {
+export function checkOptions<T extends TableOptions>(options: T, others: string[]): Checked<T> {
   checkObject(options, 'options', [
     'policy',
     'table',
@@ -70,7 +70,7 @@ export const locationOf = (source: string | URL): string => pathInUrl(String(sou
 /** Gives a store, or else the path of a file. */
 export async function openSource(
   source: Source,
-  settings: Settled<TableOptions>,
+  settings: Checked<TableOptions>,
   isWriting: boolean,
 ): Promise<OpenStore | string> {
   if (typeof source === 'string' || source instanceof URL) {

@@ -50,7 +50,7 @@ export interface SharedStore<Key = unknown> extends Store<Key> {
   find?(column: string, value: string): Promise<StoreRow<Key>[]>;
   erase?(): Promise<void>;
   /** Reserves those rows that no other process is working on, and reads them again. */
-  claim?(
+  reserve?(
     rows: StoreRow<Key>[],
   ): Promise<{ mine: StoreRow<Key>[]; busy: number; release(): Promise<void> }>;
   /** The statement that makes room. */

@@ -5,7 +5,7 @@ import { invalidArgument } from '../core/errors';
 import type { Password } from '../core/password';
 import { fileError } from './file-error';
 import type { SourceFacts } from './findings';
-import { openSource, type Settled, type Source, settle, type TableOptions } from './options';
+import { type Checked, checkOptions, openSource, type Source, type TableOptions } from './options';
 import { reportProgress, withRowsWritten } from './progress';
 import { applyChanges, type Change, type OpenStore, pagesOf } from './store';
 import {
@@ -60,7 +60,7 @@ async function* recordsOf(files: UndoContents[]): AsyncGenerator<Map<string, Und
 async function restore(
   { store, source }: OpenStore,
   files: UndoContents[],
-  settings: Settled<UnwrapOptions>,
+  settings: Checked<UnwrapOptions>,
 ): Promise<UnwrapReport> {
   const report = {
     ...source,
@@ -106,7 +106,7 @@ export async function unwrap<Key>(
   source: Source<Key>,
   options: UnwrapOptions,
 ): Promise<UnwrapReport> {
-  const settings = settle(options, ['undo', 'undoKey', 'write']);
+  const settings = checkOptions(options, ['undo', 'undoKey', 'write']);
   if (settings.undo === undefined) throw invalidArgument('unwrap needs --undo FILE');
   const paths = [settings.undo].flat().map((path) => textOf(path, 'undo'));
   const passphrase = undoKeyOf(settings.undoKey);

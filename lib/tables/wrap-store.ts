@@ -159,16 +159,16 @@ export class StoreWrapping {
   }
 
   async #begin(rows: StoreRow[]): Promise<void> {
-    const claim = await this.#store.claim?.(rows);
-    const mine = claim ? claim.mine.filter((row) => this.#isWrappable(row)) : rows;
-    this.#mustLookAgain ||= (claim?.busy ?? 0) > 0;
+    const reserve = await this.#store.reserve?.(rows);
+    const mine = reserve ? reserve.mine.filter((row) => this.#isWrappable(row)) : rows;
+    this.#mustLookAgain ||= (reserve?.busy ?? 0) > 0;
     const fail = (error: unknown): void => {
       this.#failure ??= { error };
       this.#abort.abort();
     };
     const batch: Promise<void> = this.wrapRows(mine)
       .catch(fail)
-      .then(() => claim?.release())
+      .then(() => reserve?.release())
       .catch(fail)
       .finally(() => this.#batches.delete(batch));
     this.#batches.add(batch);

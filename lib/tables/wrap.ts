@@ -11,7 +11,7 @@ import { Journal } from './files/journal';
 import { Output } from './files/output';
 import { Wrapping } from './files/wrapping';
 import type { Problem, SourceFacts } from './findings';
-import { openSource, type Settled, type Source, settle, type TableOptions } from './options';
+import { type Checked, checkOptions, openSource, type Source, type TableOptions } from './options';
 import { withRowsWritten } from './progress';
 import { itemOf, type OpenStore, type SharedStore, type StoreRow } from './store';
 import { UndoWriter, undoKeyOf, undoTableOf } from './undo-file';
@@ -26,7 +26,7 @@ export interface WrapOptions extends TableOptions {
   write?: boolean | undefined;
   /** For a database or store: the most rows to wrap. */
   limit?: number | undefined;
-  /** Where several schemes claim a value, the name of the right one. */
+  /** Where several schemes can read a value, the name of the right one. */
   as?: string | undefined;
   /** `COLUMN=VALUE`: a row that `password` must open, before and after, or nothing is written. */
   account?: string | undefined;
@@ -95,7 +95,7 @@ function reportOf(counts: RowCounts, source: SourceFacts, proved: boolean): Wrap
 async function proveInFile(
   path: string,
   account: Account,
-  settings: Settled<WrapOptions>,
+  settings: Checked<WrapOptions>,
 ): Promise<void> {
   checkNotPiped(path);
   const table = await Table.open(path, settings);
@@ -106,7 +106,7 @@ async function proveInFile(
 async function copyFile(
   table: Table,
   out: string,
-  settings: Settled<WrapOptions>,
+  settings: Checked<WrapOptions>,
 ): Promise<WrapReport> {
   const { syntax } = table.layout;
   if (!syntax.replace)
@@ -163,7 +163,7 @@ async function accountRow(store: SharedStore, { column, value }: Account): Promi
 /** Gives how many rows changed meanwhile. */
 async function writeStore(
   opened: OpenStore,
-  settings: Settled<WrapOptions>,
+  settings: Checked<WrapOptions>,
   plan: Plan,
   limit: number,
   account: Account | undefined,
@@ -201,7 +201,7 @@ async function writeStore(
 
 async function wrapStore(
   opened: OpenStore,
-  settings: Settled<WrapOptions>,
+  settings: Checked<WrapOptions>,
   account: Account | undefined,
 ): Promise<StoreWrapReport> {
   const { store, source } = opened;
@@ -265,7 +265,7 @@ export function wrap(
 ): Promise<WrapReport>;
 export function wrap<Key>(source: Source<Key>, options?: WrapOptions): Promise<StoreWrapReport>;
 export async function wrap(source: Source, options: WrapOptions = {}): Promise<WrapReport> {
-  const settings = settle(options, [
+  const settings = checkOptions(options, [
     'out',
     'force',
     'write',

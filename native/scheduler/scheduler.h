@@ -1,5 +1,10 @@
-// One queue of jobs for the whole process, served by runners on threads that its submitters lend.
-// It knows no algorithm and no Node: see docs/architecture.md.
+// The queues of the whole process, served by runners on threads that the submitters lend.
+//
+// A runner holds several jobs of one kind in its lanes, and advances them all by one short slice with
+// the lock released. Everything else happens between slices, under the lock: taking jobs, handing
+// them over, cancelling and reporting. So a running job belongs to its runner, and cancelling one
+// only marks it. The scheduler knows no algorithm, no client and no Node: it serves each queue in
+// order, and lib/backend/queue gets any other order by holding jobs back.
 #pragma once
 
 #include <algorithm>
@@ -195,7 +200,7 @@ class Scheduler {
   Entries held_;
   size_t waitingJobs_ = 0;
   size_t runningJobs_ = 0;
-  size_t runners_ = 0;  // claimed, whether or not they have a thread yet
+  size_t runners_ = 0;  // reserved, whether or not they have a thread yet
   std::vector<Runner*> arrived_;
 
   uint64_t memoryInUse_ = 0;

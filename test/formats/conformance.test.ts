@@ -1,7 +1,7 @@
 // What every stored format must do.
 
 import { describe, expect, it } from 'vitest';
-import { respell } from '../../lib/formats/aliases';
+import { resolveAlias } from '../../lib/formats/aliases';
 import { OPT_IN as OPT_IN_SCHEMES, SELF_NAMING } from '../../lib/formats/table';
 import { PasswordPolicy } from '../../lib/migrate';
 import { coded } from '../support/helpers';
@@ -119,7 +119,7 @@ it.each([...SELF_NAMING, ...OPT_IN_SCHEMES])("$name claims no other scheme's has
       row.scheme !== scheme.name &&
       row.salt === undefined &&
       !/^(\{MD5\}|md5|sha1)\$|^\{sha256\}/.test(row.hash) &&
-      respell(row.hash).value === row.hash,
+      resolveAlias(row.hash).value === row.hash,
   );
   for (const { hash } of others.filter(
     (row) => !PARAMETERISED.some(({ name }) => name === row.scheme),

@@ -75,15 +75,18 @@ function compute({ kind, steps, glue, count, length, saltForm, encoding }, passw
       hash(digest, ...bytes.flatMap((each) => [mark, each]).slice(1)),
     ];
   }
-  const spelled = ({ spelling }, [text, bytes]) => [`${spelling}(${text})`, SPELL[spelling](bytes)];
+  const encodedDigest = ({ spelling }, [text, bytes]) => [
+    `${spelling}(${text})`,
+    SPELL[spelling](bytes),
+  ];
   let value = apply({ ...first, order: first.order === 'x' ? 'sx' : first.order }, pass);
   if (kind === 'repeat') {
     const opening = value[0];
     for (let round = 1; round < count; round++)
-      value = apply(first, spelled(first, ['$prev', value[1]]));
+      value = apply(first, encodedDigest(first, ['$prev', value[1]]));
     return [`repeat(${count}, ${opening}, ${value[0]})`, value[1]];
   }
-  for (const next of steps.slice(1)) value = apply(next, spelled(next, value));
+  for (const next of steps.slice(1)) value = apply(next, encodedDigest(next, value));
   return value;
 }
 

@@ -4,14 +4,14 @@ import { scryptMemory } from '../../algorithms/scrypt';
 import type { ScryptCosts } from '../../backend/requests';
 import { type Task, wiping } from '../../backend/task';
 import { malformed } from '../../core/errors';
-import type { Recipe } from './scheme';
+import type { Hasher } from './scheme';
 
-export function pbkdf2Recipe(
+export function pbkdf2Hasher(
   digest: DigestName,
   iterations: number,
   salt: Buffer,
   length: number,
-): Recipe {
+): Hasher {
   const judgedAs =
     DIGEST_BYTES[digest] <= 20 ? 'sha1' : DIGEST_BYTES[digest] > 32 ? 'sha512' : 'sha256';
   return {
@@ -37,13 +37,13 @@ export function areLegalScryptCosts({ logN, blockSize, parallelism }: ScryptCost
 }
 
 /** `finish` makes the format's digest from scrypt's output. */
-export function scryptRecipe(
+export function scryptHasher(
   format: string,
   costs: ScryptCosts,
   salt: Buffer,
   length: number,
   finish = (key: Buffer): Buffer => key,
-): Recipe & { derive(password: Buffer): Task<Buffer> } {
+): Hasher & { derive(password: Buffer): Task<Buffer> } {
   if (!areLegalScryptCosts(costs))
     throw malformed(format, 'its N, r and p are not legal for scrypt');
   const { logN, blockSize: r, parallelism: p } = costs;

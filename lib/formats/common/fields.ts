@@ -1,4 +1,4 @@
-// Reading the fields of a stored hash, with errors that name the damage.
+// SchemeReading the fields of a stored hash, with errors that name the damage.
 import { fromBase64, fromHex } from '../../core/encodings';
 import { malformed, type SalternError } from '../../core/errors';
 import type { Parts } from './scheme';

@@ -4,8 +4,8 @@ import { utf8TextOf } from '../../core/encodings';
 type Change = (password: Buffer) => Buffer;
 
 /** Which typed passwords a system takes for the same one. An upgraded hash can keep these. */
-export const FOLDS = ['trim', 'trim-nfc', 'nfkc'] as const;
-export type Fold = (typeof FOLDS)[number];
+export const NORMALIZATIONS = ['trim', 'trim-nfc', 'nfkc'] as const;
+export type Normalization = (typeof NORMALIZATIONS)[number];
 
 /** PHP's functions work on bytes, which Latin-1 holds one to a character. */
 const replacing =
@@ -64,19 +64,19 @@ const trimUnicode = ofText((text) =>
   Buffer.from(text.replace(/^\p{White_Space}+|(?<!\p{White_Space})\p{White_Space}+$/gu, '')),
 );
 
-const FOLDED: Record<Fold, Change> = {
+const NORMALIZERS: Record<Normalization, Change> = {
   trim,
   'trim-nfc': (password) => normalized(trim(password), 'NFC'),
   nfkc: (password) => normalized(password, 'NFKC'),
 };
 
 interface System {
-  fold?: Fold;
+  normalization?: Normalization;
   /** What it may have hashed. The text as typed is tried first, since other systems share formats. */
   hashes: Change[];
   /** Finds what its escaping writes. A text with that may be the escaped form of the real password. */
   escapes?: RegExp;
-  /** Whether it drops more of this password than its fold does. */
+  /** Whether it drops more of this password than its normalization does. */
   dropsMore?(password: Buffer): boolean;
 }
 
@@ -85,19 +85,19 @@ const HTML_ESCAPES = /&(?:amp|lt|gt|quot);/;
 const SYSTEMS = {
   // Its forms add slashes to all input. A password set by code has none.
   wordpress: {
-    fold: 'trim',
+    normalization: 'trim',
     hashes: [(password) => trim(addSlashes(password)), trim],
     escapes: /\\['"\\0]/,
   },
   phpbb: {
-    fold: 'trim-nfc',
+    normalization: 'trim-nfc',
     hashes: [(password) => normalized(escapeHtml(trim(plainLines(password))), 'NFC')],
     escapes: HTML_ESCAPES,
     dropsMore: (password) => !trim(plainLines(password)).equals(trim(password)),
   },
-  drupal: { fold: 'trim', hashes: [trim] },
+  drupal: { normalization: 'trim', hashes: [trim] },
   opencart: {
-    fold: 'trim',
+    normalization: 'trim',
     hashes: [escapeHtml, (password) => escapeHtml(trim(password))],
     escapes: HTML_ESCAPES,
   },
@@ -109,39 +109,44 @@ const SYSTEMS = {
 /** No other system shares their formats, so a preset names them and a policy's `origin` does not. */
 const PRESET_SYSTEMS = {
   // Without JavaScript, the server hashes the trimmed text itself.
-  vbulletin: { fold: 'trim', hashes: [asVbulletinScript, trim], escapes: /&#\d+;/ },
+  vbulletin: { normalization: 'trim', hashes: [asVbulletinScript, trim], escapes: /&#\d+;/ },
   prestashop: {
-    fold: 'trim',
+    normalization: 'trim',
     hashes: [(password) => trim(stripSlashes(password))],
     dropsMore: (password) => password.includes('\\'),
   },
   'aspnet-membership': {
-    fold: 'trim',
+    normalization: 'trim',
     hashes: [trimUnicode],
     dropsMore: (password) => !trimUnicode(trim(password)).equals(trim(password)),
   },
 } satisfies Record<string, System>;
 
-const ALL_SYSTEMS: Record<Exclude<Origin, Fold>, System> = { ...SYSTEMS, ...PRESET_SYSTEMS };
+const ALL_SYSTEMS: Record<Exclude<Origin, Normalization>, System> = {
+  ...SYSTEMS,
+  ...PRESET_SYSTEMS,
+};
 
 export type SystemName = keyof typeof SYSTEMS;
 export const SYSTEM_NAMES = Object.keys(SYSTEMS) as SystemName[];
 
-/** A system, or a fold that is always applied. */
-export type Origin = SystemName | keyof typeof PRESET_SYSTEMS | Fold;
-export const ORIGINS = [...Object.keys(ALL_SYSTEMS), ...FOLDS] as Origin[];
+/** A system, or a normalization that is always applied. */
+export type Origin = SystemName | keyof typeof PRESET_SYSTEMS | Normalization;
+export const ORIGINS = [...Object.keys(ALL_SYSTEMS), ...NORMALIZATIONS] as Origin[];
 
-const isFold = (origin: Origin): origin is Fold => origin in FOLDED;
+const isNormalization = (origin: Origin): origin is Normalization => origin in NORMALIZERS;
 
-export function foldOf(origin: Origin | undefined): Fold | undefined {
-  return origin === undefined || isFold(origin) ? origin : ALL_SYSTEMS[origin].fold;
+export function normalizationOf(origin: Origin | undefined): Normalization | undefined {
+  return origin === undefined || isNormalization(origin)
+    ? origin
+    : ALL_SYSTEMS[origin].normalization;
 }
 
 const systemOf = (origin: Origin | undefined): System | undefined =>
-  origin === undefined || isFold(origin) ? undefined : ALL_SYSTEMS[origin];
+  origin === undefined || isNormalization(origin) ? undefined : ALL_SYSTEMS[origin];
 
-/** Whether the origin drops something from this password (or, without one, from any) that no fold does. */
-export function dropsMoreThanFold(origin: Origin | undefined, password?: Buffer): boolean {
+/** Whether the origin drops something from this password (or, without one, from any) that no normalization does. */
+export function dropsMoreThanNormalization(origin: Origin | undefined, password?: Buffer): boolean {
   const dropsMore = systemOf(origin)?.dropsMore;
   return dropsMore !== undefined && (password === undefined || dropsMore(password));
 }
@@ -153,35 +158,37 @@ export function looksEscaped(origin: Origin | undefined, password: Buffer, form:
 }
 
 /** It may share its memory with `password`. */
-export function folded(fold: Fold, password: Buffer): Buffer {
-  return FOLDED[fold](password);
+export function applyNormalization(normalization: Normalization, password: Buffer): Buffer {
+  return NORMALIZERS[normalization](password);
 }
 
 /** Each text that may have been hashed for this password, once. They may share its memory. */
 export function hashedForms(origin: Origin | undefined, password: Buffer): Buffer[] {
   if (origin === undefined) return [password];
-  if (isFold(origin)) return [folded(origin, password)];
+  if (isNormalization(origin)) return [applyNormalization(origin, password)];
   const forms = [password, ...ALL_SYSTEMS[origin].hashes.map((change) => change(password))];
   return forms.filter((form, i) => forms.findIndex((other) => other.equals(form)) === i);
 }
 
 /**
- * The fold that a new hash must keep, now that `form` of `password` has opened the old one. Somebody
+ * The normalization that a new hash must keep, now that `form` of `password` has opened the old one. Somebody
  * who types no stray blank needs none; but nobody chooses how a keyboard composes an accent.
  */
-export function foldToKeep(
+export function normalizationToKeep(
   origin: Origin | undefined,
   password: Buffer,
   form: Buffer,
-): Fold | undefined {
-  const fold = foldOf(origin);
-  if (fold === undefined) return undefined;
-  if (!folded(fold, password).equals(password)) {
-    // If the text opened it unfolded, the hash was not made by that system after all.
-    const wasFolded = hashedForms(origin, folded(fold, password)).some((other) =>
-      other.equals(form),
+): Normalization | undefined {
+  const normalization = normalizationOf(origin);
+  if (normalization === undefined) return undefined;
+  if (!applyNormalization(normalization, password).equals(password)) {
+    // If the text opened it as it was typed, the hash was not made by that system after all.
+    const wasNormalized = hashedForms(origin, applyNormalization(normalization, password)).some(
+      (other) => other.equals(form),
     );
-    return wasFolded ? fold : undefined;
+    return wasNormalized ? normalization : undefined;
   }
-  return fold !== 'trim' && !normalized(password, 'NFD').equals(password) ? fold : undefined;
+  return normalization !== 'trim' && !normalized(password, 'NFD').equals(password)
+    ? normalization
+    : undefined;
 }

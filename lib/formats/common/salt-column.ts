@@ -1,7 +1,7 @@
 // Formats whose salt may live in a column of its own.
 import { fromBase64, fromHex, toLosslessText } from '../../core/encodings';
 import { hasCode } from '../../core/errors';
-import { derivations, type Parts, type Recipe, type Scheme } from './scheme';
+import { derivations, type Hasher, type Parts, type Scheme } from './scheme';
 
 export interface SaltedParts extends Parts {
   /** The salt column went into the setting. */
@@ -79,7 +79,7 @@ export function unpaddedSalts(salt: string): string[] {
 }
 
 /** Reads a setting that may end in a column's padding, so that each of its possible salts is tried. */
-export function readPadded(scheme: Scheme, setting: string, digestLength: number): Recipe {
+export function readPadded(scheme: Scheme, setting: string, digestLength: number): Hasher {
   if (typeof setting !== 'string' || withoutPadding(setting) === setting)
     return scheme.read(setting, digestLength);
   const recipes = unpaddedSalts(setting).flatMap((each) => {
@@ -93,6 +93,6 @@ export function readPadded(scheme: Scheme, setting: string, digestLength: number
   const first = recipes[0] ?? scheme.read(setting, digestLength);
   return {
     ...first,
-    derive: (password) => recipes.flatMap((recipe) => derivations(recipe, password)),
+    derive: (password) => recipes.flatMap((hasher) => derivations(hasher, password)),
   };
 }

@@ -1,5 +1,5 @@
 // The interface behind which every stored format lives.
-import type { Algorithm } from '../../algorithms/padding';
+import type { Algorithm } from '../../algorithms/algorithm';
 import { backend } from '../../backend';
 import type { Task } from '../../backend/task';
 import { isBytes } from '../../core/arguments';
@@ -14,9 +14,9 @@ export type { Algorithm };
 export type Derivation = Uint8Array | PromiseLike<Uint8Array> | Task<Uint8Array>;
 
 /** How to turn a password into the digest, under one salt and set of parameters. */
-export interface Recipe {
+export interface Hasher {
   /**
-   * Gives a list where the format has several readings of one password (any of them may match),
+   * Gives a list where the format has several ways to hash one password (any of them may match),
    * or none. `password` is wiped once the call is over.
    */
   derive(password: Buffer): Derivation | Derivation[];
@@ -71,7 +71,7 @@ export interface Scheme {
   /** Null for a value of another format. Throws ERR_SALTERN_MALFORMED_HASH for a damaged one. */
   split(stored: string): Parts | null;
   /** The setting may come from a wrapped hash, so this checks it too. */
-  read(setting: string, digestLength: number): Recipe;
+  read(setting: string, digestLength: number): Hasher;
   /**
    * The text for split(), given a salt column; undefined to leave the column out. Default:
    * `<hash>:<salt>`.
@@ -80,21 +80,21 @@ export interface Scheme {
 }
 
 /** A stored value as one scheme understands it. */
-export interface Reading extends Parts {
+export interface SchemeReading extends Parts {
   scheme: Scheme;
-  recipe: Recipe;
+  hasher: Hasher;
 }
 
-export function readWith(scheme: Scheme, stored: string): Reading | null {
+export function readWith(scheme: Scheme, stored: string): SchemeReading | null {
   const parts = scheme.split(stored);
   if (!parts) return null;
   const { setting, digest } = parts;
-  return { scheme, setting, digest, recipe: scheme.read(setting, digest.length) };
+  return { scheme, setting, digest, hasher: scheme.read(setting, digest.length) };
 }
 
-export function derivations(recipe: Recipe, password: Buffer): Derivation[] {
-  checkDemands(recipe.demands);
-  const derived = recipe.derive(password);
+export function derivations(hasher: Hasher, password: Buffer): Derivation[] {
+  checkDemands(hasher.demands);
+  const derived = hasher.derive(password);
   return Array.isArray(derived) ? derived : [derived];
 }
 
@@ -103,7 +103,7 @@ function checkedDigest(value: unknown): Buffer {
   throw invalidArgument("a scheme's derive() must give a Uint8Array");
 }
 
-export function* settle(derivation: Derivation): Task<Buffer> {
+export function* awaitDigest(derivation: Derivation): Task<Buffer> {
   if (isBytes(derivation) || typeof derivation !== 'object' || derivation === null)
     return checkedDigest(derivation);
   if ('then' in derivation)
@@ -111,16 +111,16 @@ export function* settle(derivation: Derivation): Task<Buffer> {
   return checkedDigest('next' in derivation ? yield* derivation : derivation);
 }
 
-/** The digest under a recipe's first reading, which is the one to write. */
-export function* deriveFirst(recipe: Recipe, password: Buffer): Task<Buffer> {
-  const [first] = derivations(recipe, password);
+/** The digest of a hasher's first derivation, which is the one to write. */
+export function* deriveFirst(hasher: Hasher, password: Buffer): Task<Buffer> {
+  const [first] = derivations(hasher, password);
   if (first === undefined)
     throw invalidArgument('password holds a byte that this format cannot store');
-  return yield* settle(first);
+  return yield* awaitDigest(first);
 }
 
-export function formsOf(recipe: Recipe, password: Buffer): Buffer[] {
-  return recipe.formsOf?.(password) ?? hashedForms(recipe.origin, password);
+export function formsOf(hasher: Hasher, password: Buffer): Buffer[] {
+  return hasher.formsOf?.(password) ?? hashedForms(hasher.origin, password);
 }
 
 /** How a password opened a hash. */
@@ -133,13 +133,13 @@ export interface Opening {
 
 /** Undefined for a wrong password. `onMiss` hears of each wrong digest. */
 export function* open(
-  { recipe, digest }: Pick<Reading, 'recipe' | 'digest'>,
+  { hasher, digest }: Pick<SchemeReading, 'hasher' | 'digest'>,
   password: Buffer,
   onMiss?: () => void,
 ): Task<Opening | undefined> {
-  for (const form of formsOf(recipe, password)) {
-    for (const [index, derivation] of derivations(recipe, form).entries()) {
-      if (backend.equal(yield* settle(derivation), digest)) return { form, index };
+  for (const form of formsOf(hasher, password)) {
+    for (const [index, derivation] of derivations(hasher, form).entries()) {
+      if (backend.equal(yield* awaitDigest(derivation), digest)) return { form, index };
       onMiss?.();
     }
   }
@@ -147,7 +147,7 @@ export function* open(
 }
 
 export function* matches(
-  reading: Pick<Reading, 'recipe' | 'digest'>,
+  reading: Pick<SchemeReading, 'hasher' | 'digest'>,
   password: Buffer,
 ): Task<boolean> {
   return (yield* open(reading, password)) !== undefined;

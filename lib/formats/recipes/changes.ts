@@ -1,9 +1,9 @@
-// The functions of a formula that only respell their argument.
+// The functions of a formula that only convert their argument, and hash nothing.
 import { fromHex, utf8TextOf } from '../../core/encodings';
-import { folded } from '../common/origins';
+import { applyNormalization } from '../common/origins';
 import { fromEitherBase64 } from '../common/salt-column';
 
-/** Null where the input has no such spelling. No password then matches. */
+/** Null where the input cannot be converted. No password then matches. */
 type Change = (bytes: Buffer) => Buffer | null;
 
 const ofText =
@@ -32,7 +32,7 @@ export const CHANGES = {
   upper: recased(0x61),
   lower: recased(0x41),
   unicode_lower: ofText((text) => Buffer.from(text.toLowerCase())),
-  trim: (bytes) => folded('trim', bytes),
+  trim: (bytes) => applyNormalization('trim', bytes),
   cstring: (bytes) => (bytes.includes(0) ? bytes.subarray(0, bytes.indexOf(0)) : bytes),
   utf16le: ofText((text) => Buffer.from(text, 'utf16le')),
   utf16be: ofText((text) => Buffer.from(text, 'utf16le').swap16()),

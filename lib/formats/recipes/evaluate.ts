@@ -1,11 +1,11 @@
 // Computes a formula.
 import { hmacChain, stretch } from '../../algorithms/digests';
 import {
+  type Encoding,
   type Frame,
   framesRequest,
   MAX_FRAME_PART,
   packFrames,
-  type Spelling,
 } from '../../algorithms/frames';
 import { runSync, type Task } from '../../backend/task';
 import { wipe } from '../../core/password';
@@ -19,14 +19,14 @@ export interface Inputs {
 }
 
 /** Thrown by a step that cannot take its input. */
-class Unspellable extends Error {}
+class Unencodable extends Error {}
 
-function spellingOfPrev(formula: Formula): Spelling | undefined {
+function encodingOfPrev(formula: Formula): Encoding | undefined {
   const [inner] = formula.of;
   if (inner === undefined) return undefined;
-  if (formula.kind === 'upper') return spellingOfPrev(inner) === 'hex' ? 'upper' : undefined;
-  const isSpelling = ['raw', 'hex', 'base64'].includes(formula.kind);
-  return isSpelling && inner.kind === 'prev' ? (formula.kind as Spelling) : undefined;
+  if (formula.kind === 'upper') return encodingOfPrev(inner) === 'hex' ? 'upper' : undefined;
+  const isEncoding = ['raw', 'hex', 'base64'].includes(formula.kind);
+  return isEncoding && inner.kind === 'prev' ? (formula.kind as Encoding) : undefined;
 }
 
 class Evaluation {
@@ -87,20 +87,20 @@ class Evaluation {
         return first;
       default: {
         const changed = CHANGES[formula.kind](first);
-        if (changed === null) throw new Unspellable();
+        if (changed === null) throw new Unencodable();
         return changed;
       }
     }
   }
 
   /** Where a step is the last digest set into fixed text, all the rounds are one job. */
-  *#frameOf(step: Formula): Task<{ frame: Frame; spelling: Spelling } | undefined> {
+  *#frameOf(step: Formula): Task<{ frame: Frame; encoding: Encoding } | undefined> {
     const [framed, twice] = step.of.filter((part) => uses(part, 'prev'));
     if ((step.kind !== 'digest' && step.kind !== 'hmac') || !framed || twice) return undefined;
     const parts = framed.kind === 'join' ? framed.of : [framed];
     const at = parts.findIndex((part) => uses(part, 'prev'));
-    const spelling = spellingOfPrev(parts[at] as Formula);
-    if (!spelling || parts.findLastIndex((part) => uses(part, 'prev')) !== at) return undefined;
+    const encoding = encodingOfPrev(parts[at] as Formula);
+    if (!encoding || parts.findLastIndex((part) => uses(part, 'prev')) !== at) return undefined;
     const pieces = {
       head: yield* this.value({ kind: 'join', of: parts.slice(0, at) }),
       tail: yield* this.value({ kind: 'join', of: parts.slice(at + 1) }),
@@ -108,7 +108,7 @@ class Evaluation {
     };
     if (Object.values(pieces).some(({ length }) => length > MAX_FRAME_PART)) return undefined;
     const mode = step.kind === 'digest' ? 'digest' : framed === step.of[0] ? 'key' : 'message';
-    return { frame: { mode, ...pieces }, spelling };
+    return { frame: { mode, ...pieces }, encoding };
   }
 
   *#repeat(count: number, first: Formula, step: Formula): Task<Buffer> {
@@ -143,7 +143,7 @@ export function* evaluate(formula: Formula, inputs: Inputs): Task<Buffer | null>
   try {
     return Buffer.from(yield* evaluation.value(formula));
   } catch (error) {
-    if (error instanceof Unspellable) return null;
+    if (error instanceof Unencodable) return null;
     throw error;
   } finally {
     for (const bytes of evaluation.made) wipe(bytes);

@@ -75,7 +75,7 @@ function piecesOf(source: string, wanted: Wanted): Piece[] {
 /**
  * A lock is a mark before the value. It may be read only as fixed text or as the start of a salt: if
  * it is a lock after all, that salt is wrong, and no password matches. Any other field would swallow
- * it. Likewise a hash in a modern format is not cut into fields, unless the layout spells its prefix.
+ * it. Likewise a hash in a modern format is not cut into fields, unless the layout has its prefix.
  */
 function mayBegin(value: string, pieces: Piece[], texts: string[], { usesSalt }: Wanted): boolean {
   const first = texts.findIndex((text) => text !== '');

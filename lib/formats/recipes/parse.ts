@@ -174,10 +174,10 @@ class Parser {
   }
 
   #hashing(name: string, start: number): Formula {
-    const [, kind, spelled = '', isRaw] =
+    const [, kind, given = '', isRaw] =
       /^(?:(hmac|pbkdf2)[_-](?:hmac[_-])?)?(.*?)(_bin|_raw)?$/.exec(name) ?? [];
     const squeeze = (text: string): string => text.replace(/[-_]/g, '');
-    const digest = DIGEST_NAMES.find((each) => squeeze(each) === squeeze(spelled));
+    const digest = DIGEST_NAMES.find((each) => squeeze(each) === squeeze(given));
     if (digest === undefined)
       throw this.#error(
         `there is no such function; the digests are ${DIGEST_NAMES.join(', ')}`,

@@ -1,6 +1,6 @@
 // A recipe's formula with its parameters filled in, and what follows from it.
 import { hasCode, invalidArgument } from '../../core/errors';
-import type { Recipe } from '../common/scheme';
+import type { Hasher } from '../common/scheme';
 import { mergesPasswords, passwordIgnoredTest } from './dependence';
 import { type Formula, lengthOf, uses } from './formula';
 import { type Output, outputOf } from './output';
@@ -15,7 +15,7 @@ export interface Plan {
   /** Undefined where the last step is bcrypt or Argon2. */
   output: Output | undefined;
   ignoresPassword: ReturnType<typeof passwordIgnoredTest>;
-  traits: Pick<Recipe, 'algorithm' | 'mergesPasswords' | 'obsolete'>;
+  traits: Pick<Hasher, 'algorithm' | 'mergesPasswords' | 'obsolete'>;
 }
 
 /** How many sets of parameters are remembered. */

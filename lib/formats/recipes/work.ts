@@ -1,16 +1,16 @@
 // What a formula costs, and how strong that makes it.
 import type { Demands } from '../../core/limits';
-import { pbkdf2Recipe, scryptRecipe } from '../common/derivations';
-import type { Recipe } from '../common/scheme';
+import { pbkdf2Hasher, scryptHasher } from '../common/derivations';
+import type { Hasher } from '../common/scheme';
 import { type Formula, nodesOf, uses } from './formula';
 
 const NO_SALT = Buffer.alloc(0);
 
-function derivationOf(formula: Formula): Recipe | undefined {
+function derivationOf(formula: Formula): Hasher | undefined {
   if (formula.kind === 'scrypt')
-    return scryptRecipe('scrypt', formula.costs, NO_SALT, formula.length);
+    return scryptHasher('scrypt', formula.costs, NO_SALT, formula.length);
   if (formula.kind !== 'pbkdf2') return undefined;
-  return pbkdf2Recipe(formula.digest, formula.count, NO_SALT, formula.length);
+  return pbkdf2Hasher(formula.digest, formula.count, NO_SALT, formula.length);
 }
 
 /** The work of steps that run one after another. */
@@ -36,7 +36,7 @@ export function demandsOf(formula: Formula, saltLength: number): Demands {
 }
 
 /** The outermost slow step that every guess must go through, with a salt. */
-export function algorithmOf(formula: Formula): Recipe['algorithm'] {
+export function algorithmOf(formula: Formula): Hasher['algorithm'] {
   if (uses(formula, 'salt') && derivationOf(formula)) return derivationOf(formula)?.algorithm;
   const [only, other] = formula.of.filter((part) => uses(part, 'pass'));
   return only && !other ? algorithmOf(only) : undefined;

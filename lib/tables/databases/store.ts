@@ -113,7 +113,7 @@ export function databaseStore(session: Session, schema: Schema): SharedStore<Key
         (bind) => `WHERE ${holdsValue(dialect, column, value, bind)} LIMIT 2`,
       );
     },
-    async claim(wanted) {
+    async reserve(wanted) {
       const ids = wanted.map(lockOf);
       const won = (await tryLocks?.(query, ids)) ?? wanted.map(() => true);
       const mine = wanted.filter((_, i) => won[i]);

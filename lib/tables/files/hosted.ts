@@ -38,7 +38,7 @@ export interface Imported extends Omit<Item, 'line'> {
   /** The cell to replace, if not the table's usual one; -1 if there is none. */
   column?: number;
   /** The cell's text for a wrapped hash. */
-  spell?: (wrapped: string) => string;
+  toCell?: (wrapped: string) => string;
 }
 
 function digestColumn({ cells }: Row, names: string[]): number {
@@ -70,7 +70,7 @@ export function importRow({ source }: Service, row: Row, names: string[]): Impor
     return {
       stored: importHash(source, record),
       column,
-      spell: (value) => (isJson ? JSON.stringify({ value }) : value),
+      toCell: (value) => (isJson ? JSON.stringify({ value }) : value),
     };
   } catch (error) {
     if (hasCode(error, 'ERR_SALTERN_UNKNOWN_SCHEME'))

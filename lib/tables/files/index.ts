@@ -3,6 +3,7 @@ import { isBlank, labelOf, namesItself, type Wishes } from '../columns';
 import { fileError } from '../file-error';
 import { type Item, NO_DATABASE, type SourceFacts } from '../findings';
 import type { Watched } from '../progress';
+import { findTable } from './find-table';
 import { type Imported, importRow, serviceOfRow } from './hosted';
 import { Input } from './input';
 import { isJsonDocument, jsonDocument } from './json';
@@ -12,7 +13,6 @@ import { countOf, MAX_ROW_CHARACTERS, rowsOf, tooLarge } from './rows';
 import { NULLS, saltReadings } from './salts';
 import { Source } from './source';
 import { isSqlDump, sqlDump } from './sql';
-import { survey } from './survey';
 import { cellValue, type DocumentSyntax, type Row } from './syntax';
 
 const SAMPLE_CHARACTERS = 2 ** 17;
@@ -40,7 +40,7 @@ async function examine(input: Input, wishes: Wishes & Watched): Promise<[Layout,
   const { head, isWhole } = await readHead(source);
   const newline = countOf(head, '\r') > 2 * countOf(head, '\n') ? '\r' : '\n';
   const open = isSqlDump(head) ? sqlDump : isJsonDocument(head, source) ? jsonDocument : undefined;
-  if (open) return [await survey(input, open(head, source), wishes), newline];
+  if (open) return [await findTable(input, open(head, source), wishes), newline];
   if (wishes.table !== undefined)
     throw fileError('--table is for a database, an SQL dump or a JSON document');
   const attribute = wishes.column ?? 'userPassword';
@@ -123,8 +123,8 @@ export class Table {
   }
 
   /** The entry's text, with a wrapped hash in place of its own. */
-  replace({ row, column = this.layout.column, spell }: Entry, wrapped: string): string {
-    return this.layout.syntax.replace?.(row, column, spell?.(wrapped) ?? wrapped) as string;
+  replace({ row, column = this.layout.column, toCell }: Entry, wrapped: string): string {
+    return this.layout.syntax.replace?.(row, column, toCell?.(wrapped) ?? wrapped) as string;
   }
 
   #entry(row: Row, line: number): Entry {

@@ -35,14 +35,14 @@ function checkNestingOf(raw: string): void {
   }
 }
 
-/** `text` is as long as the row, and is the spelling of it that parses. */
+/** `text` is as long as the row, and is the form of it that parses. */
 export function parseRecord(
   raw: string,
   { decode, mask }: Coded,
 ): { value: unknown; text: string } | undefined {
-  const attempt = (spelled: string, text: string): ReturnType<typeof parseRecord> => {
+  const attempt = (bytes: string, text: string): ReturnType<typeof parseRecord> => {
     try {
-      return { value: JSON.parse(decode(spelled)), text };
+      return { value: JSON.parse(decode(bytes)), text };
     } catch {
       return undefined;
     }

@@ -2,12 +2,12 @@
 import {
   COLUMN_ROWS,
   type Columns,
+  countPassing,
   findColumns,
   hasCell,
   hashTest,
   isBlank,
   type Test,
-  tally,
   type Wishes,
 } from '../columns';
 import { comparable, HASH_NAME } from '../names';
@@ -65,7 +65,7 @@ function chooseSyntax({ text, newline, source }: Sample, looksLikeHash: Test): S
     const split = rows.filter(({ cells }) => cells.length > 1).length / (rows.length + 1);
     // Where the hashes do not decide, the separator that splits most rows does.
     const tieBreak = delimited.includes(syntax) && split >= 0.5 ? split : 0;
-    return tally(rows, looksLikeHash).reduce((a, b) => Math.max(a, b), 0) + tieBreak;
+    return countPassing(rows, looksLikeHash).reduce((a, b) => Math.max(a, b), 0) + tieBreak;
   };
   const scored = [lineSyntax(newline), ...delimited, colonSyntax('htpasswd', newline)].map(
     (syntax) => ({ syntax, score: score(syntax) }),

@@ -62,11 +62,11 @@ export class Wrapping {
         for (const entry of entries) {
           this.#take(entry);
           while (this.#slots.length >= window || this.#held > MAX_HELD_CHARACTERS)
-            await this.#settleOldest();
+            await this.#finishOldest();
         }
         this.#report();
       }
-      while (this.#slots.length > 0) await this.#settleOldest();
+      while (this.#slots.length > 0) await this.#finishOldest();
       this.#output.write(Buffer.concat([source.encode(this.#unwritten), source.rest]));
     } finally {
       stopWatching?.();
@@ -117,7 +117,7 @@ export class Wrapping {
     this.#counts.reportProgress(size > 0 ? Math.min(1, this.#bytesDone / size) : undefined);
   }
 
-  async #settleOldest(): Promise<void> {
+  async #finishOldest(): Promise<void> {
     const { entry, key, result, following } = this.#slots.shift() as Slot;
     const outcome = await result;
     let text = entry.row.raw;

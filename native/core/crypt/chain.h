@@ -59,7 +59,7 @@ class Chain : public Job {
   virtual void prepare() = 0;
 
   const digest::Algorithm<Family>& algorithm() const { return algorithm_; }
-  digest::Hasher<Family> hasher() const { return digest::Hasher<Family>(algorithm_); }
+  digest::Digester<Family> digester() const { return digest::Digester<Family>(algorithm_); }
 
   void addMessage(const SecretBytes& beforeDigest, const SecretBytes& afterDigest) {
     SecretBytes bytes;
@@ -90,11 +90,11 @@ class Chain : public Job {
     SecretBytes bytes;
     size_t digestAt;
   };
-  struct Turn {
+  struct Round {
     const uint8_t* start;
     const uint8_t* end;
     uint8_t* digest;
-    const Turn* next;
+    const Round* next;
   };
 
   bool truncated() const { return algorithm_.digestBytes != Family::kOutputBytes; }
@@ -123,8 +123,8 @@ class Chain : public Job {
   const uint32_t rounds_;
   uint32_t left_;
   std::vector<Message> messages_;
-  std::vector<Turn> cycle_;
-  const Turn* message_ = nullptr;
+  std::vector<Round> cycle_;
+  const Round* message_ = nullptr;
   const uint8_t* block_ = nullptr;
   Wiped<State> state_{};
   Wiped<digest::Bytes> output_{};

@@ -16,7 +16,7 @@ class Stretch final : public Chain<Family> {
  private:
   void prepare() override {
     this->addMessage({}, tail_);
-    this->begin(this->hasher().add(first_).finish(), {0});
+    this->begin(this->digester().add(first_).finish(), {0});
   }
 
   SecretBytes first_;

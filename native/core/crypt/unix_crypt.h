@@ -25,17 +25,17 @@ class UnixCrypt : public Chain<Family> {
 
   // Steps 4 to 8
   SecretBytes alternateDigest() const {
-    return this->hasher().add(password_).add(salt_).add(password_).finish();
+    return this->digester().add(password_).add(salt_).add(password_).finish();
   }
 
   // Steps 1 to 3 and 9 to 12. The two schemes differ in what a bit of the password's length adds.
   SecretBytes firstDigest(const SecretBytes& magic, const SecretBytes& alternate,
                           const SecretBytes& forOne, const SecretBytes& forZero) const {
-    auto hasher = this->hasher();
-    hasher.add(password_).add(magic).add(salt_).add(repeated(alternate, password_.size()));
+    auto digester = this->digester();
+    digester.add(password_).add(magic).add(salt_).add(repeated(alternate, password_.size()));
     for (size_t bits = password_.size(); bits > 0; bits >>= 1)
-      hasher.add((bits & 1) != 0 ? forOne : forZero);
-    return hasher.finish();
+      digester.add((bits & 1) != 0 ? forOne : forZero);
+    return digester.finish();
   }
 
   // Step 21: a round's message depends on its number modulo 2, 3 and 7.
@@ -104,7 +104,7 @@ class ShaCrypt final : public UnixCrypt<Family> {
     const SecretBytes& salt = this->salt();
 
     // Steps 13 and 14 are quadratic in the password's length, so they too are done in slices.
-    if (squared_ == nullptr) squared_ = std::make_unique<digest::Hasher<Family>>(this->algorithm());
+    if (squared_ == nullptr) squared_ = std::make_unique<digest::Digester<Family>>(this->algorithm());
     const size_t sliceBytes = this->kBlocksPerSlice * this->algorithm().blockBytes;
     for (size_t bytes = 0; copies_ < password.size(); ++copies_, bytes += password.size()) {
       if (bytes >= sliceBytes) return;
@@ -115,13 +115,13 @@ class ShaCrypt final : public UnixCrypt<Family> {
     const SecretBytes first = this->firstDigest({}, alternate, alternate, password);
     // Steps 17 to 19
     const SecretBytes saltDigest =
-        this->hasher().add(this->repeated(salt, salt.size() * (16 + first[0]))).finish();
+        this->digester().add(this->repeated(salt, salt.size() * (16 + first[0]))).finish();
     // Steps 15, 16 and 20
     this->beginRounds(first, this->repeated(squared_->finish(), password.size()),
                       this->repeated(saltDigest, salt.size()));
   }
 
-  std::unique_ptr<digest::Hasher<Family>> squared_;
+  std::unique_ptr<digest::Digester<Family>> squared_;
   size_t copies_ = 0;
 };
 

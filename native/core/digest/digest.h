@@ -90,12 +90,12 @@ SALTERN_INLINE void feedForward(const Step<State>& step, State working) {
 
 // Hashes a message that comes in pieces.
 template <class Family>
-class Hasher {
+class Digester {
  public:
-  explicit Hasher(const Algorithm<Family>& algorithm)
+  explicit Digester(const Algorithm<Family>& algorithm)
       : algorithm_(algorithm), state_{algorithm.initial} {}
 
-  Hasher& add(const uint8_t* bytes, size_t size) {
+  Digester& add(const uint8_t* bytes, size_t size) {
     if (size == 0) return *this;
     // With SecretBytes' allocator, insert() would copy one byte at a time.
     pending_.resize(pending_.size() + size);
@@ -104,7 +104,7 @@ class Hasher {
     compressWholeBlocks();
     return *this;
   }
-  Hasher& add(const SecretBytes& bytes) { return add(bytes.data(), bytes.size()); }
+  Digester& add(const SecretBytes& bytes) { return add(bytes.data(), bytes.size()); }
 
   // After a whole number of blocks.
   const typename Family::State& state() const { return state_; }

@@ -10,7 +10,7 @@ template <class Family>
 class Hmac {
  public:
   Hmac(const Algorithm<Family>& algorithm, SecretBytes key) : inner_(algorithm), outer_(algorithm) {
-    if (key.size() > algorithm.blockBytes) key = Hasher<Family>(algorithm).add(key).finish();
+    if (key.size() > algorithm.blockBytes) key = Digester<Family>(algorithm).add(key).finish();
     key.resize(algorithm.blockBytes);
     for (uint8_t& byte : key) byte ^= 0x36;
     inner_.add(key);
@@ -37,8 +37,8 @@ class Hmac {
   const typename Family::State& outerState() const { return outer_.state(); }
 
  private:
-  Hasher<Family> inner_;
-  Hasher<Family> outer_;
+  Digester<Family> inner_;
+  Digester<Family> outer_;
 };
 
 // A chain of HMACs, each of the one before. Every one is two compressions of the same padded block.

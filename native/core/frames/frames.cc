@@ -45,10 +45,10 @@ constexpr uint32_t ifAbove(uint32_t value, uint32_t bound, uint32_t amount) {
   return ((bound - value) >> 8) & amount;
 }
 
-uint8_t* spell(Span value, Spelling spelling, uint8_t* out) {
-  if (spelling == Spelling::kRaw) return std::copy_n(value.start, value.size, out);
-  if (spelling != Spelling::kBase64) {
-    const uint32_t toLetters = (spelling == Spelling::kHex ? 'a' : 'A') - '9' - 1;
+uint8_t* encode(Span value, Encoding encoding, uint8_t* out) {
+  if (encoding == Encoding::kRaw) return std::copy_n(value.start, value.size, out);
+  if (encoding != Encoding::kBase64) {
+    const uint32_t toLetters = (encoding == Encoding::kHex ? 'a' : 'A') - '9' - 1;
     for (size_t i = 0; i < value.size; ++i) {
       for (const uint32_t digit : {uint32_t{value.start[i]} >> 4, value.start[i] & 15U})
         *out++ = static_cast<uint8_t>('0' + digit + ifAbove(digit, 9, toLetters));
@@ -122,7 +122,7 @@ class Framed final : public FramesJob {
   void compute(const Frame& frame, Span value) {
     text_.resize(frame.head.size + 2 * value.size + 4 + frame.tail.size);
     uint8_t* end = std::copy_n(frame.head.start, frame.head.size, text_.data());
-    end = std::copy_n(frame.tail.start, frame.tail.size, spell(value, parameters_.spelling, end));
+    end = std::copy_n(frame.tail.start, frame.tail.size, encode(value, parameters_.encoding, end));
     text_.resize(static_cast<size_t>(end - text_.data()));
     const Span text{text_.data(), text_.size()};
     switch (frame.mode) {
@@ -200,7 +200,7 @@ std::unique_ptr<Job> make(const digest::Algorithm<Family>& algorithm, Parameters
 
 // From OpenSSL: the MD5 of the hex of the MD5 of "80".
 KnownAnswer knownAnswer(size_t /*lane*/) {
-  return {makeJob("md5", {SecretBytes(1, 0x80), 1, Spelling::kHex, SecretBytes(7), 2, {}}),
+  return {makeJob("md5", {SecretBytes(1, 0x80), 1, Encoding::kHex, SecretBytes(7), 2, {}}),
           "814d291a255988a5d16ddb0854ab5cfe"};
 }
 

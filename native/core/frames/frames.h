@@ -10,7 +10,7 @@
 namespace saltern::frames {
 
 // How a value is written into a frame.
-enum class Spelling : uint8_t { kRaw, kHex, kUpperHex, kBase64 };
+enum class Encoding : uint8_t { kRaw, kHex, kUpperHex, kBase64 };
 
 enum class Mode : uint8_t {
   kDigest,    // H(head || value || tail)
@@ -23,7 +23,7 @@ struct Parameters {
   // Values of `width` bytes, end to end. A width of 0 stands for one empty value.
   SecretBytes values;
   uint32_t width;
-  Spelling spelling;
+  Encoding encoding;
   // For each frame a mode, then its head, tail and other, each after a 16-bit little-endian length.
   SecretBytes frames;
   // Each round after the first takes the last digest for its value.

@@ -112,7 +112,7 @@ std::unique_ptr<Job> readOtherJob(Reader& read, const std::string& kind) {
   if (kind == "frames") {
     return frames::makeJob(read.text("digest"),
                            {read.bytes("values"), read.number("width"),
-                            static_cast<frames::Spelling>(read.number("spelling", 0, 3)),
+                            static_cast<frames::Encoding>(read.number("encoding", 0, 3)),
                             read.bytes("frames"), read.number("rounds", 1), read.bytes("goal")});
   }
   if (kind == "scrypt")

@@ -137,7 +137,7 @@ class YescryptJob final : public Job {
     stage_ = Stage::kExpand;
     if (std::exchange(isPrehash_, false)) return;
     // SCRAM's StoredKey.
-    complete(digest::Hasher<digest::Sha256>(digest::kSha256)
+    complete(digest::Digester<digest::Sha256>(digest::kSha256)
                  .add(hmac(password_, bytesOfText("Client Key")))
                  .finish());
   }

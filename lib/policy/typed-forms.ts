@@ -3,25 +3,25 @@ import { utf8TextOf } from '../core/encodings';
 import { passwordBytes, surrogateBytes, wipe } from '../core/password';
 
 /** The byte strings that a password may have been hashed as. The first is the one to write. */
-export type Spellings = [Buffer, ...Buffer[]];
+export type TypedForms = [Buffer, ...Buffer[]];
 
-export function* withSpellings<T>(
+export function* withTypedForms<T>(
   password: unknown,
   normalize: boolean,
-  use: (spellings: Spellings) => Task<T>,
+  use: (typedForms: TypedForms) => Task<T>,
 ): Task<T> {
   const typed = passwordBytes(password);
-  const spellings: Spellings = [typed];
+  const typedForms: TypedForms = [typed];
   if (normalize && utf8TextOf(typed)) {
     const text = typed.toString();
     const composed = text.normalize('NFC');
-    if (composed !== text) spellings.unshift(Buffer.from(composed));
+    if (composed !== text) typedForms.unshift(Buffer.from(composed));
   }
   const fromBcryptjs = surrogateBytes(password);
-  if (fromBcryptjs !== undefined) spellings.push(fromBcryptjs);
+  if (fromBcryptjs !== undefined) typedForms.push(fromBcryptjs);
   try {
-    return yield* use(spellings);
+    return yield* use(typedForms);
   } finally {
-    wipe(...spellings);
+    wipe(...typedForms);
   }
 }

@@ -5,9 +5,9 @@ import {
   DIGEST_NAMES,
   type DigestName,
   digestOf,
-  spelled,
+  encodedDigest,
 } from '../algorithms/digests';
-import { framesRequest, packFrames, SPELLINGS, type Spelling } from '../algorithms/frames';
+import { ENCODINGS, type Encoding, framesRequest, packFrames } from '../algorithms/frames';
 import { backend } from '../backend';
 import type { FramesRequest } from '../backend/requests';
 import type { Task } from '../backend/task';
@@ -32,7 +32,7 @@ export interface Batch {
   values: Buffer;
   width: number;
   count: number;
-  spelling: Spelling;
+  encoding: Encoding;
   formulaAt(index: number): string;
 }
 
@@ -44,7 +44,7 @@ export const USUAL_DIGESTS: DigestName[] = ['sha256', 'md5', 'sha1', 'sha512'];
 /** About as many digests make one job. */
 const JOB_SIZE = 2 ** 16;
 /** A few milliseconds' worth, and what a call costs in the same unit. */
-const TURN_DIGESTS = 10_000;
+const DIGESTS_BETWEEN_YIELDS = 10_000;
 const CALL_DIGESTS = 60;
 const BATCH_SIZE = 2 ** 13;
 const CACHED_BYTES = 2 ** 25;
@@ -61,17 +61,17 @@ const rarity = (digest: DigestName): number =>
 const RARITIES = new Map(DIGEST_NAMES.map((digest) => [digest, rarity(digest)]));
 export const rarityOf = (digest: DigestName): number => RARITIES.get(digest) as number;
 
-export function spell(formula: string, spelling: Spelling): string {
-  return spelling === 'hex' ? formula : `${spelling}(${formula})`;
+export function encodedFormula(formula: string, encoding: Encoding): string {
+  return encoding === 'hex' ? formula : `${encoding}(${formula})`;
 }
 
-export function respelled({ values, width, count, formulaAt }: Batch, spelling: Spelling): Batch {
+export function reencoded({ values, width, count, formulaAt }: Batch, encoding: Encoding): Batch {
   return {
     values,
     width,
     count,
-    spelling,
-    formulaAt: (index) => spell(formulaAt(index), spelling),
+    encoding,
+    formulaAt: (index) => encodedFormula(formulaAt(index), encoding),
   };
 }
 
@@ -86,18 +86,18 @@ function merged(batches: Batch[]): Batch {
   }
   const values = Buffer.concat(batches.map((batch) => batch.values));
   const { width } = batches[0] as Batch;
-  return { values, width, count: values.length / width, spelling: 'raw', formulaAt };
+  return { values, width, count: values.length / width, encoding: 'raw', formulaAt };
 }
 
-/** What all the workbenches of one search share. */
+/** What all the Candidates of one search share. */
 export interface Budget {
   tried: number;
   cachedBytes: number;
   /** The digests computed on this thread since the event loop last turned. */
-  sinceTurn: number;
+  sinceYield: number;
 }
 
-export class Workbench {
+export class Candidates {
   readonly ingredients: Ingredients;
   readonly #separator: string | undefined;
   readonly #budget: Budget;
@@ -136,7 +136,7 @@ export class Workbench {
       if (token[0] === '$') return piece;
       return {
         text: `${digest}(${piece.text})`,
-        bytes: spelled(digestOf(digest, piece.bytes), 'hex'),
+        bytes: encodedDigest(digestOf(digest, piece.bytes), 'hex'),
       };
     });
     return {
@@ -162,7 +162,7 @@ export class Workbench {
         values: bytes,
         width: bytes.length,
         count: 1,
-        spelling: 'raw',
+        encoding: 'raw',
         formulaAt: () => text,
       };
       return yield* use(batch, this.shapes(true, cost));
@@ -178,9 +178,9 @@ export class Workbench {
 
   /** Hands out every step of exactly this cost that can follow these digests. */
   *after(batch: Batch, cost: number, use: UseStep): Task<void> {
-    for (const spelling of SPELLINGS) {
-      const shapes = this.shapes(false, cost - (spelling === 'hex' ? 0 : 1));
-      if (shapes.length > 0) yield* use(respelled(batch, spelling), shapes);
+    for (const encoding of ENCODINGS) {
+      const shapes = this.shapes(false, cost - (encoding === 'hex' ? 0 : 1));
+      if (shapes.length > 0) yield* use(reencoded(batch, encoding), shapes);
     }
   }
 
@@ -195,22 +195,22 @@ export class Workbench {
     let pending: Batch[] = [];
     let size = 0;
     let isWhole = true;
-    const bench = this;
+    const candidates = this;
     yield* this.steps(depth, cost, digest, function* (inputs, all) {
-      for (const [batch, shapes, frames] of bench.#portions(inputs, all, digest, JOB_SIZE)) {
+      for (const [batch, shapes, frames] of candidates.#portions(inputs, all, digest, JOB_SIZE)) {
         const request = framesRequest(digest, { ...batch, frames });
         const count = batch.count * shapes.length;
         const formulaAt = (i: number): string =>
-          bench.formula(
+          candidates.formula(
             shapes[Math.floor(i / batch.count)] as Shape,
             digest,
             batch.formulaAt(i % batch.count),
           );
         pending.push({
-          values: yield* bench.#run(request, count),
+          values: yield* candidates.#run(request, count),
           width,
           count,
-          spelling: 'raw',
+          encoding: 'raw',
           formulaAt,
         });
         size += count;
@@ -235,7 +235,7 @@ export class Workbench {
       values,
       width: values.length,
       count: 1,
-      spelling: 'raw',
+      encoding: 'raw',
       formulaAt: () => this.formula(shape, digest, text),
     };
   }
@@ -255,8 +255,8 @@ export class Workbench {
     use: (shape: Shape, input: string, round: number) => Task<void>,
   ): Task<void> {
     for (const [batch, shapes, frames] of this.#portions(inputs, all, digest, JOB_SIZE / rounds)) {
-      const { values, width, spelling } = batch;
-      const request = framesRequest(digest, { values, width, spelling, frames, rounds, goal });
+      const { values, width, encoding } = batch;
+      const request = framesRequest(digest, { values, width, encoding, frames, rounds, goal });
       const place = yield* this.#run(request, batch.count * shapes.length * rounds);
       this.#budget.tried += batch.count * shapes.length;
       const round = place.readUInt32LE(8);
@@ -271,9 +271,9 @@ export class Workbench {
 
   /** A small job is quicker here than on another thread, but the event loop must still turn. */
   *#run(request: FramesRequest, digests: number): Task<Buffer> {
-    this.#budget.sinceTurn += digests + CALL_DIGESTS;
-    if (this.#budget.sinceTurn < TURN_DIGESTS) return backend.runSync(request);
-    this.#budget.sinceTurn = 0;
+    this.#budget.sinceYield += digests + CALL_DIGESTS;
+    if (this.#budget.sinceYield < DIGESTS_BETWEEN_YIELDS) return backend.runSync(request);
+    this.#budget.sinceYield = 0;
     return yield request;
   }
 

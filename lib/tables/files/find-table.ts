@@ -32,7 +32,7 @@ interface Sampled {
 const detached = (cell: string | undefined): string | undefined =>
   cell && Buffer.from(cell.slice(0, MAX_CELL_CHARACTERS)).toString();
 
-export async function survey(
+export async function findTable(
   input: Input,
   open: OpenDocument,
   given: Wishes & Watched,
@@ -67,8 +67,8 @@ export async function survey(
     }
     reportProgress(wishes, { rows: 0, wrapped: 0, resumed: 0, fraction: undefined });
     // No other table can follow one that is the whole document, or rival one that is named exactly.
-    const settled = samples.get(wishes.table ?? 'top');
-    if (input.isHoldingEnough || (settled && isFull(settled))) break;
+    const chosen = samples.get(wishes.table ?? 'top');
+    if (input.isHoldingEnough || (chosen && isFull(chosen))) break;
   }
 
   const table =

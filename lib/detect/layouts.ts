@@ -6,7 +6,7 @@ import { MIN_OUTPUT_BYTES } from '../formats/recipes/output';
 import { isLabel, type Split, type Stated, splitsOf, statedIn } from './fields';
 
 /** Here and in the whole search, a cost says how unusual a choice is. Cheap candidates come first. */
-export interface Division extends Pick<Split, 'fields' | 'layoutOf'> {
+export interface LayoutGuess extends Pick<Split, 'fields' | 'layoutOf'> {
   cost: number;
   /** The digest's bytes, or the text of a bcrypt or Argon2 hash. */
   goal: Buffer;
@@ -18,7 +18,7 @@ export interface Division extends Pick<Split, 'fields' | 'layoutOf'> {
   isCut?: boolean;
 }
 
-type Digest = Pick<Division, 'cost' | 'goal' | 'encoding'>;
+type Digest = Pick<LayoutGuess, 'cost' | 'goal' | 'encoding'>;
 
 const SEPARATORS = ['::', '--', '$$', ...':$.|;,#*-_ /+=@!~&%^\t'];
 const DIGEST_SIZES = [16, 20, 32, 64, 48, 28, 24];
@@ -27,7 +27,7 @@ const OUTER =
   /^(.*?)(\$2[abxy]?\$\d\d\$[./\w]{53}|\$argon2(?:id|i|d)(?:\$[\w=,+/]+){3,4})(?:(\W)(.*))?$/s;
 
 /** A layout that has no fields apart from the digest and the salt. */
-const fixed = (layout: string): Pick<Division, 'fields' | 'layoutOf' | 'stated'> => ({
+const fixed = (layout: string): Pick<LayoutGuess, 'fields' | 'layoutOf' | 'stated'> => ({
   fields: [],
   layoutOf: () => layout,
   stated: { numbers: new Map(), digests: [] },
@@ -56,7 +56,7 @@ function divided(
   layout: ReturnType<typeof fixed>,
   salt: string | Buffer | undefined,
   cost: number,
-): Division[] {
+): LayoutGuess[] {
   return digestsIn(text).map((digest) => ({
     ...digest,
     ...layout,
@@ -66,7 +66,7 @@ function divided(
 }
 
 /** The salt may hold any character, the separator too. */
-function inTwo(value: string, separator: string): Division[] {
+function inTwo(value: string, separator: string): LayoutGuess[] {
   const [first, last] = [value.indexOf(separator), value.lastIndexOf(separator)];
   const cost = (first === last ? 0 : 1) + (/^[-_+/=]$/.test(separator) ? 2 : 0);
   const after = (at: number): string => value.slice(at + separator.length);
@@ -81,7 +81,7 @@ function unseparated(
   text: string,
   layoutOf: (part: string) => ReturnType<typeof fixed>,
   cost: number,
-): Division[] {
+): LayoutGuess[] {
   const widths = DIGEST_SIZES.flatMap((size) => [
     2 * size,
     4 * Math.ceil(size / 3),
@@ -108,15 +108,15 @@ function unseparated(
             goal: bytes.subarray(-size),
             salt: bytes.subarray(0, -size),
           },
-        ].map((parts): Division => ({ ...parts, encoding: ['base64'], cost })),
+        ].map((parts): LayoutGuess => ({ ...parts, encoding: ['base64'], cost })),
   );
-  const rarity = ({ goal, salt }: Division): number =>
+  const rarity = ({ goal, salt }: LayoutGuess): number =>
     DIGEST_SIZES.includes(goal.length)
       ? 0
       : SALT_SIZES.slice(0, 2).includes(salt?.length ?? 0)
         ? 1
         : 2;
-  const isUneven = ({ salt }: Division): boolean => ![4, 8, 16, 32].includes(salt?.length ?? 0);
+  const isUneven = ({ salt }: LayoutGuess): boolean => ![4, 8, 16, 32].includes(salt?.length ?? 0);
   return [
     // Text that is valid base64 as a whole is more likely one encoded value than two.
     ...cuts.map((each) => ({ ...each, cost: each.cost + rarity(each) + (bytes ? 1 : 0) })),
@@ -125,7 +125,10 @@ function unseparated(
 }
 
 /** Each field is taken for the digest, with each other for its salt. The rest are labels, or unknown. */
-function inFields({ fields, keys, layoutOf, cost }: Split, column: Buffer | undefined): Division[] {
+function inFields(
+  { fields, keys, layoutOf, cost }: Split,
+  column: Buffer | undefined,
+): LayoutGuess[] {
   const isNamed = (at: number, name: RegExp): boolean => name.test(keys?.[at] ?? '');
   return fields.flatMap((digest, hashAt) =>
     [-1, ...(column?.length ? [] : fields.keys())].flatMap((saltAt) => {
@@ -150,7 +153,7 @@ function inFields({ fields, keys, layoutOf, cost }: Split, column: Buffer | unde
   );
 }
 
-function aroundOuter(value: string, column: Buffer | undefined): Division[] {
+function aroundOuter(value: string, column: Buffer | undefined): LayoutGuess[] {
   const [, before = '', hash, separator = '', after] = OUTER.exec(value) ?? [];
   if (hash === undefined) return [];
   const [, lead = '', edge = ''] = /^(.*?)(\W?)$/s.exec(before) ?? [];
@@ -171,7 +174,7 @@ function aroundOuter(value: string, column: Buffer | undefined): Division[] {
   ];
 }
 
-export function divisionsOf(value: string, column: Buffer | undefined): Division[] {
+export function layoutGuessesOf(value: string, column: Buffer | undefined): LayoutGuess[] {
   const outer = aroundOuter(value, column);
   if (outer.length > 0) return outer;
   const split = splitsOf(value)
@@ -181,7 +184,7 @@ export function divisionsOf(value: string, column: Buffer | undefined): Division
       ({ fields, layoutOf }) => column?.length || !/^\$hash\W$|^\W\$hash$/.test(layoutOf(fields)),
     );
   if (column?.length && split.length > 0) return split;
-  if (column?.length) return divisionsOf(value, undefined);
+  if (column?.length) return layoutGuessesOf(value, undefined);
   const halves = SEPARATORS.filter((each) => value.includes(each)).flatMap((each) =>
     inTwo(value, each),
   );
