@@ -23,7 +23,7 @@ export type ErrorCode =
   | 'ERR_SALTERN_UPGRADE_FAILED';
 
 /** Marks an error as ours where its class cannot: one from another version, or a RangeError. */
-export const MARK = Symbol.for('saltern.error');
+export const MARK: symbol = Symbol.for('saltern.error');
 
 /** Import it from ./errors, which gives every copy of the package the same class. */
 export class SalternError extends Error {
@@ -37,15 +37,15 @@ export class SalternError extends Error {
     this.name = code === 'ERR_SALTERN_ABORTED' ? 'AbortError' : 'SalternError';
     this.code = code;
   }
-
-  static override [Symbol.hasInstance](value: unknown): boolean {
-    // biome-ignore lint/complexity/noThisInStatic: a subclass must keep the usual meaning of instanceof
-    const { prototype } = this;
-    if (typeof value !== 'object' || value === null) return false;
-    return prototype === SalternError.prototype
-      ? MARK in value
-      : Object.prototype.isPrototypeOf.call(prototype, value);
-  }
 }
 
 Object.defineProperty(SalternError.prototype, MARK, { value: true });
+Object.defineProperty(SalternError, Symbol.hasInstance, {
+  value(this: typeof SalternError, value: unknown): boolean {
+    if (typeof value !== 'object' || value === null) return false;
+    // A subclass keeps the usual meaning of instanceof.
+    return this === SalternError
+      ? MARK in value
+      : Object.prototype.isPrototypeOf.call(this.prototype, value);
+  },
+});

@@ -18,9 +18,12 @@ import { bytesOf, isTextOrBytes } from '../core/arguments';
 import { toCallback } from '../core/callback';
 import { BCRYPT64, fromAlphabet, toAlphabet, unpad } from '../core/encodings';
 import { invalidArgument, SalternError } from '../core/errors';
-import { type Password, surrogateBytes } from '../core/password';
+import { surrogateBytes } from '../core/password';
 
 export { SalternError } from '../core/errors';
+
+// Not core's, whose declarations need @types/node.
+type Password = string | Uint8Array;
 
 export type Callback<T> = (err: Error | null, result?: T) => void;
 /** Called with 0, then about every 100 ms with the share that is done, then with 1. */

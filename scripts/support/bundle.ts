@@ -40,7 +40,37 @@ function virtual(prefix: string, codeOf: (name: string) => string): Plugin {
   };
 }
 
-async function bundleForNode(modules: Modules): Promise<void> {
+/**
+ * Modules that a login does not need, with the functions that others import from them. On Node each is
+ * a file of its own, which is read at the first call of one of these.
+ */
+const LAZY: Record<string, { source: string; functions: string[] }> = {
+  'lazy-wasm': { source: 'backend/wasm/workers.ts', functions: ['wasmOnNode'] },
+  'lazy-detect': { source: 'detect/index.ts', functions: ['detect', 'detectSync', 'detectAmong'] },
+  'lazy-imports': { source: 'imports/index.ts', functions: ['importHash'] },
+};
+
+const lazily: Plugin = {
+  name: 'lazy',
+  async resolveId(id, importer) {
+    if (/^\.\/lazy-\w+\.js$/.test(id)) return { id, external: true };
+    const target = importer && id.startsWith('.') && (await this.resolve(id, importer));
+    const name = Object.keys(LAZY).find(
+      (each) => target && target.id === lib(LAZY[each]?.source ?? ''),
+    );
+    return name ? `\0${name}` : null;
+  },
+  load: (id) =>
+    LAZY[id.slice(1)]?.functions
+      .map(
+        (name) =>
+          `export function ${name}(...values) { return require('./${id.slice(1)}.js').${name}(...values); }`,
+      )
+      .join('\n'),
+};
+
+/** Gives the names that each entry point exports. */
+async function bundleForNode(modules: Modules): Promise<Record<string, string[]>> {
   const common = { platform: 'node', transform: { target: 'node20' } } as const;
   const worker = await build({
     ...common,
@@ -51,16 +81,18 @@ async function bundleForNode(modules: Modules): Promise<void> {
   const embedded = { wasm: base64(modules.all), worker: (worker.output[0] as OutputChunk).code };
   writeFileSync(join(DIST, 'embedded.js'), `module.exports = ${JSON.stringify(embedded)};\n`);
 
-  await build({
+  const { output } = await build({
     ...common,
     // The tests and the benchmark reach the back end through `internals`.
     input: {
       ...entriesWith('default'),
+      ...Object.fromEntries(Object.entries(LAZY).map(([name, { source }]) => [name, lib(source)])),
       cli: lib('cli/main.ts'),
       internals: lib('backend/node.ts'),
     },
     external: ['node-gyp-build', 'papaparse'],
     plugins: [
+      lazily,
       {
         name: 'embedded',
         resolveId: (id) => (id === '#embedded' ? { id: './embedded.js', external: true } : null),
@@ -94,6 +126,11 @@ async function bundleForNode(modules: Modules): Promise<void> {
       },
     },
   });
+  return Object.fromEntries(
+    output.flatMap((file) =>
+      file.type === 'chunk' && file.isEntry ? [[file.name, file.exports]] : [],
+    ),
+  );
 }
 
 /** How each runtime gets a module. workerd and Next's edge runtime refuse to compile bytes. */
@@ -105,14 +142,23 @@ const WEB_LOADERS: Record<string, (name: string, bytes: Uint8Array) => string> =
     `let module; export default () => (module ??= new WebAssembly.Module(Buffer.from('${base64(bytes)}', 'base64')));`,
 };
 
-async function bundleForWeb(condition: string, modules: Modules): Promise<void> {
+async function bundleForWeb(
+  condition: string,
+  modules: Modules,
+  exported: Record<string, string[]>,
+): Promise<void> {
   const entries = entriesWith(condition);
   const entryCode = (name: string): string => {
     const source = JSON.stringify(entries[name]);
-    const whole = BLOWFISH_ENTRIES.includes(name)
-      ? ''
-      : `import ${JSON.stringify(lib('backend/web-whole.ts'))};`;
-    return `${whole} import * as names from ${source}; export * from ${source}; export default { ...names };`;
+    const names = exported[name] ?? [];
+    if (BLOWFISH_ENTRIES.includes(name))
+      return `import { ${names} } from ${source}; export { ${names} }; export default { ${names} };`;
+    const exports = names.map(
+      (each) => `export const ${each} = /* @__PURE__ */ withWholeModule(all.${each});`,
+    );
+    return `import * as all from ${source};
+      import { withWholeModule } from ${JSON.stringify(lib('backend/web-whole.ts'))};
+      ${exports.join('')} export default { ${names} };`;
   };
   await build({
     input: Object.fromEntries(Object.keys(entries).map((name) => [name, `entry:${name}`])),
@@ -145,8 +191,9 @@ async function bundleForWeb(condition: string, modules: Modules): Promise<void> 
 }
 
 export async function bundle(modules: Modules): Promise<void> {
-  await bundleForNode(modules);
+  const exported = await bundleForNode(modules);
   for (const [name, bytes] of Object.entries(modules))
     writeFileSync(join(DIST, `${name}.wasm`), bytes);
-  for (const condition of Object.keys(WEB_LOADERS)) await bundleForWeb(condition, modules);
+  for (const condition of Object.keys(WEB_LOADERS))
+    await bundleForWeb(condition, modules, exported);
 }
