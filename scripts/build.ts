@@ -2,7 +2,7 @@
 // machine with no C++ compiler gets a package that runs on WebAssembly.
 import { chmodSync, copyFileSync, existsSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { libc } from '../lib/backend/machine';
+import { libc } from '../lib/backend/system';
 import { bundle } from './support/bundle';
 import { record, stateOf } from './support/manifest';
 import { ROOT, run, toolOf } from './support/project';

@@ -1,35 +1,10 @@
-// What this process really has: cores, memory, pool threads. Any look may be forbidden to it.
-import { existsSync, readFileSync } from 'node:fs';
+// What this process really has: cores, memory, pool threads.
 import { posix } from 'node:path';
+import { orElse, readText, variable } from './system';
 
 type Read = (path: string) => string | undefined;
 
-const MUSL_ARCH: Record<string, string> = { x64: 'x86_64', arm64: 'aarch64', arm: 'armhf' };
-
 const os = (): typeof import('node:os') => require('node:os');
-
-export function orElse<T>(otherwise: T, find: () => T): T {
-  try {
-    return find();
-  } catch {
-    return otherwise;
-  }
-}
-
-const readText: Read = (path) => orElse(undefined, () => readFileSync(path, 'latin1'));
-
-export function variable(name: string): string | undefined {
-  return orElse(undefined, () => process.env[name]);
-}
-
-/** The C library of this process. node-gyp-build takes only Alpine for musl. */
-export function libc(): 'glibc' | 'musl' | undefined {
-  if (process.platform !== 'linux') return undefined;
-  const loader = `/lib/ld-musl-${MUSL_ARCH[process.arch] ?? process.arch}.so.1`;
-  if (!orElse(false, () => existsSync(loader))) return 'glibc';
-  // musl may merely be installed beside glibc. Without /proc, its loader is the best evidence.
-  return /\/libc(\.so\.6|-2\.\d+\.so)/.test(readText('/proc/self/maps') ?? '') ? 'glibc' : 'musl';
-}
 
 /** The default budget for memory-hard jobs, and the most that they can have without being killed. */
 export function memory(): { budget: number; ceiling: number } {

@@ -2,10 +2,10 @@
 import { invalidArgument, SalternError } from '../core/errors';
 import { shared } from '../core/shared';
 import type { Backend, Platform } from './interface';
-import { variable } from './machine';
 import { nativeBackend } from './native';
 import { loadAddon } from './native/loader';
 import { FairQueue } from './queue';
+import { variable } from './system';
 import { wasmOnNode } from './wasm/workers';
 
 export const HOW_TO_GET_THE_ADDON = [

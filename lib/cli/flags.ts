@@ -93,6 +93,7 @@ export const FLAGS = {
     value: 'NAME',
     help: 'the system that made the $2y$, Argon2 and hex values: wordpress, phpbb, drupal; or django, werkzeug',
   },
+  timings: { type: 'boolean', help: 'also show what was measured for each kernel' },
   as: { type: 'string', value: 'NAME', help: 'the right scheme, for values that several read' },
   cost: {
     type: 'string',

@@ -5,7 +5,7 @@ import { limits } from './limits';
 /** Text, taken as UTF-8, or bytes. */
 export type Password = string | Uint8Array;
 
-const LONE_SURROGATE = /(\p{Surrogate})/u;
+const LONE_SURROGATE = /([\ud800-\udfff])/u;
 
 export function byteLengthOf(password: Password): number {
   return typeof password === 'string' ? Buffer.byteLength(password) : password.length;

@@ -10,8 +10,9 @@ import { checkFunction, checkObject, integerOf, sizedBytesOf } from '../core/arg
 import { hasCode } from '../core/errors';
 import { authlogicScrypt } from '../formats/authlogic-scrypt';
 import { matches } from '../formats/common/scheme';
-import { IGNORES_PASSWORD, type RecipeOptions } from '../formats/recipe';
+import type { RecipeOptions } from '../formats/recipe';
 import type { ChangeName } from '../formats/recipes/changes';
+import { IGNORES_PASSWORD } from '../formats/recipes/dependence';
 import { OPT_IN } from '../formats/table';
 import { LEGACY_NAMES, presetOfVariant, resolveLegacy } from '../policy/legacy';
 import { Reader, type Reading } from '../policy/reader';

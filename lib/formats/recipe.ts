@@ -1,4 +1,5 @@
 // A format that is described by data: a formula and a layout. docs/recipes.md specifies them.
+
 import { digestOf } from '../algorithms/digests';
 import { runSync, type Task } from '../backend/task';
 import { checkObject, choiceOf, integerOf, sizedBytesOf, textOf } from '../core/arguments';
@@ -12,7 +13,7 @@ import { ORIGINS, type Origin } from './common/origins';
 import { type SaltedParts, takingSaltColumn, unpaddedSalts } from './common/salt-column';
 import { deriveFirst, type Hasher, holdsAny, type Scheme } from './common/scheme';
 import { CHANGES } from './recipes/changes';
-import { isSlow } from './recipes/dependence';
+import { IGNORES_PASSWORD, isSlow } from './recipes/dependence';
 import { evaluate } from './recipes/evaluate';
 import { type Formula, lengthOf, nodesOf, uses } from './recipes/formula';
 import { parseLayout } from './recipes/layout';
@@ -52,8 +53,6 @@ const OUTER: Partial<Record<Formula['kind'], [Scheme, text: Piece]>> = {
 };
 /** A digest whose length the stored value gives. */
 const ANY_DIGEST = matching(11, 2048, /^[\w+/-]+=*$/);
-export const IGNORES_PASSWORD =
-  'the result does not depend on the password, so any password would match; bcrypt reads only 72 bytes';
 /** Comes before the hex of a salt that is not text. */
 const BINARY_MARK = '\uf8ff';
 const NOTHING = Buffer.alloc(0);

@@ -36,7 +36,7 @@ export function scramHasher(
 /** The mapping of SASLprep (RFC 4013). PostgreSQL hashes the text as it is if SASLprep forbids it. */
 function prepared(password: Buffer): Buffer[] {
   const text = utf8TextOf(password)
-    ?.replace(/[\p{Zs}\u200b]/gu, ' ')
+    ?.replace(/[\u00a0\u1680\u2000-\u200b\u202f\u205f\u3000]/g, ' ')
     .replace(/[\u00ad\u1806\u200c\u2060\ufeff]|\u200d|\u034f|[\u180b-\u180d\ufe00-\ufe0f]/g, '');
   const bytes = Buffer.from(text?.normalize('NFKC') ?? password);
   return bytes.equals(password) ? [password] : [bytes, password];

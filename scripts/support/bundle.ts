@@ -46,6 +46,13 @@ function virtual(prefix: string, codeOf: (name: string) => string): Plugin {
  */
 const LAZY: Record<string, { source: string; functions: string[] }> = {
   'lazy-wasm': { source: 'backend/wasm/workers.ts', functions: ['wasmOnNode'] },
+  'lazy-search': {
+    source: 'backend/native/search.ts',
+    functions: ['searchForAddon', 'packageFolder', 'isThisPackage'],
+  },
+  'lazy-machine': { source: 'backend/machine.ts', functions: ['cores', 'memory', 'poolSize'] },
+  'lazy-queue': { source: 'backend/queue/rules.ts', functions: ['makeRules'] },
+  'lazy-recipes': { source: 'formats/recipe.ts', functions: ['recipeScheme', 'defaultRecipeName'] },
   'lazy-detect': { source: 'detect/index.ts', functions: ['detect', 'detectSync', 'detectAmong'] },
   'lazy-imports': { source: 'imports/index.ts', functions: ['importHash'] },
 };
@@ -94,15 +101,24 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
     plugins: [
       lazily,
       {
+        // V8 reads a file with one character beyond ASCII at half the speed.
+        name: 'ascii',
+        renderChunk: (code) =>
+          code.replace(
+            /[^\0-\x7f]/g,
+            (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+          ),
+      },
+      {
         name: 'embedded',
         resolveId: (id) => (id === '#embedded' ? { id: './embedded.js', external: true } : null),
       },
-      // A user's bundler may put this code in an ES module, where require() does not work.
-      virtual(
-        'node:',
-        (name) =>
-          `module.exports = process.getBuiltinModule?.('node:${name}') ?? require('node:${name}');`,
-      ),
+      {
+        // A user's bundler may put this code in an ES module, where require() does not work.
+        name: 'built-ins',
+        renderChunk: (code) =>
+          code.replace(/\brequire\(("node:[\w/]+")\)/g, '(process.getBuiltinModule?.($1) ?? $&)'),
+      },
     ],
     output: {
       dir: DIST,
@@ -115,12 +131,21 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
       generatedCode: { symbols: false },
       chunkFileNames: 'shared-[name].js',
       comments: { legal: true, jsdoc: false, annotation: false },
-      // Each file costs load time, so all that the drop-in needs is one.
+      // Each file costs load time. A group takes what it imports along, so the bcrypt drop-ins need only
+      // the first, the other small entry points two, and a policy all three.
       codeSplitting: {
         groups: [
           {
             name: 'core',
             test: /lib[\\/](backend[\\/](task|node)|algorithms[\\/]bcrypt-\w+|core[\\/]callback)\.ts$/,
+          },
+          {
+            name: 'formats',
+            test: /lib[\\/]formats[\\/](argon2|common[\\/](scheme|derivations))\.ts$/,
+          },
+          {
+            name: 'policy',
+            test: /lib[\\/]policy[\\/]index\.ts$|^\0lazy-(detect|imports|recipes)$/,
           },
         ],
       },

@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { SalternError } from '../../core/errors';
-import { packageFolder } from './loader';
+import { packageFolder } from './search';
 
 function failure(message: string): SalternError {
   return new SalternError('ERR_SALTERN_NO_BINARY', message);

@@ -1,10 +1,11 @@
 // The addon as a back end. Its scheduler and its limits hold for every thread of the process.
 import { type ErrorCode, messageOf, SalternError } from '../../core/errors';
 import { idleTimer } from '../idle';
-import type { Backend, PoolSettings } from '../interface';
+import type { Backend, Done, PoolSettings } from '../interface';
 import { parseKernels } from '../kernels';
 import { cores, memory, poolSize } from '../machine';
 import { isMemoryHard } from '../requests';
+import { variable } from '../system';
 import type { Addon } from './addon';
 
 function classed<Arguments extends unknown[], Result>(
@@ -39,13 +40,22 @@ export function nativeBackend(addon: Addon): Backend {
     if (!now.configured) addon.limitMemory(memory().ceiling);
   }
 
-  let opened = false;
+  let isOpen = false;
+  let hasSubmitted = false;
   function open(): void {
-    if (opened) return;
-    opened = true;
+    if (isOpen) return;
+    isOpen = true;
     if (!addon.stats().configured) configure({});
+  }
+
+  function afterSubmit(id: number): void {
     // process.exit() joins the pool's threads, and would wait for a running hash.
-    if (!process.listeners('exit').includes(addon.pause)) process.on('exit', addon.pause);
+    if (!hasSubmitted && !process.listeners('exit').includes(addon.pause))
+      process.on('exit', addon.pause);
+    hasSubmitted = true;
+    // Finding the cores and the pool's size takes longer than a cheap hash. The first job of the process
+    // needs only the one thread that the addon starts with, unless that may be the pool's only one.
+    if (!isOpen && (id > 1 || variable('UV_THREADPOOL_SIZE') !== undefined)) open();
   }
 
   const trimLater = idleTimer(addon.trimMemory);
@@ -62,17 +72,15 @@ export function nativeBackend(addon: Addon): Backend {
       }
     }),
     submit: classed((request, done, padding, place) => {
-      open();
-      if (!isMemoryHard(request)) return addon.submit(request, done, padding, place);
-      return addon.submit(
-        request,
-        (...outcome) => {
-          trimLater();
-          done(...outcome);
-        },
-        padding,
-        place,
-      );
+      const holdsMemory = isMemoryHard(request);
+      if (holdsMemory) open();
+      const trimming: Done = (...outcome) => {
+        trimLater();
+        done(...outcome);
+      };
+      const id = addon.submit(request, holdsMemory ? trimming : done, padding, place);
+      afterSubmit(id);
+      return id;
     }),
     release(id) {
       addon.release(id);

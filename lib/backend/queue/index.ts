@@ -1,17 +1,11 @@
-// The rules for who is served when there is more work than lanes, written once for both back ends.
+// The way into a back end's queue for every async call.
 //
-// A back end serves its queue in order. To get another order, jobs are submitted as held, and admitted
-// from here when a lane is about to be free. That costs a turn of the event loop for each job, so while
-// no call names a client and maxWaitMs is off, jobs go straight to the back end.
-//
-// A job's place and its refusal depend only on its client and its kind. Every login under one policy
-// begins with a job of the same kind, so neither tells whether the user exists.
+// While no call names a client and maxWaitMs is off, jobs go straight to the back end, which serves them
+// in order without help from the event loop. Otherwise ./rules decides who goes first and who is refused.
 import { SalternError } from '../../core/errors';
-import { type Backend, type Done, Place, type QueueControl } from '../interface';
-import { type Link, List } from '../list';
+import { type Backend, type Done, Place } from '../interface';
 import type { Request } from '../requests';
-import { ClientLines, type Position } from './clients';
-import { type Admitted, LaneUse } from './lanes';
+import { makeRules, type Rules } from './rules';
 
 export interface Queued {
   id: number;
@@ -22,33 +16,15 @@ export interface Queued {
   refuse(error: SalternError): void;
 }
 
-interface Kind {
-  waiting: ClientLines<Ticket>;
-  lanes: LaneUse;
-}
-
-interface Ticket extends Admitted {
-  job: Queued;
-  kind: Kind;
-  queuedAt: number;
-  /** While it is held. */
-  held?: { position: Position<Ticket>; age: Link<Ticket> } | undefined;
-}
-
-/** Calls that name no client count as one. No address looks like this. */
-const ANONYMOUS = '\0';
 const DEFAULT_RETRY_MS = 1000;
 
 export class FairQueue {
   maxWaitMs = Number.POSITIVE_INFINITY;
   shed = 0;
   readonly #backend: Backend;
-  /** Jobs that went straight to the back end. There are none while there are tickets. */
+  /** Jobs that went straight to the back end. There are none while the rules have any. */
   readonly #direct = new Set<Queued>();
-  readonly #tickets = new Map<Queued, Ticket>();
-  readonly #kinds = new Map<string | number, Kind>();
-  readonly #heldByAge = new List<Ticket>();
-  #timer: ReturnType<typeof setTimeout> | undefined;
+  #rules: Rules | undefined;
 
   constructor(backend: Backend) {
     this.#backend = backend;
@@ -57,183 +33,49 @@ export class FairQueue {
   /** Call it after any change to the back end's settings too. */
   configure(maxWaitMs = this.maxWaitMs): void {
     this.maxWaitMs = maxWaitMs;
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-    for (const kind of this.#kinds.values()) this.#admit(kind);
+    this.#rules?.review();
   }
 
   /** Gives the job its id, or throws ERR_SALTERN_QUEUE_FULL. */
   submit(job: Queued, request: Request, done: Done): void {
-    const isRuled =
-      this.#backend.queue !== undefined &&
-      (job.client !== undefined || Number.isFinite(this.maxWaitMs) || this.#tickets.size > 0);
-    if (isRuled && this.#direct.size > 0) this.#takeOverDirectJobs();
-    const place = job.isFollowUp ? Place.first : isRuled ? Place.held : Place.last;
+    const rules = this.#rulesFor(job);
+    const place = job.isFollowUp ? Place.first : rules ? Place.held : Place.last;
     job.id = this.#backend.submit(request, done, undefined, place);
-    if (job.id === 0 && this.#makeRoomFor(job.client ?? ANONYMOUS))
+    if (job.id === 0 && rules?.makeRoomFor(job))
       job.id = this.#backend.submit(request, done, undefined, place);
-    if (job.id === 0) throw this.#fullError();
-
-    if (isRuled) this.#rule(job);
+    if (job.id === 0) throw this.fullError();
+    if (rules) rules.add(job);
     else if (this.#backend.queue) this.#direct.add(job);
   }
 
   /** The job has been cancelled, or has ended after this much work. */
   remove(job: Queued, workMs?: number): void {
-    const ticket = this.#direct.delete(job) ? undefined : this.#tickets.get(job);
-    if (ticket === undefined) return;
-    this.#tickets.delete(job);
-    if (ticket.held) {
-      this.#unhold(ticket);
-      return;
-    }
-    const { kind } = ticket;
-    const wasUnknown = kind.lanes.workMs === undefined;
-    kind.lanes.admitted.delete(ticket);
-    if (workMs !== undefined) kind.lanes.learn(workMs);
-    this.#admit(kind);
-    if (wasUnknown) this.#refuseHopeless(kind);
+    if (!this.#direct.delete(job)) this.#rules?.remove(job, workMs);
   }
 
-  get #control(): QueueControl {
-    return this.#backend.queue as QueueControl;
-  }
-
-  /** Undefined if the job has ended already. */
-  #ticketFor(job: Queued, now: number): Ticket | undefined {
-    const { name, capacity } = this.#control.kindOf(job.id);
-    if (capacity === 0) return undefined;
-    const kind = this.#kinds.get(name) ?? { waiting: new ClientLines(), lanes: new LaneUse() };
-    this.#kinds.set(name, kind);
-    kind.lanes.capacity = capacity;
-    const ticket = { job, kind, client: job.client ?? ANONYMOUS, queuedAt: now, admittedAt: now };
-    this.#tickets.set(job, ticket);
-    return ticket;
-  }
-
-  #rule(job: Queued): void {
-    const now = performance.now();
-    const ticket = this.#ticketFor(job, now);
-    if (ticket === undefined) return;
-    const { client, kind } = ticket;
-    if (job.isFollowUp || (kind.waiting.size === 0 && kind.lanes.hasRoom)) {
-      kind.lanes.admitted.add(ticket);
-      this.#control.admit(job.id);
-      return;
-    }
-    const isActive = kind.lanes.isServing(client);
-    const waitMs = kind.lanes.waitBehind(kind.waiting.aheadOf(client, isActive), now);
-    if (waitMs > this.maxWaitMs) {
-      this.#tickets.delete(job);
-      this.#backend.release(job.id);
-      throw this.#lateError(waitMs);
-    }
-    this.#hold(ticket, isActive);
-    this.#watchOldest();
-  }
-
-  /** The rules now apply, so the jobs that were queued without them must take turns too. */
-  #takeOverDirectJobs(): void {
-    const now = performance.now();
-    const jobs = [...this.#direct];
-    this.#direct.clear();
-    for (const job of jobs) {
-      const isHeld = !job.isFollowUp && this.#control.holdBack(job.id);
-      const ticket = this.#ticketFor(job, now);
-      if (ticket && isHeld) this.#hold(ticket, true);
-      else ticket?.kind.lanes.admitted.add(ticket);
-    }
-    for (const kind of this.#kinds.values()) this.#admit(kind);
-  }
-
-  #hold(ticket: Ticket, isActive: boolean): void {
-    const position = ticket.kind.waiting.add(ticket.client, isActive, ticket);
-    ticket.held = { position, age: this.#heldByAge.push(ticket) };
-  }
-
-  #unhold(ticket: Ticket): void {
-    if (!ticket.held) return;
-    ticket.kind.waiting.remove(ticket.held.position);
-    this.#heldByAge.remove(ticket.held.age);
-    ticket.held = undefined;
-    if (this.#heldByAge.size > 0) return;
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
-  }
-
-  #admit({ waiting, lanes }: Kind): void {
-    const now = performance.now();
-    this.#refuseOverdue(now);
-    // The lanes may have changed, by configure() or because the engine has measured its kernels.
-    const sample = waiting.hindmost()?.job;
-    if (sample) lanes.capacity = this.#control.kindOf(sample.job.id).capacity;
-    while (waiting.size > 0 && lanes.hasRoom) {
-      const ticket = waiting.takeTurn() as Ticket;
-      this.#unhold(ticket);
-      ticket.admittedAt = now;
-      lanes.admitted.add(ticket);
-      this.#control.admit(ticket.job.id);
-    }
-    this.#watchOldest();
-  }
-
-  /** An estimate can be wrong, and other clients can go first, so the limit is also kept by a timer. */
-  #watchOldest(): void {
-    const oldest = this.#heldByAge.first;
-    if (this.#timer !== undefined || !oldest || !Number.isFinite(this.maxWaitMs)) return;
-    const check = (): void => {
-      this.#timer = undefined;
-      this.#refuseOverdue(performance.now());
-      this.#watchOldest();
-    };
-    this.#timer = setTimeout(
-      check,
-      Math.max(0, oldest.queuedAt + this.maxWaitMs - performance.now()),
-    );
-  }
-
-  #refuseOverdue(now: number): void {
-    for (let ticket = this.#heldByAge.first; ticket; ticket = this.#heldByAge.first) {
-      if (now - ticket.queuedAt <= this.maxWaitMs) return;
-      ticket.job.refuse(this.#lateError(now - ticket.queuedAt));
-    }
-  }
-
-  /** Jobs that came before there was an estimate are judged by the first. */
-  #refuseHopeless({ waiting, lanes }: Kind): void {
-    const now = performance.now();
-    for (let last = waiting.hindmost(); last; last = waiting.hindmost()) {
-      const waitMs = lanes.waitBehind(waiting.size - 1, now);
-      if (now - last.job.queuedAt + waitMs <= this.maxWaitMs) return;
-      last.job.job.refuse(this.#lateError(waitMs));
-    }
-  }
-
-  /** In a full queue, takes a place from the client with the most, if that is more than this one's. */
-  #makeRoomFor(client: string): boolean {
-    let own = 0;
-    let most: { job: Ticket; count: number } | undefined;
-    for (const { waiting } of this.#kinds.values()) {
-      own += waiting.countOf(client);
-      const last = waiting.hindmost();
-      if (last && last.count > (most?.count ?? 0)) most = last;
-    }
-    if (most === undefined || most.count <= own + 1) return false;
-    most.job.job.refuse(this.#fullError());
-    return true;
-  }
-
-  #fullError(): SalternError {
-    const now = performance.now();
-    const waits = [...this.#kinds.values()].map(({ waiting, lanes }) =>
-      lanes.waitBehind(waiting.size, now),
-    );
+  fullError(): SalternError {
     const { maxQueue, waitMs } = this.#backend.stats();
-    return this.#refusal(`is full (maxQueue is ${maxQueue})`, Math.max(waitMs, ...waits));
+    return this.#refusal(
+      `is full (maxQueue is ${maxQueue})`,
+      this.#rules?.longestWaitMs() || waitMs,
+    );
   }
 
-  #lateError(waitMs: number): SalternError {
+  lateError(waitMs: number): SalternError {
     return this.#refusal(`is too long (maxWaitMs is ${this.maxWaitMs})`, waitMs);
+  }
+
+  /** Undefined if the job can go straight to the back end. */
+  #rulesFor({ client }: Queued): Rules | undefined {
+    const applies = client !== undefined || Number.isFinite(this.maxWaitMs) || this.#rules?.hasJobs;
+    if (!applies || this.#backend.queue === undefined) return undefined;
+    this.#rules ??= makeRules(this, this.#backend);
+    if (this.#direct.size > 0) {
+      const earlier = [...this.#direct];
+      this.#direct.clear();
+      this.#rules.takeOver(earlier);
+    }
+    return this.#rules;
   }
 
   #refusal(cause: string, waitMs: number): SalternError {

@@ -1,30 +1,54 @@
 import { backend } from '../../backend';
-import type { KernelReport } from '../../backend/kernels';
-import { cores, libc, poolSize } from '../../backend/machine';
+import type { KernelReport, Kernels } from '../../backend/kernels';
+import { cores, poolSize } from '../../backend/machine';
 import { choice, HOW_TO_GET_THE_ADDON } from '../../backend/node';
+import { libc } from '../../backend/system';
 import { version } from '../../core/version';
 import { stats } from '../../runtime';
+import { type InstalledCopy, installedCopies } from '../copies';
 import type { Command } from '../flags';
 import { aligned, count, inert, paint, print, printJson } from '../terminal';
 
-function describeEngine([engine, { single, batch, lanes, measured }]: [
-  string,
-  KernelReport,
-]): string[][] {
-  return [
-    [
+function describeEngine([engine, { single, batch, lanes }]: [string, KernelReport]): string[] {
+  return [engine, single || 'none', lanes > 1 ? `${batch}, ${lanes} lanes` : ''];
+}
+
+/** An engine with only one kernel has nothing to report. */
+function engineTable(kernels: Kernels): string[] {
+  const shown = Object.entries(kernels).filter(
+    ([, { usable }]) => Object.keys(usable).length !== 1,
+  );
+  return aligned([
+    ['engine', 'kernel for a lone hash', 'under load'],
+    ...shown.map(describeEngine),
+  ]);
+}
+
+function timings(kernels: Kernels): string[] {
+  const rows = Object.entries(kernels).flatMap(([engine, { measured }]) =>
+    Object.entries(measured).map(([kernel, times]) => [
       engine,
-      lanes > 1
-        ? `kernel ${single} alone, ${batch} on ${lanes} lanes`
-        : `kernel ${single || 'none'}`,
-    ],
-    ...Object.entries(measured).map(([kernel, times]) => [
-      '',
-      paint(
-        'dim',
-        `${kernel.padEnd(11)}${times.map((time) => time.toFixed(1).padStart(7)).join('')}`,
-      ),
+      kernel,
+      times.map((time) => time.toFixed(1)).join(' '),
     ]),
+  );
+  return [
+    '',
+    ...aligned([
+      ['engine', 'kernel', 'microseconds for a piece of one hash, on 1, 2, 3… lanes'],
+      ...rows,
+    ]),
+  ];
+}
+
+function describeCopies(copies: InstalledCopy[]): string[] {
+  if (copies.length < 2) return [];
+  const isMixed = new Set(copies.map((copy) => copy.version)).size > 1;
+  return [
+    isMixed
+      ? paint('yellow', 'Several versions are installed. Each has a queue and limits of its own:')
+      : 'Several copies of one version are installed, and act as one:',
+    ...copies.map((copy) => inert(`  ${copy.version}  ${copy.folder}`)),
   ];
 }
 
@@ -37,7 +61,6 @@ function advice(pool: number, advisedPoolSize: number): string[] {
     ];
   }
   return [
-    'Under an engine stand the microseconds measured for a piece of one job, on 1, 2, 3… lanes.',
     pool > cores()
       ? 'UV_THREADPOOL_SIZE needs no change.'
       : paint(
@@ -49,11 +72,12 @@ function advice(pool: number, advisedPoolSize: number): string[] {
 
 export const doctor: Command = {
   summary: 'show the back end, kernels and threads in use; exit 2 if a self-test fails',
-  flags: [],
-  examples: ['saltern doctor'],
+  flags: ['timings'],
+  examples: ['saltern doctor', 'saltern doctor --timings'],
   async run(_operand, flags) {
     backend.measureKernels();
     const { maxThreads, memoryBudget, kernels } = stats();
+    const copies = installedCopies(process.cwd());
     const pool = poolSize().asked;
     const platform = [process.platform, process.arch, libc()].filter(Boolean).join(' ');
     // A thread for each core and one to spare, but never fewer than libuv's own four.
@@ -75,6 +99,7 @@ export const doctor: Command = {
         maxThreads,
         advisedPoolSize,
         memoryBudget,
+        copies,
         kernels,
       });
     } else {
@@ -84,13 +109,16 @@ export const doctor: Command = {
           ['back end', choice.binary ? `native, ${inert(choice.binary)}` : 'wasm'],
           ['threads', `${maxThreads} for hashing (${cores()} cores, a pool of ${pool})`],
           ['memory', `${count(Math.floor(memoryBudget / 2 ** 20))} MiB for scrypt and Argon2`],
-          ...Object.entries(kernels).flatMap(describeEngine),
         ]),
+        '',
+        ...engineTable(kernels),
+        ...(flags.timings ? timings(kernels) : []),
         '',
         failed.length === 0
           ? paint('green', 'Every kernel in use passed its self-test.')
           : paint('red', `Failed the self-test: ${failed.join(', ')}. Reinstall saltern.`),
         ...advice(pool, advisedPoolSize),
+        ...describeCopies(copies),
       );
     }
     return failed.length === 0 ? 0 : 2;

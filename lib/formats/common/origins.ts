@@ -60,8 +60,10 @@ const asVbulletinScript = ofText((text) =>
 );
 
 /** .NET's String.Trim(). */
+// Not in a literal, whose Unicode tables would be loaded at every start.
+const WHITE = '\\p{White_Space}';
 const trimUnicode = ofText((text) =>
-  Buffer.from(text.replace(/^\p{White_Space}+|(?<!\p{White_Space})\p{White_Space}+$/gu, '')),
+  Buffer.from(text.replace(new RegExp(`^${WHITE}+|(?<!${WHITE})${WHITE}+$`, 'gu'), '')),
 );
 
 const NORMALIZERS: Record<Normalization, Change> = {

@@ -47,3 +47,6 @@ export function mergesPasswords(formula: Formula): boolean {
 export function isSlow(formula: Formula): boolean {
   return nodesOf(formula).some((node) => 'count' in node || 'costs' in node);
 }
+
+export const IGNORES_PASSWORD =
+  'the result does not depend on the password, so any password would match; bcrypt reads only 72 bytes';
