@@ -6,6 +6,8 @@ import { openDatabase, SELECT_USERS } from '../examples/database';
 import { createApp } from '../examples/login-server/app';
 import { DEMO_PASSWORD, DEMO_USERS } from '../examples/login-server/users';
 import { PasswordPolicy } from '../lib/migrate';
+import { configure } from '../lib/runtime';
+import { fillLanes } from './support/load';
 import { ROOT } from './support/process';
 
 const policy = new PasswordPolicy({ target: { scheme: 'bcrypt', cost: 9 }, legacy: ['hex-md5'] });
@@ -73,4 +75,24 @@ it('starts as the README says', async () => {
     schemes.push((await (await logIn(url, 'wordpress', DEMO_PASSWORD)).json()).hash.scheme);
   expect(schemes).toEqual(['phpass', 'bcrypt']);
   expect(await (await fetch(url)).text()).toContain('<form');
+});
+
+it('answers 503 with Retry-After when logins would wait, and counts them for Prometheus', async () => {
+  const url = await serve('busy', DEMO_USERS.md5);
+  await logIn(url, 'busy', DEMO_PASSWORD);
+  const defaults = configure();
+  const release = await fillLanes();
+  configure({ maxWaitMs: 0 });
+  const refused = await logIn(url, 'busy', DEMO_PASSWORD).finally(release);
+  configure(defaults);
+  expect([refused.status, refused.headers.get('retry-after')]).toEqual([
+    503,
+    expect.stringMatching(/^[1-9]\d*$/),
+  ]);
+  const metrics = await (await fetch(`${url}/metrics`)).text();
+  expect(metrics).toContain(
+    'saltern_logins_total{outcome="accepted",scheme="hex-md5",upgraded="true"} 1',
+  );
+  expect(metrics).toMatch(/outcome="shed".* 1\n/);
+  expect(metrics).not.toContain('busy');
 });

@@ -57,6 +57,12 @@ const LAZY: Record<string, { source: string; functions: string[] }> = {
   'lazy-imports': { source: 'imports/index.ts', functions: ['importHash'] },
 };
 
+/**
+ * These are called while the shared code is still loading, and so cannot import from it. Each has its own
+ * copy of the little that it needs.
+ */
+const STANDALONE = ['lazy-wasm', 'lazy-search'];
+
 const lazily: Plugin = {
   name: 'lazy',
   async resolveId(id, importer) {
@@ -76,6 +82,28 @@ const lazily: Plugin = {
       .join('\n'),
 };
 
+const NODE_PLUGINS: Plugin[] = [
+  {
+    // V8 reads a file with one character beyond ASCII at half the speed.
+    name: 'ascii',
+    renderChunk: (code) =>
+      code.replace(
+        /[^\0-\x7f]/g,
+        (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+      ),
+  },
+  {
+    name: 'embedded',
+    resolveId: (id) => (id === '#embedded' ? { id: './embedded.js', external: true } : null),
+  },
+  {
+    // A user's bundler may put this code in an ES module, where require() does not work.
+    name: 'built-ins',
+    renderChunk: (code) =>
+      code.replace(/\brequire\(("node:[\w/]+")\)/g, '(process.getBuiltinModule?.($1) ?? $&)'),
+  },
+];
+
 /** Gives the names that each entry point exports. */
 async function bundleForNode(modules: Modules): Promise<Record<string, string[]>> {
   const common = { platform: 'node', transform: { target: 'node20' } } as const;
@@ -88,49 +116,41 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
   const embedded = { wasm: base64(modules.all), worker: (worker.output[0] as OutputChunk).code };
   writeFileSync(join(DIST, 'embedded.js'), `module.exports = ${JSON.stringify(embedded)};\n`);
 
+  const external = ['node-gyp-build', 'papaparse'];
+  const format = {
+    dir: DIST,
+    format: 'cjs',
+    strict: true,
+    // Plain exports, as the bcrypt package has: a default import is the exports object under
+    // every loader, and jest.spyOn can replace them.
+    esModule: false,
+    externalLiveBindings: false,
+    generatedCode: { symbols: false },
+    comments: { legal: true, jsdoc: false, annotation: false },
+  } as const;
+  for (const name of STANDALONE) {
+    const input = { [name]: lib(LAZY[name]?.source ?? '') };
+    await build({ ...common, input, external, plugins: NODE_PLUGINS, output: format });
+  }
+
   const { output } = await build({
     ...common,
     // The tests and the benchmark reach the back end through `internals`.
     input: {
       ...entriesWith('default'),
-      ...Object.fromEntries(Object.entries(LAZY).map(([name, { source }]) => [name, lib(source)])),
+      ...Object.fromEntries(
+        Object.entries(LAZY)
+          .filter(([name]) => !STANDALONE.includes(name))
+          .map(([name, { source }]) => [name, lib(source)]),
+      ),
       cli: lib('cli/main.ts'),
       internals: lib('backend/node.ts'),
     },
-    external: ['node-gyp-build', 'papaparse'],
-    plugins: [
-      lazily,
-      {
-        // V8 reads a file with one character beyond ASCII at half the speed.
-        name: 'ascii',
-        renderChunk: (code) =>
-          code.replace(
-            /[^\0-\x7f]/g,
-            (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
-          ),
-      },
-      {
-        name: 'embedded',
-        resolveId: (id) => (id === '#embedded' ? { id: './embedded.js', external: true } : null),
-      },
-      {
-        // A user's bundler may put this code in an ES module, where require() does not work.
-        name: 'built-ins',
-        renderChunk: (code) =>
-          code.replace(/\brequire\(("node:[\w/]+")\)/g, '(process.getBuiltinModule?.($1) ?? $&)'),
-      },
-    ],
+    external,
+    plugins: [lazily, ...NODE_PLUGINS],
     output: {
-      dir: DIST,
-      format: 'cjs',
-      strict: true,
-      // Plain exports, as the bcrypt package has: a default import is the exports object under
-      // every loader, and jest.spyOn can replace them.
-      esModule: false,
-      externalLiveBindings: false,
-      generatedCode: { symbols: false },
+      ...format,
       chunkFileNames: 'shared-[name].js',
-      comments: { legal: true, jsdoc: false, annotation: false },
       // Each file costs load time. A group takes what it imports along, so the bcrypt drop-ins need only
       // the first, the other small entry points two, and a policy all three.
       codeSplitting: {

@@ -93,6 +93,7 @@ describe('digests', () => {
     ['sha512', ['sha512', 'sha384', 'sha512-224', 'sha512-256'], '$6$'],
     ['sha256', ['sha256', 'sha224'], '$5$'],
     ['sha1', ['sha1'], 'none'],
+    ['md5', ['md5'], '$1$'],
   ])('the family of %s', (engine, family, prefix) => {
     const mixed = cases.flatMap((_, i) => family.map((name) => ({ name, i })));
     const digests = Object.fromEntries(family.map((name) => [name, expected(name)]));

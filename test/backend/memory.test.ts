@@ -3,7 +3,7 @@ import { afterEach, expect, it } from 'vitest';
 import { hash } from '../../lib/drop-ins/argon2';
 import { PasswordPolicy } from '../../lib/migrate';
 import { configure, stats } from '../../lib/runtime';
-import { coded, until } from '../support/helpers';
+import { coded, isNative, until } from '../support/helpers';
 import { script } from '../support/process';
 
 const MIB = 2 ** 20;
@@ -117,4 +117,31 @@ it("takes its budget from the container's limit, and refuses what would get it k
   const code = `process.constrainedMemory = () => 2 ** 28;
     require('saltern/argon2').hash('x', { memoryCost: 2 ** 18 }).catch(({ code }) => console.log(code, require('saltern/runtime').stats().memoryBudget));`;
   expect(script(code)).toBe(`ERR_SALTERN_OUT_OF_MEMORY ${2 ** 26}`);
+});
+
+it.each([
+  ['scrypt with 5 GiB of blocks', `$scrypt$ln=1,r=8388608,p=1$c2FsdA$${'A'.repeat(43)}`],
+  // N = 4 and r = 4,194,304: a table of 2 GiB, and two blocks of 512 MiB.
+  ['yescrypt with 3 GiB', `$y$j/y9vrD$salt$${'.'.repeat(43)}`],
+])('counts all the memory of %s', (_, stored) => {
+  expect(new PasswordPolicy().inspect(stored)).toEqual({
+    verdict: 'damaged',
+    reason: expect.stringContaining('maxMemory'),
+  });
+});
+
+it('lets a table of exactly maxMemory pass', () => {
+  const stored = `$scrypt$ln=21,r=8,p=1$c2FsdA$${'A'.repeat(43)}`;
+  expect(new PasswordPolicy().inspect(stored).verdict).not.toBe('damaged');
+});
+
+it.runIf(isNative)('touches only the memory that an aborted hash had used, and keeps none', () => {
+  const code = `const { stats } = require('saltern/runtime');
+    const controller = new AbortController();
+    require('saltern/argon2').hash('x', { memoryCost: 2 ** 20, signal: controller.signal }).catch(() => {});
+    while (stats().memoryInUse === 0);
+    controller.abort();
+    while (stats().memoryInUse > 0);
+    console.log(process.resourceUsage().maxRSS < 2 ** 19, stats().memoryKept);`;
+  expect(script(code, { UV_THREADPOOL_SIZE: '1' })).toBe('true 0');
 });

@@ -1,4 +1,4 @@
-// A job with a host runs in the host's lane. Nothing here is timed: an endless job runs for days.
+// A job with a padding job runs in that job's lane. Nothing here is timed: an endless job runs for days.
 import { afterEach, beforeAll, expect, it } from 'vitest';
 import { backend } from '../../lib/backend';
 import { until } from '../support/helpers';
@@ -14,9 +14,9 @@ const ENDLESS = bcrypt(2 ** 31);
 const DES = { kind: 'des-crypt', password: Buffer.from('key'), salt: 0xa5b, rounds: 25 };
 const ids = [];
 
-function submit(request, host) {
+function submit(request, padding) {
   const { promise, resolve } = withResolvers();
-  ids.push(backend.submit(request, resolve, host?.id));
+  ids.push(backend.submit(request, resolve, padding?.id));
   return { id: ids.at(-1), result: promise };
 }
 
@@ -36,33 +36,33 @@ afterEach(async () => {
   await until(() => backend.stats().running + backend.stats().queued === 0);
 });
 
-it('runs guests, of any engine, past a queue that does not move', async () => {
-  const seat = submit(ENDLESS);
+it('runs inner jobs, of any engine, past a queue that does not move', async () => {
+  const padding = submit(ENDLESS);
   submit(ENDLESS);
   const { completed } = backend.stats();
   for (const request of [bcrypt(16), DES])
-    expect(await submit(request, seat).result).toEqual(backend.runSync(request));
+    expect(await submit(request, padding).result).toEqual(backend.runSync(request));
   expect(backend.stats()).toMatchObject({ completed, running: 1, queued: 1 });
 });
 
-it('holds a guest back for as long as its host waits, and not after it is cancelled', async () => {
+it('holds an inner job back for as long as its padding job waits, and not after it is cancelled', async () => {
   submit(ENDLESS);
-  const seat = submit(ENDLESS);
+  const padding = submit(ENDLESS);
   let hasRun = false;
-  const guest = submit(DES, seat).result.then(() => {
+  const inner = submit(DES, padding).result.then(() => {
     hasRun = true;
   });
   for (let i = 0; i < 5; i++) await submit(DES).result;
   expect(hasRun).toBe(false);
-  backend.release(seat.id);
-  await guest;
+  backend.release(padding.id);
+  await inner;
 });
 
-it('ends a host without its own result, once guests have used its time', async () => {
-  const seat = submit(bcrypt(256));
-  const guest = submit(bcrypt(4096), seat);
-  expect(await seat.result).toHaveLength(1);
-  expect(await guest.result).toHaveLength(24);
+it('ends a padding job without its own result, once inner jobs have used its time', async () => {
+  const padding = submit(bcrypt(256));
+  const inner = submit(bcrypt(4096), padding);
+  expect(await padding.result).toHaveLength(1);
+  expect(await inner.result).toHaveLength(24);
   expect([backend.runSync(ENDLESS, 1e12).length, backend.runSync(bcrypt(16), 0).length]).toEqual([
     1, 24,
   ]);

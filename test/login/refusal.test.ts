@@ -36,13 +36,15 @@ async function refusal(policy, password, typed) {
     onError() {},
   });
   expect(await auth.login('ada', typed)).toBeNull();
-  const calls = submit.mock.calls.map(([request, , host]) => ({ ...request, host }));
+  const calls = submit.mock.calls.map(([request, , padding]) => ({ ...request, padding }));
   submit.mockRestore();
-  const queued = calls.filter(({ host }) => host === undefined);
-  const hosted = calls.filter(({ host, kind }) => host !== undefined && kind === queued[0].kind);
+  const queued = calls.filter(({ padding }) => padding === undefined);
+  const inner = calls.filter(
+    ({ padding, kind }) => padding !== undefined && kind === queued[0].kind,
+  );
   return {
     queued: queued.map((request) => [request.kind, workOf(request)]),
-    hosted: hosted.reduce((sum, request) => sum + workOf(request), 0),
+    inner: inner.reduce((sum, request) => sum + workOf(request), 0),
   };
 }
 
@@ -68,11 +70,11 @@ describe.each([
 
   it.each(TYPED)('queues one job, the same for every user, for text %#', async (typed) => {
     const unknown = await refusal(policy, undefined, typed);
-    expect(unknown).toEqual({ queued: [['bcrypt', expect.any(Number)]], hosted: 0 });
+    expect(unknown).toEqual({ queued: [['bcrypt', expect.any(Number)]], inner: 0 });
     for (const hash of stored) {
-      const { queued, hosted } = await refusal(policy, hash, typed);
+      const { queued, inner } = await refusal(policy, hash, typed);
       expect(queued, JSON.stringify(hash)).toEqual(unknown.queued);
-      expect(hosted, JSON.stringify(hash)).toBeLessThanOrEqual(queued[0][1]);
+      expect(inner, JSON.stringify(hash)).toBeLessThanOrEqual(queued[0][1]);
     }
   });
 });
@@ -97,7 +99,7 @@ it('makes every refusal as dear as a wrapped hash of two readings, once it has m
   await refusal(policy, wrapped, 'wrong');
   expect(await refusal(policy, wrapped, 'wrong')).toMatchObject({
     queued: [['bcrypt', 128]],
-    hosted: 128,
+    inner: 128,
   });
   expect((await refusal(policy, undefined, 'wrong')).queued).toEqual([['bcrypt', 128]]);
 });

@@ -37,11 +37,11 @@ Maker drawChain(FuzzedDataProvider& input, const std::string& engine) {
   const SecretBytes password = draw(input, 0, 400);
   const SecretBytes salt = draw(input, 0, 16);
   const auto rounds = input.ConsumeIntegralInRange<uint32_t>(0, 90);
-  const auto length = input.ConsumeIntegralInRange<uint32_t>(1, 140);
+  const auto length = input.ConsumeIntegralInRange<uint32_t>(1, 600);
   const bool isOther = input.ConsumeBool();
   if (family != engine)
     return [=] { return pbkdf2::makeJob(digest, {password, salt, rounds + 1, length, isOther}); };
-  if (isOther && family != "sha1")
+  if (isOther && family != "sha1" && family != "md5")
     return [=] { return crypt::makeShaCrypt(family, password, salt, rounds); };
   return [=] { return crypt::makeStretch(digest, salt, password, rounds); };
 }
@@ -76,17 +76,18 @@ Maker drawMemoryHard(FuzzedDataProvider& input, const std::string& engine) {
 
 Maker drawJob(FuzzedDataProvider& input, const std::string& engine) {
   if (engine == "bcrypt") return drawBlowfish(input);
-  return engine.find("sha") == std::string::npos ? drawMemoryHard(input, engine)
-                                                 : drawChain(input, engine);
+  const bool isDigest =
+      engine.find("sha") != std::string::npos || engine.find("md5") != std::string::npos;
+  return isDigest ? drawChain(input, engine) : drawMemoryHard(input, engine);
 }
 
 }  // namespace
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   FuzzedDataProvider input(data, size);
-  const char* name =
-      input.PickValueInArray({"bcrypt", "sha512", "sha256", "sha1", "pbkdf2-sha512",
-                              "pbkdf2-sha256", "pbkdf2-sha1", "scrypt", "yescrypt", "argon2"});
+  const char* name = input.PickValueInArray({"bcrypt", "sha512", "sha256", "sha1", "md5",
+                                             "pbkdf2-md5", "pbkdf2-sha512", "pbkdf2-sha256",
+                                             "pbkdf2-sha1", "scrypt", "yescrypt", "argon2"});
   if (const char* chosen = std::getenv("FUZZ_ENGINE")) name = chosen;
   Engine& engine = *engineNamed(name);
 

@@ -9,6 +9,7 @@ it.each([
   ['address', 'shared_work_test'],
   ['thread', 'shared_work_test'],
   ['thread', 'scheduler_test'],
+  ['gcc-lto', 'slices_test'],
   ['gcc-lto', 'wipe_test'],
   ['clang-lto', 'wipe_test'],
 ])('%s: %s', async (flavour, name) => {

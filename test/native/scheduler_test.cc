@@ -90,8 +90,12 @@ class TestSubmitter final : public Submitter {
   }
 
   void submit(unsigned kind, JobId padding) {
-    const JobId id = scheduler_.submit(*this, jobNumber(kind), padding);
+    const auto place = static_cast<Scheduler::Place>(random_() % 3);
+    const JobId id = scheduler_.submit(*this, jobNumber(kind), padding, place);
     if (id == 0) return;
+    if (random_() % 4 == 0) scheduler_.holdBack(id);
+    scheduler_.kindOf(id);
+    scheduler_.admit(id);
     open_[id] = kind;
     startRunners();
   }
@@ -197,6 +201,9 @@ int main() {
   scheduler.configure({kMostThreads, 9, false, 1 << 30});
   check(TestSubmitter(scheduler, 1).liveAlone() == kMostThreads, "a lone job gets every thread");
 
+  // A cancelled job's memory is wiped by a thread of its own.
+  for (int tries = 0; tries < 10000 && scheduler.stats().memoryInUse > 0; ++tries)
+    std::this_thread::sleep_for(std::chrono::milliseconds(1));
   const Scheduler::Stats stats = scheduler.stats();
   check(stats.queued + stats.running + stats.busyThreads + stats.memoryInUse == 0,
         "nothing is left behind");

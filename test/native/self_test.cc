@@ -33,6 +33,12 @@ Engine& engine() {
 }  // namespace
 
 int main() {
+  check(engine().lanes() == 4, "a batch size is not tested before it is needed");
+  Answer answers[3];
+  Job* const jobs[] = {&answers[0], &answers[1], &answers[2]};
+  engine().advance(jobs, 3);
+  for (const Answer& answer : answers)
+    check(answer.result() == SecretBytes(1, 0x42), "nor used before it has been");
   const Engine::Report report = engine().report();
   check(std::string(report.single) + report.batch == "rightright" && report.lanes == 2,
         "the right kernel is used");

@@ -1,5 +1,5 @@
-// The pieces of shared work under many threads. They share plain memory, so ThreadSanitizer sees any piece
-// that starts before one that it needs has ended.
+// The pieces of shared work under many threads. They share plain memory, so ThreadSanitizer sees
+// any piece that starts before one that it needs has ended.
 #include "core/jobs/shared_work.h"
 
 #include <algorithm>

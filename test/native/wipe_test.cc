@@ -55,12 +55,14 @@ void* runJobs(void* /*unused*/) {
   return nullptr;
 }
 
+const char* fullDigest = nullptr;
+
 // Full vectors have the deepest frames that hold a password's own words.
 void* runFullLanes(void* /*unused*/) {
   std::unique_ptr<Job> owned[kMaxLanes];
   Job* jobs[kMaxLanes] = {};
   for (size_t i = 0; i < kMaxLanes; ++i)
-    jobs[i] = (owned[i] = crypt::makeStretch("sha512", {}, secret(), 9999)).get();
+    jobs[i] = (owned[i] = crypt::makeStretch(fullDigest, {}, secret(), 9999)).get();
   jobs[0]->engine().advance(jobs, kMaxLanes);
   return nullptr;
 }
@@ -75,11 +77,10 @@ void* leaveCopies(void* /*unused*/) {
 }
 
 // A large arena is kept, so the next one of its size shows what the job left in it.
-bool leavesArenaClean(std::unique_ptr<Job> job, bool isCancelled) {
+bool leavesArenaClean(std::unique_ptr<Job> job, int slices) {
   const uint64_t size = job->memoryBytes();
   Job* const only = job.get();
-  for (int slice = 0; !job->done() && !(isCancelled && slice == 2); ++slice)
-    job->engine().advance(&only, 1);
+  for (int slice = 0; !job->done() && slice != slices; ++slice) job->engine().advance(&only, 1);
   job.reset();
   check(Arena::keptBytes() == size, "the arena is kept");
   Arena next;
@@ -88,15 +89,19 @@ bool leavesArenaClean(std::unique_ptr<Job> job, bool isCancelled) {
   return std::all_of(bytes, bytes + size, [](uint8_t byte) { return byte == 0; });
 }
 
-void checkArenas(bool isCancelled) {
+// The jobs are cancelled after this many slices, or never if it is negative.
+void checkArenas(int slices) {
   const SecretBytes salt(8, 1);
   std::unique_ptr<Job> jobs[] = {
       scrypt::makeJob({secret(), salt, 11, 8, 2, 32}),
       scrypt::makeYescrypt({secret(), salt, 12, 32, 1, 32}, 0),
       argon2::makeJob({secret(), salt, {}, {}, argon2::Type::kId, 19, 8192, 2, 3, 32}),
       argon2::makeJob({secret(), salt, {}, {}, argon2::Type::kD, 19, 6000, 1, 1, 32}),
+      argon2::makeJob({secret(), salt, {}, {}, argon2::Type::kId, 19, 30000, 1, 50, 32}),
+      scrypt::makeJob({secret(), salt, 1, 5000, 2, 32}),
+      scrypt::makeYescrypt({secret(), salt, 3, 5000, 2, 32}, 0),
   };
-  for (auto& job : jobs) check(leavesArenaClean(std::move(job), isCancelled), "an arena is wiped");
+  for (auto& job : jobs) check(leavesArenaClean(std::move(job), slices), "an arena is wiped");
 }
 
 bool leavesSecretOnStack(void* (*body)(void*)) {
@@ -122,13 +127,15 @@ void operator delete(void* memory, size_t /*size*/) noexcept { operator delete(m
 int main() {
   for (Engine* engine : allEngines()) engine->lanes();
   check(!leavesSecretOnStack(runJobs), "the stack is wiped");
-  Engine& sha512 = *engineNamed("sha512");
-  for (const Engine::Report::Row& row : sha512.report().rows) {
-    check(sha512.force(row.kernel.name, row.kernel.capacity), "a kernel can be forced");
-    check(!leavesSecretOnStack(runFullLanes), "the stack is wiped under each kernel");
+  for (const char* const name : {"sha512", "sha256", "sha1", "md5"}) {
+    fullDigest = name;
+    Engine& engine = *engineNamed(name);
+    for (const Engine::Report::Row& row : engine.report().rows) {
+      check(engine.force(row.kernel.name, row.kernel.capacity), "a kernel can be forced");
+      check(!leavesSecretOnStack(runFullLanes), "the stack is wiped under each kernel");
+    }
   }
-  checkArenas(false);
-  checkArenas(true);
+  for (const int slices : {-1, 1, 2, 7, 41, 42, 45, 80, 83}) checkArenas(slices);
   check(freedWithSecret == 0, "freed memory is wiped");
   check(leavesSecretOnStack(leaveCopies) && freedWithSecret == 1, "the control is found");
   std::puts("ok");

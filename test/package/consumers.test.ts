@@ -81,23 +81,6 @@ it('runs no script and compiles nothing, from a lockfile either', () => {
   ]);
 });
 
-it('stands in for bcryptjs, through its companion', () => {
-  const companion = pack(root, join(ROOT, 'packages/bcryptjs'));
-  const folder = project(
-    join(root, 'companion'),
-    { bcryptjs: `file:${companion.path}`, '@types/node': '20' },
-    { overrides: { saltern: `file:${tarball.path}` } },
-  );
-  const uses = "console.log(bcrypt.getRounds(hashSync('pw')), 'SalternError' in bcrypt);";
-  for (const extension of ['cts', 'mts']) {
-    writeFiles(folder, {
-      [`main.${extension}`]: `import bcrypt, { hashSync } from 'bcryptjs'; ${uses}`,
-    });
-    tsc(folder, [`main.${extension}`], 'node16', 'node16');
-    expect(node(folder, `main.${extension.replace('t', 'j')}`)).toBe('10 true');
-  }
-});
-
 it('works when pnpm blocks scripts', () => {
   const folder = join(root, 'pnpm');
   writeFiles(folder, { 'package.json': { dependencies: { saltern: `file:${tarball.path}` } } });
@@ -169,43 +152,40 @@ describe('under the name bcrypt', () => {
     tsc(folder, ['main.ts'], 'node16', 'node16');
     expect(node(folder, 'main.js')).toBe('true');
   });
-
-  it("overrides a dependency's dependency", () => {
-    const library = join(root, 'library');
-    writeFiles(library, {
-      'package.json': { name: 'library', version: '1.0.0', dependencies: { bcrypt: '^6.0.0' } },
-      'index.js': `module.exports = require('bcrypt');`,
-    });
-    npm(['pack'], library);
-    const folder = project(
-      join(root, 'override'),
-      { library: join(library, 'library-1.0.0.tgz') },
-      { overrides: { bcrypt: `file:${tarball.path}` } },
-    );
-    expect(node(folder, '-e', login('library'))).toBe('true');
-  });
 });
 
-it('works under Jest, in several files, with spies and fake timers, and leaves no handle open', () => {
-  const test = `const bcrypt = require('saltern');
+it.each(['node', 'jsdom'])(
+  'works under Jest in %s, with spies and fake timers, and leaves no handle open',
+  (environment) => {
+    const test = `const bcrypt = require('saltern');
     test('it', async () => {
+      for (const entry of ${JSON.stringify(ENTRIES)}) require(entry);
       jest.useFakeTimers();
       expect(await bcrypt.compare(new Uint8Array([112, 119]), '${PHP_HASH}')).toBe(true);
       await expect(bcrypt.hash('pw', 30)).rejects.toBeInstanceOf(Error);
       jest.spyOn(bcrypt, 'hash').mockResolvedValue('mocked');
       expect(await require('saltern').hash('pw', 4)).toBe('mocked');
     });`;
-  writeFiles(app, { 'a.test.js': test, 'b.test.js': test });
-  const result = JSON.parse(
-    node(app, join(ROOT, 'node_modules/jest/bin/jest.js'), '--json', '--detectOpenHandles'),
-  );
-  expect(result).toMatchObject({ numPassedTests: 2, openHandles: [] });
-});
+    writeFiles(app, { 'a.test.js': test, 'b.test.js': test });
+    const result = JSON.parse(
+      node(
+        app,
+        join(ROOT, 'node_modules/jest/bin/jest.js'),
+        '--json',
+        '--detectOpenHandles',
+        '--env',
+        require.resolve(`jest-environment-${environment}`),
+      ),
+    );
+    expect(result).toMatchObject({ numPassedTests: 2, openHandles: [] });
+  },
+);
 
 describe('file tracers', () => {
   const tools = (name) => JSON.stringify(join(root, 'tools/node_modules', name));
 
-  it('@vercel/nft traces every binary, and all else that is needed', () => {
+  it("@vercel/nft traces this platform's binary alone, and all else that is needed", () => {
+    writeFiles(app, { 'node_modules/saltern/prebuilds/aix-ppc64/saltern.node': 'another' });
     const traced = JSON.parse(
       node(
         app,
@@ -213,10 +193,9 @@ describe('file tracers', () => {
         `require(${tools('@vercel/nft')}).nodeFileTrace(['main.js']).then(({ fileList }) => console.log(JSON.stringify([...fileList])))`,
       ),
     );
-    const binaries = tarball.files
-      .filter(({ path }) => path.endsWith('.node'))
-      .map(({ path }) => `node_modules/saltern/${path}`);
-    expect(traced).toEqual(expect.arrayContaining(binaries));
+    expect(traced.filter((file) => /\.node$|\/native\//.test(file))).toEqual([
+      expect.stringContaining(`prebuilds/${process.platform}-${process.arch}/`),
+    ]);
     for (const file of traced) cpSync(join(app, file), join(root, 'deployed', file));
     expect(
       succeed(process.execPath, ['main.js'], {

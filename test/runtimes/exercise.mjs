@@ -4,9 +4,11 @@ import * as argon2 from 'saltern/argon2';
 import bcryptjs from 'saltern/bcryptjs';
 import { Blowfish } from 'saltern/blowfish';
 import { crypt } from 'saltern/crypt';
+import { pbkdf2Sync, scrypt } from 'saltern/kdf';
 import { Authenticator } from 'saltern/login';
 import { firebaseScrypt, PasswordPolicy } from 'saltern/migrate';
 import * as nodeRs from 'saltern/node-rs';
+import * as nodeRsArgon2 from 'saltern/node-rs-argon2';
 import { configure, stats } from 'saltern/runtime';
 import { generateSaltedSha, validateSaltedSha } from 'saltern/salted-sha';
 import * as stretched from 'saltern/stretched';
@@ -73,6 +75,13 @@ export async function exercise() {
     new Blowfish(bytes(keyHex)).encrypt(bytes(plainHex)).toString('hex') === cipherHex,
     'Blowfish',
   );
+  // RFC 6070 and RFC 7914.
+  check(pbkdf2Sync('password', 'salt', 2, 4, 'sha1').toString('hex') === 'ea6c014d', 'pbkdf2');
+  const key = await new Promise((resolve) =>
+    scrypt('', '', 4, { N: 16, r: 1 }, (_, it) => resolve(it)),
+  );
+  check(key.toString('hex') === '77d65762', 'scrypt');
+  check(await argon2.verify(await nodeRsArgon2.hash('pw', { memoryCost: 8 }), 'pw'), 'Argon2');
   await checkFormats();
   await checkCancelling();
   return stats().backend;

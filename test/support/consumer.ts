@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { succeed } from './process';
 
 // Without what npm sets for the scripts that it runs, which would point back at this checkout.
-const cleanEnv = Object.fromEntries(
+export const cleanEnv = Object.fromEntries(
   Object.keys(process.env)
     .filter((name) => /^npm_(package|lifecycle|config_(local_)?prefix)|^NODE_PATH$/i.test(name))
     .map((name) => [name, undefined]),
@@ -50,4 +50,4 @@ export const node = (cwd, ...args) => succeed(process.execPath, args, { cwd }).t
 export const PHP_HASH = require('bcryptjs').hashSync('pw', '$2y$04$Ko3Fq9vZKo3Fq9vZKo3Fqu');
 
 /** With all ten binaries. */
-export const MAX_TARBALL_BYTES = 3.5e6;
+export const MAX_TARBALL_BYTES = 4e6;

@@ -29,7 +29,7 @@ function timings(kernels: Kernels): string[] {
     Object.entries(measured).map(([kernel, times]) => [
       engine,
       kernel,
-      times.map((time) => time.toFixed(1)).join(' '),
+      times.map((time) => `${time.toFixed(1)},`).join(' '),
     ]),
   );
   return [
