@@ -11,7 +11,7 @@ const run = (code, env = {}) =>
   succeed(process.execPath, ['-e', code], {
     cwd: project,
     env: { SALTERN_PREBUILD: '', ...env },
-    timeout: 100_000,
+    timeout: 30_000,
   }).trim();
 
 beforeAll(() => {
@@ -26,7 +26,7 @@ beforeAll(() => {
     'dist/lazy-wasm.js',
   ]) {
     const file = join(project, 'node_modules/other', part);
-    writeFileSync(file, readFileSync(file, 'utf8').replace(`"${version}"`, '"9.9.9"'));
+    writeFileSync(file, readFileSync(file, 'utf8').replaceAll(version, '9.9.9'));
   }
 });
 

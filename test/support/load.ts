@@ -8,6 +8,7 @@ import { until } from './helpers';
  * in which other jobs end is the order in which they were admitted. Gives the function that frees it.
  */
 export async function fillLanes() {
+  await until(() => stats().running + stats().queued === 0);
   configure({ maxThreads: 1, maxCost: 31 });
   backend.forceKernel('bcrypt', 'portable', 1);
   const controller = new AbortController();

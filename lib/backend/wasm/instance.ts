@@ -48,6 +48,9 @@ export interface Needs {
 /** From this size on, an instance's memory is worth giving back. */
 export const LARGE_BYTES = 2 ** 22;
 
+// Node makes this global at its first use, which must not be in a call that can be cut short.
+const clock = performance;
+
 export class Instance {
   readonly module: WebAssembly.Module;
   readonly exports: Exports;
@@ -72,7 +75,7 @@ export class Instance {
         this.#given = Buffer.alloc(size);
         this.#given.set(this.view(at, size));
       },
-      now: () => performance.now(),
+      now: () => clock.now(),
     };
     this.module = module;
     try {
