@@ -4,16 +4,17 @@ import { figure } from './measure';
 const COLOURS = ['#0b7285', '#adb5bd'];
 const BAR = { left: 80, width: 440, step: 24 };
 
-/** One panel of bars for each measure, each on its own scale from zero. */
+/** One panel of bars for each measure, from zero to `scaleOf` it, or else to its largest value. */
 export function writeChart(
   path: string,
   measures: string[],
   results: { name: string; values: number[] }[],
+  scaleOf: (measure: number) => number = () => 0,
 ): void {
   const panelHeight = 36 + BAR.step * results.length;
   const panels = measures.flatMap((measure, m) => {
     const top = 24 + m * panelHeight;
-    const most = Math.max(...results.map(({ values }) => values[m] ?? 0));
+    const most = Math.max(scaleOf(m), ...results.map(({ values }) => values[m] ?? 0));
     const bars = results.map(({ name, values }, r) => {
       const y = top + 8 + r * BAR.step;
       const width = Math.max(1, Math.round((BAR.width * (values[m] ?? 0)) / most));

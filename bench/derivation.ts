@@ -5,23 +5,39 @@ import { promisify } from 'node:util';
 import nodeRs from '@node-rs/argon2';
 import argon2 from 'argon2';
 import { verify } from 'saltern/crypt';
+import * as kdf from 'saltern/kdf';
 import { PasswordPolicy, type Target } from 'saltern/migrate';
-import { burst, inTurns, mapValues, printTimings, timed } from './measure';
+import { backend } from './internals';
+import { burst, inTurns, mapValues, printTimings, type Sampler, timed } from './measure';
 
+type Pbkdf2 = (
+  password: string,
+  salt: Buffer,
+  rounds: number,
+  length: number,
+  digest: string,
+) => Promise<Buffer>;
 type Call = () => Promise<unknown>;
 
 const SALT = Buffer.from('sixteen bytes ok');
 const BURST = 16;
+/** Enough to fill sixteen lanes on each of two threads. */
+const WIDE_BURST = 32;
 
 export function ours(target: Target): Call {
   const policy = new PasswordPolicy({ target });
   return () => policy.hash('correct horse');
 }
 
-async function compare(title: string, calls: Record<string, Call>, turns = 15): Promise<void> {
+async function compare(
+  title: string,
+  calls: Record<string, Call>,
+  turns = 15,
+  size = BURST,
+): Promise<void> {
   printTimings(`${title}, alone`, await inTurns(turns, mapValues(calls, timed)));
-  const bursts = mapValues(calls, (call) => timed(() => burst(BURST, call)));
-  printTimings(`${title}, a burst of ${BURST}`, await inTurns(Math.ceil(turns / 3), bursts));
+  const bursts = mapValues(calls, (call) => timed(() => burst(size, call)));
+  printTimings(`${title}, a burst of ${size}`, await inTurns(Math.ceil(turns / 3), bursts));
 }
 
 export async function pbkdf2(): Promise<void> {
@@ -30,12 +46,39 @@ export async function pbkdf2(): Promise<void> {
     ['sha512', 220_000, 64],
     ['sha1', 600_000, 20],
   ] as const) {
-    await compare(`PBKDF2-${digest.toUpperCase()}, ${iterations.toLocaleString('en-US')}`, {
-      saltern: ours({ scheme: 'pbkdf2', digest, iterations }),
-      'node:crypto': () =>
-        promisify(crypto.pbkdf2)('correct horse', SALT, iterations, length, digest),
-    });
+    await compare(
+      `PBKDF2-${digest.toUpperCase()}, ${iterations.toLocaleString('en-US')}`,
+      {
+        saltern: ours({ scheme: 'pbkdf2', digest, iterations }),
+        'node:crypto': () =>
+          promisify(crypto.pbkdf2)('correct horse', SALT, iterations, length, digest),
+      },
+      9,
+      WIDE_BURST,
+    );
   }
+}
+
+/** For AVX2 against a node:crypto without SHA-NI, run it with OPENSSL_ia32cap=':~0x20000000'. */
+export async function pbkdf2Lanes(): Promise<void> {
+  const [mine, theirs] = [promisify(kdf.pbkdf2), promisify(crypto.pbkdf2)];
+  const many = (call: Pbkdf2): Sampler =>
+    timed(() => burst(64, () => call('correct horse', SALT, 50_000, 32, 'sha256')));
+  for (const [kernel, lanes] of Object.entries(backend.kernels()['pbkdf2-sha256'].usable)) {
+    if (!kernel.startsWith('avx')) continue;
+    backend.forceKernel('pbkdf2-sha256', kernel, lanes);
+    printTimings(
+      `PBKDF2-SHA256, 50,000, a burst of 64, on ${kernel}`,
+      await inTurns(11, { saltern: many(mine), 'node:crypto': many(theirs) }),
+    );
+  }
+  backend.forceKernel('pbkdf2-sha256', '', 1);
+  const payload = (call: Pbkdf2): Sampler =>
+    timed(() => call('correct horse', SALT, 25_000, 512, 'sha256'));
+  printTimings(
+    "Payload's 512 bytes, alone",
+    await inTurns(21, { saltern: payload(mine), 'node:crypto': payload(theirs) }),
+  );
 }
 
 export async function scrypt(): Promise<void> {

@@ -1,6 +1,7 @@
-// Load time and memory, each in a fresh process.
+// Cold start and memory, each in a fresh process.
 import { execFileSync } from 'node:child_process';
-import { inTurns, printTable, printTimings } from './measure';
+import { hashSync } from 'saltern';
+import { inTurns, mapValues, printTable, printTimings } from './measure';
 
 function evaluate(code: string): number {
   // Not with -e, under which Node has loaded node:crypto already.
@@ -11,9 +12,16 @@ function evaluate(code: string): number {
   );
 }
 
-const loadTime = (name: string, before: string) => () =>
+const HASH = JSON.stringify(hashSync('pw', 4));
+const FIRST_LOGINS = {
+  saltern: `require('saltern').compare('pw', ${HASH})`,
+  bcrypt: `require('bcrypt').compare('pw', ${HASH})`,
+  'saltern/migrate': `new (require('saltern/migrate').PasswordPolicy)().verify('pw', ${HASH})`,
+};
+
+const coldStart = (call: string, before: string) => () =>
   evaluate(
-    `${before}; const start = performance.now(); require('${name}'); return performance.now() - start;`,
+    `${before}; const start = performance.now(); return ${call}.then(() => performance.now() - start);`,
   );
 
 const queued = (call: string): number =>
@@ -27,15 +35,19 @@ const queued = (call: string): number =>
 
 export async function footprint(): Promise<void> {
   for (const [title, before] of [
-    ['Load time', ''],
-    ['Load time, with node:crypto loaded already', "require('node:crypto')"],
+    ['From require() to a first answer at cost 4', ''],
+    ['The same, with node:crypto loaded already', "require('node:crypto')"],
+    [
+      'The same, after a package with an exports map too',
+      "require('node:crypto'); require.resolve('tsx')",
+    ],
   ] as const) {
     printTimings(
       title,
-      await inTurns(30, {
-        saltern: loadTime('saltern', before),
-        bcrypt: loadTime('bcrypt', before),
-      }),
+      await inTurns(
+        30,
+        mapValues(FIRST_LOGINS, (call) => coldStart(call, before)),
+      ),
     );
   }
   printTable(

@@ -6,8 +6,9 @@ import { stats } from 'saltern/runtime';
 import { latency, throughput } from './bcrypt';
 import { cli } from './cli';
 import { liveAudit, liveWrap } from './databases';
-import { argon2id, pbkdf2, scrypt, yescrypt } from './derivation';
+import { argon2id, pbkdf2, pbkdf2Lanes, scrypt, yescrypt } from './derivation';
 import { detect } from './detect';
+import { flood } from './flood';
 import { footprint } from './footprint';
 import { choice } from './internals';
 import { kernels } from './kernels';
@@ -23,6 +24,7 @@ const SECTIONS = new Map(
     footprint,
     sha512,
     pbkdf2,
+    'pbkdf2-lanes': pbkdf2Lanes,
     scrypt,
     argon2id,
     yescrypt,
@@ -34,6 +36,7 @@ const SECTIONS = new Map(
     'live-wrap': liveWrap,
     detect,
     server,
+    flood,
   }),
 );
 

@@ -2,6 +2,7 @@
 import type { AddressInfo } from 'node:net';
 import bcrypt from 'bcrypt';
 import { type Password, PasswordPolicy, type Stored, type Verified } from 'saltern/migrate';
+import { configure } from 'saltern/runtime';
 import { openDatabase } from '../examples/database';
 import { createApp } from '../examples/login-server/app';
 
@@ -14,8 +15,10 @@ class OnBcryptPackage extends PasswordPolicy {
 }
 
 async function main(): Promise<void> {
-  const policy = new (process.argv[2] === 'bcrypt' ? OnBcryptPackage : PasswordPolicy)({
-    target: { scheme: 'bcrypt', cost: 10 },
+  const [name, cost = 10, maxWaitMs = Number.POSITIVE_INFINITY] = process.argv.slice(2);
+  configure({ maxWaitMs: Number(maxWaitMs) });
+  const policy = new (name === 'bcrypt' ? OnBcryptPackage : PasswordPolicy)({
+    target: { scheme: 'bcrypt', cost: Number(cost) },
   });
   const database = await openDatabase('');
   await database.query(`INSERT INTO demo_users (username, password_hash) VALUES ('ada', $1)`, [

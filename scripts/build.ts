@@ -4,7 +4,7 @@ import { chmodSync, copyFileSync, existsSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { libc } from '../lib/backend/system';
 import { bundle } from './support/bundle';
-import { record, stateOf } from './support/manifest';
+import { PREBUILDS, record, stateOf } from './support/manifest';
 import { ROOT, run, toolOf } from './support/project';
 import { buildWasm } from './support/wasm-build';
 
@@ -38,6 +38,8 @@ function buildBinary(): void {
       ? []
       : ['--node-gyp', join(__dirname, 'support/node-gyp-shim.cjs')]),
   ];
+  // prebuildify moves the binary here, which does nothing if this is a link to the same file.
+  rmSync(join(PREBUILDS, file), { force: true });
   run(process.execPath, [toolOf('prebuildify', 'bin.js'), ...flags], {
     env: { JOBS: 'max', ...headers, ...process.env, npm_config_loglevel: 'error', MAKEFLAGS: '-s' },
   });

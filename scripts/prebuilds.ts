@@ -1,6 +1,7 @@
 // Cross-compiles every binary with Zig, taken from $ZIG or the PATH.
-// Usage: npm run prebuilds [-- part of a path, such as linux-x64]
-import { copyFileSync, mkdirSync, writeFileSync } from 'node:fs';
+// Usage: npm run prebuilds [-- part of a path, such as linux-x64] [--check]
+// With --check, it only compiles the sources that differ between targets, and links nothing.
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PREBUILDS, record, stateOf, TARGETS } from './support/manifest';
 import { ADDON_FLAGS, ADDON_SOURCES, ROOT, run, runAll } from './support/project';
@@ -18,6 +19,12 @@ const FLAGS = [
 /** These hold no inner loop, and are compiled for size, since every install holds all ten binaries. */
 const COLD =
   /^native\/(?:addon|bindings|scheduler|core\/(?:jobs\/(?:engines?|tuner|request)|memory\/arena|crypt\/chains)\.cc)/;
+
+const IS_CHECK = process.argv.includes('--check');
+/** Those with a condition of their own, and those that list the digests' kernels. */
+const TARGET_SPECIFIC = ADDON_SOURCES.filter((source) =>
+  /^#if|digest\/kernels\.h/m.test(readFileSync(join(ROOT, source), 'utf8')),
+);
 
 /**
  * An import library would tie the binary to a host called node.exe. This defines the import slots
@@ -71,7 +78,7 @@ async function build(file: string, target: string[]): Promise<void> {
   if (file.startsWith('win32')) compiler.push('-DNAPI_EXTERN=__declspec(dllimport)');
   const objectOf = (source: string): string => join(WORK, `${source.replaceAll('/', '-')}.o`);
   await runAll(
-    ADDON_SOURCES.map((source) => [
+    (IS_CHECK ? TARGET_SPECIFIC : ADDON_SOURCES).map((source) => [
       ZIG,
       ...compiler,
       COLD.test(source) ? '-Os' : '-O2',
@@ -81,6 +88,7 @@ async function build(file: string, target: string[]): Promise<void> {
       objectOf(source),
     ]),
   );
+  if (IS_CHECK) return;
   const output = join(WORK, 'saltern.node');
   run(ZIG, [
     ...compiler,
@@ -99,8 +107,9 @@ async function build(file: string, target: string[]): Promise<void> {
 
 async function main(): Promise<void> {
   mkdirSync(WORK, { recursive: true });
+  const part = process.argv.slice(2).find((word) => word !== '--check') ?? '';
   for (const [file, target] of Object.entries(TARGETS)) {
-    if (file.includes(process.argv[2] ?? '') && stateOf(file) !== 'portable')
+    if (file.includes(part) && (IS_CHECK || stateOf(file) !== 'portable'))
       await build(file, target);
   }
 }

@@ -1,4 +1,5 @@
 // Nuxt's server, built for Cloudflare with the setting that docs/platforms.md gives, and run on workerd.
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it, onTestFinished } from 'vitest';
 import { node, writeFiles } from '../support/consumer';
@@ -19,13 +20,13 @@ it.each([
   writeFiles(app, {
     'nitro.config.mjs':
       "export default { preset: 'cloudflare_module', compatibilityDate: '2025-01-01', experimental: { wasm: true } };",
-    'routes/index.mjs': `${imports} export default defineEventHandler(async () => ${result});`,
+    'routes/index.mjs': `${imports} import { defineEventHandler } from 'h3'; export default defineEventHandler(async () => ${result});`,
   });
   node(app, 'node_modules/nitropack/dist/cli/index.mjs', 'build');
   const folder = join(app, '.output/server');
-  const files = require('node:fs')
-    .readdirSync(folder, { recursive: true })
-    .filter((file) => /\.(mjs|wasm)$/.test(file) && file !== 'index.mjs');
+  const files = readdirSync(folder, { recursive: true }).filter(
+    (file) => /\.(mjs|wasm)$/.test(file) && file !== 'index.mjs',
+  );
   const worker = new (load('miniflare').Miniflare)({
     modulesRoot: folder,
     modules: ['index.mjs', ...files].map((file) => ({
