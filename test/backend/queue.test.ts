@@ -2,6 +2,7 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import fc from 'fast-check';
 import { afterEach, expect, it, onTestFinished } from 'vitest';
+import { backend } from '../../lib/backend';
 import { ClientLines } from '../../lib/backend/queue/clients';
 import { LaneUse } from '../../lib/backend/queue/lanes';
 import * as bcrypt from '../../lib/drop-ins/bcrypt';
@@ -10,7 +11,7 @@ import { Authenticator } from '../../lib/login';
 import { PasswordPolicy } from '../../lib/migrate';
 import { configure, stats } from '../../lib/runtime';
 import { md5 } from '../support/cli';
-import { coded, fuzzing, until } from '../support/helpers';
+import { coded, fuzzing, isNative, until } from '../support/helpers';
 import { fillLanes } from '../support/load';
 
 const defaults = configure();
@@ -195,3 +196,23 @@ it('does not let a stream of new clients starve one that is waiting', () => {
   }
   expect(lines.countOf('old')).toBe(0);
 });
+
+it.runIf(isNative)(
+  'keeps a lane free from clients with a backlog, and gives it to a newcomer',
+  async () => {
+    const free = await fillLanes();
+    backend.forceKernel('bcrypt', 'portable', stats().kernels.bcrypt.usable.portable);
+    const lanes = stats().kernels.bcrypt.lanes;
+    const controller = new AbortController();
+    const endless = (client) =>
+      hash('x', { cost: 31, client, signal: controller.signal }).catch(() => {});
+    await Promise.race([
+      hash('x', { cost: 12, client: 'warm' }),
+      ...Array.from({ length: 20 }, (_, i) => endless(`${i % 2}`)),
+    ]);
+    free();
+    await until(() => stats().running === lanes - 1);
+    expect(await hash('x', { cost: 4, client: 'new' })).toHaveLength(60);
+    controller.abort();
+  },
+);

@@ -31,6 +31,11 @@ export class ClientLines<T> {
   readonly #byLength = new Map<number, Set<Line<T>>>();
   #longest = 0;
 
+  /** Several clients are waiting, and each has had a turn or has a job running. */
+  get isAllBacklog(): boolean {
+    return this.#idle.size === 0 && this.#lines.size > 1;
+  }
+
   countOf(client: string): number {
     return this.#lines.get(client)?.jobs.size ?? 0;
   }

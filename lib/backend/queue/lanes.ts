@@ -19,8 +19,15 @@ export class LaneUse {
   /** Oldest first. There are few. */
   readonly admitted = new Set<Admitted>();
 
-  get hasRoom(): boolean {
+  /**
+   * Jobs that begin together end together, so a newcomer who finds every lane busy waits for most of a
+   * hash. While several clients have a backlog, one lane is therefore kept free. That costs little where
+   * a thread has several lanes, and is not needed where hashes are very short.
+   */
+  hasRoom(keepsLaneFree: boolean): boolean {
     const spare = this.workMs ? Math.round((SPARE_MS * this.capacity) / this.workMs) : 0;
+    if (keepsLaneFree && this.capacity >= 4 && spare < this.capacity / 2)
+      return this.admitted.size < this.capacity - 1;
     return this.admitted.size < this.capacity + Math.min(spare, MOST_SPARE_JOBS);
   }
 

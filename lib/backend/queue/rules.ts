@@ -96,13 +96,16 @@ class Rules {
     const ticket = this.#ticketFor(job, now);
     if (ticket === undefined) return;
     const { client, kind } = ticket;
-    if (job.isFollowUp || (kind.waiting.size === 0 && kind.lanes.hasRoom)) {
+    const isActive = kind.lanes.isServing(client);
+    const ahead = kind.waiting.aheadOf(client, isActive);
+    const isNext =
+      kind.waiting.size === 0 || (ahead === 0 && !isActive && kind.waiting.countOf(client) === 0);
+    if (job.isFollowUp || (isNext && kind.lanes.hasRoom(false))) {
       kind.lanes.admitted.add(ticket);
       this.#control.admit(job.id);
       return;
     }
-    const isActive = kind.lanes.isServing(client);
-    const waitMs = kind.lanes.waitBehind(kind.waiting.aheadOf(client, isActive), now);
+    const waitMs = kind.lanes.waitBehind(ahead, now);
     if (waitMs > this.#queue.maxWaitMs) {
       this.#tickets.delete(job);
       this.#backend.release(job.id);
@@ -145,7 +148,7 @@ class Rules {
     // The lanes may have changed, by configure() or because the engine has measured its kernels.
     const sample = waiting.hindmost()?.job;
     if (sample) lanes.capacity = this.#control.kindOf(sample.job.id).capacity;
-    while (waiting.size > 0 && lanes.hasRoom) {
+    while (waiting.size > 0 && lanes.hasRoom(waiting.isAllBacklog)) {
       const ticket = waiting.takeTurn() as Ticket;
       this.#unhold(ticket);
       ticket.admittedAt = now;
