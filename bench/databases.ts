@@ -49,7 +49,7 @@ export async function liveAudit(): Promise<void> {
 
 export async function liveWrap(): Promise<void> {
   const rows = await onEachServer(async function* (url, fill) {
-    const [cost, count] = [10, 3200];
+    const [cost, count] = [10, 2400];
     const { wrap, library } = await inTurns(2, {
       async wrap() {
         await fill(count, 1);

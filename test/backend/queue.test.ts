@@ -16,7 +16,7 @@ import { fillLanes } from '../support/load';
 
 const defaults = configure();
 // Slow enough that the back end is given no job beyond its lane.
-const COST = 9;
+const COST = 10;
 const policy = new PasswordPolicy({
   target: { scheme: 'bcrypt', cost: COST },
   legacy: ['hex-md5'],

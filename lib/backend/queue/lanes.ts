@@ -1,7 +1,7 @@
 // The jobs of one kind that the back end has been given, and when their lanes should be free again.
 
 /** The back end is given this much work beyond its lanes, so that they need not wait for the event loop. */
-const SPARE_MS = 5;
+const SPARE_MS = 10;
 const MOST_SPARE_JOBS = 64;
 /** The weight of the newest job in the average. */
 const SMOOTHING = 1 / 8;
@@ -26,7 +26,7 @@ export class LaneUse {
    */
   hasRoom(keepsLaneFree: boolean): boolean {
     const spare = this.workMs ? Math.round((SPARE_MS * this.capacity) / this.workMs) : 0;
-    if (keepsLaneFree && this.capacity >= 4 && spare < this.capacity / 2)
+    if (keepsLaneFree && this.capacity >= 4 && spare < this.capacity)
       return this.admitted.size < this.capacity - 1;
     return this.admitted.size < this.capacity + Math.min(spare, MOST_SPARE_JOBS);
   }
