@@ -12,9 +12,9 @@ bool Scheduler::grantMemory(Entry& entry) {
   const uint64_t bytes = entry.job->memoryBytes();
   if (entry.memoryHeld > 0 || bytes == 0) return true;
   if (!memoryHolders_.empty() && memoryInUse_ + bytes > limits_.memory) return false;
-  // A large job must not wait for ever while small ones keep taking the memory that it needs. As long
-  // as a job older than it holds memory, it could not start anyway, and small ones may pass it. Once
-  // it is the oldest, they may start only if they leave room for it.
+  // A large job must not wait for ever while small ones keep taking the memory that it needs. As
+  // long as a job older than it holds memory, it could not start anyway, and small ones may pass
+  // it. Once it is the oldest, they may start only if they leave room for it.
   const JobId eldest =
       memoryHolders_.empty() ? entry.id : std::min(entry.id, *memoryHolders_.begin());
   for (const Queue& queue : queues_) {

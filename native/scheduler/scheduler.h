@@ -1,10 +1,10 @@
 // The queues of the whole process, served by runners on threads that the submitters lend.
 //
-// A runner holds several jobs of one kind in its lanes, and advances them all by one short slice with
-// the lock released. Everything else happens between slices, under the lock: taking jobs, handing
-// them over, cancelling and reporting. So a running job belongs to its runner, and cancelling one
-// only marks it. The scheduler knows no algorithm, no client and no Node: it serves each queue in
-// order, and lib/backend/queue gets any other order by holding jobs back.
+// A runner holds several jobs of one kind in its lanes, and advances them all by one short slice
+// with the lock released. Everything else happens between slices, under the lock: taking jobs,
+// handing them over, cancelling and reporting. So a running job belongs to its runner, and
+// cancelling one only marks it. The scheduler knows no algorithm, no client and no Node: it serves
+// each queue in order, and lib/backend/queue gets any other order by holding jobs back.
 #pragma once
 
 #include <algorithm>

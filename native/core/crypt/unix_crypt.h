@@ -104,7 +104,8 @@ class ShaCrypt final : public UnixCrypt<Family> {
     const SecretBytes& salt = this->salt();
 
     // Steps 13 and 14 are quadratic in the password's length, so they too are done in slices.
-    if (squared_ == nullptr) squared_ = std::make_unique<digest::Digester<Family>>(this->algorithm());
+    if (squared_ == nullptr)
+      squared_ = std::make_unique<digest::Digester<Family>>(this->algorithm());
     const size_t sliceBytes = this->kBlocksPerSlice * this->algorithm().blockBytes;
     for (size_t bytes = 0; copies_ < password.size(); ++copies_, bytes += password.size()) {
       if (bytes >= sliceBytes) return;

@@ -3,8 +3,8 @@
 // A refused login must take one place in the queue and one length of time, whatever was stored for
 // the user. So it is queued as a padding job, which has the work that every refusal is to take. The
 // real attempts are its inner jobs. While there is one, it runs in the lane instead of the padding
-// job, and its time is taken off the padding job's work. The lane is therefore held for as long as the
-// padding job would have held it alone. A padding job's result means nothing.
+// job, and its time is taken off the padding job's work. The lane is therefore held for as long as
+// the padding job would have held it alone. A padding job's result means nothing.
 #pragma once
 
 #include "core/jobs/job.h"
