@@ -29,6 +29,9 @@ const RANGES: Record<keyof Settings, [number, number]> = {
   maxPasswordBytes: [1, 2 ** 20],
 };
 
+/** JSON writes Infinity as null. */
+const isOff = (value: unknown): boolean => value === Number.POSITIVE_INFINITY || value === null;
+
 /**
  * Changes the given settings, and gives all that are now in force. With the addon, `maxThreads`,
  * `maxQueue` and `memoryBudget` hold for the process; all else holds for the calling thread.
@@ -38,8 +41,7 @@ export function configure(settings: Partial<Settings> = {}): Settings {
   checkObject(settings, 'configure()', Object.keys(RANGES));
   const checked: Partial<Settings> = {};
   for (const name of Object.keys(RANGES) as (keyof Settings)[]) {
-    if (name === 'maxWaitMs' && settings[name] === Number.POSITIVE_INFINITY)
-      checked[name] = settings[name];
+    if (name === 'maxWaitMs' && isOff(settings[name])) checked[name] = Number.POSITIVE_INFINITY;
     else if (settings[name] !== undefined)
       checked[name] = integerOf(settings[name], name, ...RANGES[name]);
   }

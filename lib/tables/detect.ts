@@ -162,7 +162,7 @@ export async function detect(
         salt: salt === undefined ? undefined : bytesIn(row, salt, reading),
       })),
     })),
-    { secret, seconds, onProgress, signal: settings.signal },
+    { secret, seconds, onProgress, signal: settings.signal, client: settings.client },
   );
   if (found === null) return null;
 

@@ -46,6 +46,7 @@ export function checkOptions<T extends TableOptions>(options: T, others: string[
     'askPassword',
     'onProgress',
     'signal',
+    'client',
     ...others,
   ]);
   for (const name of ['table', 'column', 'saltColumn'] as const)

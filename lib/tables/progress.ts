@@ -21,6 +21,7 @@ export interface Watched {
 export interface WrapSettings extends Watched {
   policy: PasswordPolicy;
   as?: string | undefined;
+  client?: string | null | undefined;
 }
 
 /** Also the place where a run notices its signal. */

@@ -181,7 +181,11 @@ export class StoreWrapping {
     this.#inFlight += rows.length;
     const changes = await Promise.all(
       rows.map(async (row): Promise<Change> => {
-        const value = await policy.wrap(itemOf(this.#store, row).stored, { as, signal });
+        const value = await policy.wrap(itemOf(this.#store, row).stored, {
+          as,
+          signal,
+          client: this.#settings.client,
+        });
         return { row, value: value as string };
       }),
     );

@@ -91,7 +91,11 @@ export class Wrapping {
       const result = earlier
         ? Promise.resolve(earlier)
         : this.#policy
-            .wrap(entry.stored as string, { signal: this.#abort.signal, as: this.#settings.as })
+            .wrap(entry.stored as string, {
+              signal: this.#abort.signal,
+              as: this.#settings.as,
+              client: this.#settings.client,
+            })
             .catch((error: Error) => error);
       this.#slots.push({
         entry,
