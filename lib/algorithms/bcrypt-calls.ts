@@ -68,7 +68,7 @@ export function hashBcrypt(
 }
 
 /** One request for each way in which some implementation reads this password. */
-function readingsOf(password: unknown, setting: BcryptSetting): BcryptRequest[] {
+function requestsFor(password: unknown, setting: BcryptSetting): BcryptRequest[] {
   const bytes = bytesOf(password, 'password');
   const requests = distinctDialects(bytes, setting.minor).map((dialect) =>
     bcryptRequest(bytes, setting, dialect),
@@ -89,7 +89,7 @@ export function compareBcrypt(password: unknown, hash: string): Task<boolean> {
   if (setting === null || stored.length !== 59 + setting.minor.length)
     return comparing([], '', stored);
   checkDemands({ maxCost: setting.cost });
-  return comparing(readingsOf(password, setting), setting.minor, stored);
+  return comparing(requestsFor(password, setting), setting.minor, stored);
 }
 
 export function truncatesPassword(password: string | Uint8Array): boolean {

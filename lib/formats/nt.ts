@@ -7,7 +7,7 @@ import type { Scheme } from './common/scheme';
 const name = 'nt';
 
 /** Windows and passlib encode the characters; libxcrypt and FreeBSD widen each byte of UTF-8. */
-function readings(password: Buffer): Buffer[] {
+function digests(password: Buffer): Buffer[] {
   const texts = new Set([
     utf8TextOf(password) ?? password.toString('latin1'),
     password.toString('latin1'),
@@ -20,6 +20,6 @@ export const nt: Scheme = {
   split: (stored) => (/^\$3\$\$[^$]*$/.test(stored) ? splitEncoded(name, stored, 'hex') : null),
   read(_setting, digestLength) {
     checkDigestLength(name, digestLength, 16);
-    return { derive: readings };
+    return { derive: digests };
   },
 };

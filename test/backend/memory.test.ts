@@ -121,8 +121,8 @@ it("takes its budget from the container's limit, and refuses what would get it k
 
 it.each([
   ['scrypt with 5 GiB of blocks', `$scrypt$ln=1,r=8388608,p=1$c2FsdA$${'A'.repeat(43)}`],
-  // N = 4 and r = 4,194,304: a table of 2 GiB, and two blocks of 512 MiB.
-  ['yescrypt with 3 GiB', `$y$j/y9vrD$salt$${'.'.repeat(43)}`],
+  // N = 4 and r = 3,670,016: a table of 1.75 GiB, and two blocks of 448 MiB.
+  ['yescrypt with 2.6 GiB', `$y$j/y9vrD$salt$${'.'.repeat(43)}`],
 ])('counts all the memory of %s', (_, stored) => {
   expect(new PasswordPolicy().inspect(stored)).toEqual({
     verdict: 'damaged',
