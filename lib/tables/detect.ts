@@ -45,16 +45,16 @@ interface Choice {
   rows: AccountRow[];
   hash: number;
   salt: number | undefined;
-  /** Which of the salt cell's readings. */
-  reading: number;
+  /** Which of the byte strings that the salt's cell may stand for. */
+  saltIndex: number;
   /** How unusual it is. */
   cost: number;
 }
 
 const MAX_SALT_BYTES = 512;
 const NOTHING = Buffer.alloc(0);
-const bytesIn = (row: AccountRow, column: number, reading = 0): Buffer =>
-  row[column]?.[reading] ?? row[column]?.[0] ?? NOTHING;
+const bytesIn = (row: AccountRow, column: number, saltIndex = 0): Buffer =>
+  row[column]?.[saltIndex] ?? row[column]?.[0] ?? NOTHING;
 
 function choicesIn(table: AccountTable, options: TableOptions): Choice[] {
   const { names } = table;
@@ -80,12 +80,12 @@ function choicesIn(table: AccountTable, options: TableOptions): Choice[] {
     const name = names[hash] as string;
     const cost = isPasswordName(name) ? 0 : HASH_NAME.test(name) ? 2 : 4;
     const salted = salts.flatMap((salt) =>
-      (salt === hash ? [] : (first[salt] ?? [])).map((_, reading) => ({
-        ...{ table, rows, hash, salt, reading },
+      (salt === hash ? [] : (first[salt] ?? [])).map((_, saltIndex) => ({
+        ...{ table, rows, hash, salt, saltIndex },
         cost: cost + (salts.length === 1 || SALT_NAME.test(names[salt] as string) ? 0 : 2),
       })),
     );
-    return [{ table, rows, hash, salt: undefined, reading: 0, cost }, ...salted];
+    return [{ table, rows, hash, salt: undefined, saltIndex: 0, cost }, ...salted];
   });
 }
 
@@ -154,12 +154,12 @@ export async function detect(
     .sort((a, b) => a.cost - b.cost);
   const found = await detectAmong(
     accounts.map((each) => each.password),
-    choices.map(({ table, rows, hash, salt, reading, cost }) => ({
+    choices.map(({ table, rows, hash, salt, saltIndex, cost }) => ({
       cost,
       saltChanges: salt === undefined ? [] : caseChangesIn(table, salt),
       values: rows.map((row) => ({
         hash: cellValue(toLosslessText(bytesIn(row, hash))),
-        salt: salt === undefined ? undefined : bytesIn(row, salt, reading),
+        salt: salt === undefined ? undefined : bytesIn(row, salt, saltIndex),
       })),
     })),
     { secret, seconds, onProgress, signal: settings.signal, client: settings.client },

@@ -1,4 +1,4 @@
-// A first reading of a file of several tables, to find the one that holds hashes.
+// A first pass over a file of several tables, to find the one that holds hashes.
 import {
   COLUMN_ROWS,
   hashTest,

@@ -10,7 +10,7 @@ import { isJsonDocument, jsonDocument } from './json';
 import { findLayout, fixedLayout, type Layout } from './layout';
 import { isLdif, ldifSyntax } from './ldif';
 import { countOf, MAX_ROW_CHARACTERS, rowsOf, tooLarge } from './rows';
-import { NULLS, saltReadings } from './salts';
+import { NULLS, possibleSalts } from './salts';
 import { Source } from './source';
 import { isSqlDump, sqlDump } from './sql';
 import { cellValue, type DocumentSyntax, type Row } from './syntax';
@@ -111,7 +111,7 @@ export class Table {
 
   /** The bytes that a cell may stand for, the likeliest first. None if it holds no text or number. */
   bytesOf(row: Row, column: number): Buffer[] {
-    return saltReadings(row, column, this.textOf(row, column), this.layout.syntax, this.source);
+    return possibleSalts(row, column, this.textOf(row, column), this.layout.syntax, this.source);
   }
 
   /** Every row of the file, in order, some hundreds at a time. */

@@ -69,7 +69,7 @@ export class Input {
     return this.file.isFile() && !this.isGzip ? this.file.size : 0;
   }
 
-  /** Whether a reading that is not the last must stop here. */
+  /** Whether a pass that is not the last must stop here. */
   get isHoldingEnough(): boolean {
     return this.#heldBytes > MAX_HELD_BYTES;
   }

@@ -1,5 +1,5 @@
 // What bytes a salt's cell stands for. An export does not say which tool wrote it, so a cell may have
-// several readings. A wrapped hash keeps each of them, as it cannot be corrected afterwards.
+// several possible byte strings. A wrapped hash keeps each of them, as it cannot be corrected afterwards.
 import { fromHex, fromLosslessText } from '../../core/encodings';
 import type { Source } from './source';
 import { unescaped } from './sql-text';
@@ -10,7 +10,7 @@ export const NULLS = new Set(['NULL', 'null', '\\N']);
 const PLAIN = /^(?!0x|NULL|null)[!#-[\]-~]*$/;
 
 /** The texts that a cell of a CSV, a TSV or a printed table may mean. */
-function textReadings(cell: string, quoted: string | undefined, { name }: Syntax): string[] {
+function possibleBytes(cell: string, quoted: string | undefined, { name }: Syntax): string[] {
   if (NULLS.has(cell.trim())) return ['', cell];
   const texts = [cell];
   // `mysql -B` and COPY escape with backslashes and never quote. A spreadsheet does the opposite.
@@ -27,7 +27,7 @@ function decodedHex(text: string): Buffer[] {
   return [(digits !== undefined && fromHex(digits)) || []].flat();
 }
 
-export function saltReadings(
+export function possibleSalts(
   row: Row,
   column: number,
   decoded: string,
@@ -44,12 +44,12 @@ export function saltReadings(
   const isExact = isJson || syntax.name === 'sql';
   const texts = isExact
     ? [cell]
-    : textReadings(cell, quoted && source.decode(quoted).replace(/\r$/, ''), syntax);
-  const readings = texts.flatMap((text) => [
+    : possibleBytes(cell, quoted && source.decode(quoted).replace(/\r$/, ''), syntax);
+  const possible = texts.flatMap((text) => [
     ...decodedHex(text),
     fromLosslessText(text),
     // The old system may have hashed the file's own bytes, or the same text in UTF-8.
     ...source.originalBytes(text, row.raw),
   ]);
-  return readings.filter((bytes, i) => readings.findIndex((other) => other.equals(bytes)) === i);
+  return possible.filter((bytes, i) => possible.findIndex((other) => other.equals(bytes)) === i);
 }
