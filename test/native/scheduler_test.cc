@@ -68,6 +68,16 @@ class TestSubmitter final : public Submitter {
   // inner job, and the last is left running. Gives the most threads that were seen on one job.
   size_t liveAlone() {
     size_t mostThreads = 0;
+    // On a busy machine, a short look may miss the helpers, so first some jobs are watched to the
+    // end.
+    for (unsigned tries = 0; tries < 200 && mostThreads < kMostThreads; ++tries) {
+      submit(kKinds + kSharedKinds - 1, 0);
+      while (!open_.empty()) {
+        std::this_thread::sleep_for(std::chrono::microseconds(300));
+        collect();
+        mostThreads = std::max(mostThreads, scheduler_.stats().busyThreads);
+      }
+    }
     for (unsigned step = 0; step < 25; ++step) {
       while (!open_.empty()) answer();
       submit(kKinds + random_() % kSharedKinds, 0);
