@@ -8,6 +8,7 @@ import { cli } from './cli';
 import { liveAudit, liveWrap } from './databases';
 import { argon2id, pbkdf2, pbkdf2Lanes, scrypt, yescrypt } from './derivation';
 import { detect } from './detect';
+import { edge } from './edge';
 import { flood } from './flood';
 import { footprint } from './footprint';
 import { choice } from './internals';
@@ -29,6 +30,7 @@ const SECTIONS = new Map(
     argon2id,
     yescrypt,
     wasm,
+    edge,
     refusal,
     kernels,
     cli,
