@@ -6,7 +6,7 @@ const TARGETS = {
   'bcrypt, cost 10': { scheme: 'bcrypt', cost: 10 },
   'bcrypt, cost 12 (the default)': { scheme: 'bcrypt', cost: 12 },
   'Argon2id, 19 MiB, t = 2': { scheme: 'argon2', memoryCost: 19_456, timeCost: 2, parallelism: 1 },
-  'Argon2id, 64 MiB, t = 3 (its default)': { scheme: 'argon2' },
+  'Argon2id, 64 MiB, t = 3': { scheme: 'argon2', memoryCost: 65_536, timeCost: 3 },
   'scrypt, N = 2^16': { scheme: 'scrypt', logN: 16 },
   'PBKDF2-SHA256, 600,000': { scheme: 'pbkdf2' },
 };
