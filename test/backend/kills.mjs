@@ -111,10 +111,14 @@ async function fillMemory() {
     }
   };
   const { PasswordPolicy } = await loadEdge();
-  const [argon2, bcrypt, scrypt] = [{ scheme: 'argon2', memoryCost: 65_536, timeCost: 3 }, { scheme: 'bcrypt', cost: 4 }, 'scrypt'].map(
-    (target) => new PasswordPolicy({ target }),
-  );
-  const weaker = await argon2.extend({ target: { scheme: 'argon2', memoryCost: 65_536, timeCost: 1 } }).hash('a');
+  const [argon2, bcrypt, scrypt] = [
+    { scheme: 'argon2', memoryCost: 65_536, timeCost: 3 },
+    { scheme: 'bcrypt', cost: 4 },
+    'scrypt',
+  ].map((target) => new PasswordPolicy({ target }));
+  const weaker = await argon2
+    .extend({ target: { scheme: 'argon2', memoryCost: 65_536, timeCost: 1 } })
+    .hash('a');
   const padded = argon2.verify('b', weaker, { evenTiming: true });
   await Promise.all([padded, ...[argon2, bcrypt, argon2].map((policy) => policy.hash('a'))]);
   argon2.hashSync('a');
