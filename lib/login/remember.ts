@@ -3,7 +3,7 @@
 // Nothing is kept but a keyed digest of the password together with the stored hash. A new password or
 // a lock changes the stored hash, so the old digest is never looked up again.
 import { hmacOf } from '../algorithms/digests';
-import { randomBytes } from '../backend/random';
+import { fillRandom } from '../backend';
 import { checkObject, integerOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
@@ -18,9 +18,16 @@ export interface RememberOptions {
 /** Drawn at first use, since an edge runtime gives no random bytes while modules load. */
 let key: Buffer | undefined;
 
+/** Not from randomBytes(), whose result lies in the pool that every small Buffer can see. */
+function newKey(): Buffer {
+  const bytes = Buffer.alloc(32);
+  fillRandom(bytes);
+  return bytes;
+}
+
 /** `facts` are all else that the outcome depends on. JSON has no NUL, so the two cannot run together. */
 export function fingerprintOf(password: Password, facts: unknown[]): string {
-  key ??= Buffer.alloc(32, randomBytes(32));
+  key ??= newKey();
   const bytes = passwordBytes(password);
   const message = Buffer.concat([
     Buffer.from(`${JSON.stringify([typeof password, ...facts])}\0`),

@@ -146,3 +146,12 @@ it.each([{ seconds: 0 }, { seconds: '5' }, { entries: 0 }, { size: 1 }, true])(
     expect(() => setUp(remember)).toThrow(coded('INVALID_ARGUMENT', 'remember'));
   },
 );
+
+it("keeps its key out of Buffer's shared pool", async () => {
+  const fill = vi.spyOn(require('node:crypto'), 'randomFillSync');
+  vi.resetModules();
+  const { fingerprintOf } = await import('../../lib/login/remember');
+  fingerprintOf('pw', []);
+  expect(fill.mock.calls.map(([bytes]) => bytes.buffer.byteLength)).toEqual([32]);
+  fill.mockRestore();
+});
