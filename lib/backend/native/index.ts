@@ -60,6 +60,13 @@ export function nativeBackend(addon: Addon): Backend {
 
   const trimLater = idleTimer(addon.trimMemory);
 
+  function trimming(done: Done): Done {
+    return (...outcome) => {
+      trimLater();
+      done(...outcome);
+    };
+  }
+
   return {
     name: 'native',
     runSync: classed((request, lentSeconds) => {
@@ -74,11 +81,7 @@ export function nativeBackend(addon: Addon): Backend {
     submit: classed((request, done, padding, place) => {
       const holdsMemory = isMemoryHard(request);
       if (holdsMemory) open();
-      const trimming: Done = (...outcome) => {
-        trimLater();
-        done(...outcome);
-      };
-      const id = addon.submit(request, holdsMemory ? trimming : done, padding, place);
+      const id = addon.submit(request, holdsMemory ? trimming(done) : done, padding, place);
       afterSubmit(id);
       return id;
     }),

@@ -98,8 +98,7 @@ class Rules {
     const { client, kind } = ticket;
     const isActive = kind.lanes.isServing(client);
     const ahead = kind.waiting.aheadOf(client, isActive);
-    const isNext =
-      kind.waiting.size === 0 || (ahead === 0 && !isActive && kind.waiting.countOf(client) === 0);
+    const isNext = kind.waiting.size === 0 || (ahead === 0 && !isActive);
     if (job.isFollowUp || (isNext && kind.lanes.hasRoom(false))) {
       kind.lanes.admitted.add(ticket);
       this.#control.admit(job.id);

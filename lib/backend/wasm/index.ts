@@ -5,10 +5,7 @@ import { isMemoryHard } from '../requests';
 import { InstancePool } from './pool';
 import { Scheduler } from './scheduler';
 import { needsOf, syncPart } from './sync';
-import { type Runtime, Threads } from './threads';
-
-/** Memory that no job has needed for this long is given back. */
-const IDLE_MS = 2000;
+import { IDLE_MS, type Runtime, Threads } from './threads';
 
 export function wasmBackend(runtime: Runtime): Backend {
   const pool = new InstancePool(runtime.module);
@@ -16,7 +13,7 @@ export function wasmBackend(runtime: Runtime): Backend {
   let cancelDrop: (() => void) | undefined;
 
   function open(): Scheduler {
-    scheduler ??= new Scheduler((listener) => new Threads(runtime, pool.forced, listener, IDLE_MS));
+    scheduler ??= new Scheduler((listener) => new Threads(runtime, pool.forced, listener));
     return scheduler;
   }
 

@@ -10,7 +10,7 @@ import { type Forced, Instance, LARGE_BYTES } from './instance';
 const MOST_KEPT = 8;
 
 /** The module traps only when its memory cannot grow. */
-export function codedError(error: unknown): unknown {
+function codedError(error: unknown): unknown {
   return (error as Error | undefined)?.name === 'RuntimeError' ? outOfMemory() : error;
 }
 

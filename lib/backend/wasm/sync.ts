@@ -8,7 +8,7 @@ import { isAttached, type Needs } from './instance';
 import type { InstancePool } from './pool';
 
 /** An instance has 4 GiB of addresses, and native/core/memory/arena.cc gives out three quarters. */
-export const MOST_BYTES = 3 * 2 ** 30 - 4;
+const MOST_BYTES = 3 * 2 ** 30 - 4;
 
 type SyncPart = Omit<Backend, 'submit' | 'release' | 'progress' | 'configure' | 'stats'>;
 

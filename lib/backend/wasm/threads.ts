@@ -2,8 +2,7 @@
 //
 // An instance's memory never shrinks, so the only way to give it back is to end its runner. A runner
 // that keeps too much is retired: it gets no new jobs, and is stopped when its last has ended.
-import type { Forced, Needs } from './instance';
-import { LARGE_BYTES } from './instance';
+import { type Forced, LARGE_BYTES, type Needs } from './instance';
 import type { Ended } from './lanes';
 import { inThread, type Listener, type Runner } from './runner';
 
@@ -44,6 +43,8 @@ export interface ThreadListener<Job> {
   lost(jobs: Job[], isToBlame: boolean): void;
 }
 
+/** Memory that no job has needed for this long is given back. */
+export const IDLE_MS = 2000;
 /** Jobs share an instance only up to this much, well within what its addresses allow. */
 const MOST_SHARED_BYTES = 2 ** 31;
 /** After this many workers in a row have failed to start, this thread does the work for a while. */
@@ -61,7 +62,6 @@ export class Threads<Job extends Placed> {
   readonly #runtime: Runtime;
   readonly #forced: ReadonlyMap<string, Forced>;
   readonly #listener: ThreadListener<Job>;
-  readonly #idleMs: number;
   #wanted: number;
   #failedStarts = 0;
   #failedAt = 0;
@@ -71,12 +71,10 @@ export class Threads<Job extends Placed> {
     runtime: Runtime,
     forced: ReadonlyMap<string, Forced>,
     listener: ThreadListener<Job>,
-    idleMs: number,
   ) {
     this.#runtime = runtime;
     this.#forced = forced;
     this.#listener = listener;
-    this.#idleMs = idleMs;
     this.#wanted = runtime.workers?.cores() ?? 1;
     this.memoryBudget = runtime.memoryBudget();
   }
@@ -167,7 +165,7 @@ export class Threads<Job extends Placed> {
         else if (sizeOf(thread) >= LARGE_BYTES) this.#sweepLater();
         thread.recentPeak = inUse(thread);
       }
-    }, this.#idleMs / 2);
+    }, IDLE_MS / 2);
     this.#isSweepDue = true;
   }
 
