@@ -159,16 +159,16 @@ export class StoreWrapping {
   }
 
   async #begin(rows: StoreRow[]): Promise<void> {
-    const reserve = await this.#store.reserve?.(rows);
-    const mine = reserve ? reserve.mine.filter((row) => this.#isWrappable(row)) : rows;
-    this.#mustLookAgain ||= (reserve?.busy ?? 0) > 0;
+    const reservation = await this.#store.reserve?.(rows);
+    const mine = reservation ? reservation.mine.filter((row) => this.#isWrappable(row)) : rows;
+    this.#mustLookAgain ||= (reservation?.busy ?? 0) > 0;
     const fail = (error: unknown): void => {
       this.#failure ??= { error };
       this.#abort.abort();
     };
     const batch: Promise<void> = this.wrapRows(mine)
       .catch(fail)
-      .then(() => reserve?.release())
+      .then(() => reservation?.release())
       .catch(fail)
       .finally(() => this.#batches.delete(batch));
     this.#batches.add(batch);

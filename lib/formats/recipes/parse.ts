@@ -23,7 +23,7 @@ const asText = (formula: Formula): Formula =>
 /** What a stored value may say of its formula, in the order in which a wrapped hash keeps it. */
 export const PARAMETERS = ['rounds', 'N', 'r', 'p', 'length', 'digest'] as const;
 export type Parameter = (typeof PARAMETERS)[number];
-export const MAX_ALTERNATIVES = 3;
+const MAX_ALTERNATIVES = 3;
 
 /** What is left open in a formula's text. */
 export interface Choices {
