@@ -1,5 +1,5 @@
 // The command line's options.
-import { LEGACY_NAMES } from '../policy/legacy';
+import { legacyNames } from '../policy/legacy';
 
 export const FLAGS = {
   table: {
@@ -86,7 +86,9 @@ export const FLAGS = {
     type: 'string',
     multiple: true,
     value: 'NAME,…',
-    help: `also read: ${LEGACY_NAMES.filter((name) => name !== 'prestashop').join(', ')}`,
+    help: `also read: ${legacyNames()
+      .filter((name) => name !== 'prestashop')
+      .join(', ')}`,
   },
   origin: {
     type: 'string',

@@ -6,7 +6,8 @@ import { checkObject } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
 import type { RecipeOptions } from '../formats/recipe';
-import type { LegacyName, PresetOptions } from '../policy/legacy';
+import type { LegacyName } from '../policy/legacy';
+import type { PresetOptions } from '../policy/presets';
 import type { Stored } from '../policy/stored';
 import { type Found, type Source, searchAccounts } from './search';
 

@@ -14,9 +14,10 @@ import type { RecipeOptions } from '../formats/recipe';
 import type { ChangeName } from '../formats/recipes/changes';
 import { IGNORES_PASSWORD } from '../formats/recipes/dependence';
 import { OPT_IN } from '../formats/table';
-import { LEGACY_NAMES, presetOfVariant, resolveLegacy } from '../policy/legacy';
+import { legacyNames, resolveLegacy } from '../policy/legacy';
 import { Reader, type Reading } from '../policy/reader';
 import { columnsOf, type Stored } from '../policy/stored';
+import { presetOfVariant } from '../policy/variants';
 import type { Detected, DetectOptions } from '.';
 import { type Case, casesOf, type Search, secretText } from './cases';
 import { namedRecipe, recipesFor } from './conclusion';
@@ -170,7 +171,7 @@ class Detection {
       // With an empty salt, these are all a bare digest, and nothing tells them apart.
       const isSaltEmpty = salt ? salt.length === 0 : hash.endsWith(':');
       const isBare = (name: string): boolean => /^(?:hex-|joomla|magento)/.test(name);
-      for (const name of LEGACY_NAMES.filter((each) => !(isSaltEmpty && isBare(each)))) {
+      for (const name of legacyNames().filter((each) => !(isSaltEmpty && isBare(each)))) {
         if (name === 'prestashop' && secret?.text !== '$secret') continue;
         // A preset cannot be told to put its salt in lower case.
         if (source.saltChanges?.length) continue;

@@ -21,7 +21,7 @@ export type { RecipeOptions } from '../formats/recipe';
 export { type SaltedDigestOptions, saltedDigest } from '../formats/salted-digest';
 export { stretchedHash } from '../formats/stretched';
 export { AutoMigration, type AutoMigrationOptions } from './auto-migration';
-export type { Legacy, LegacyEntry, LegacyName, PresetOptions } from './legacy';
+export type { Legacy, LegacyEntry, LegacyName } from './legacy';
 export type { PepperOptions, PolicyOptions } from './options';
 export {
   type Identity,
@@ -31,5 +31,6 @@ export {
   type VerifyOptions,
   type WrapOptions,
 } from './policy';
+export type { PresetOptions } from './presets';
 export type { Stored } from './stored';
 export type { Target } from './target';

@@ -1,18 +1,13 @@
 // A policy's list of the formats that do not name themselves.
-import { checkFunction, checkObject, choiceOf, kindOf } from '../core/arguments';
+import { checkFunction, checkObject, kindOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
-import {
-  mayNeedSaltColumn,
-  type SaltedSplit,
-  saltedSplitOf,
-  takingSaltColumn,
-  withoutPadding,
-} from '../formats/common/salt-column';
 import type { Scheme } from '../formats/common/scheme';
 import { SCHEME_NAME } from '../formats/envelope';
-import { PRESET_NAMES, PRESETS, type PresetName, VARIANTS, type Variant } from '../formats/presets';
+import type { PresetName } from '../formats/presets';
 import { type RecipeOptions, recipeScheme } from '../formats/recipe';
-import { BUILT_IN, OPT_IN, RESERVED_NAMES, SELF_NAMING } from '../formats/table';
+import { builtInNamed, OPT_IN, RESERVED_NAMES } from '../formats/table';
+import { type PresetOptions, presetNames, presetSchemes } from './presets';
+import { presetOfVariant } from './variants';
 
 export type LegacyName =
   | 'des-crypt'
@@ -25,63 +20,21 @@ export type LegacyName =
   | 'mysql41'
   | PresetName;
 
-/** A preset that needs the old site's secret. */
-export interface PresetOptions {
-  preset: PresetName;
-  secret?: string | Uint8Array | undefined;
-}
-
 export type LegacyEntry = LegacyName | PresetOptions | RecipeOptions | Scheme;
 export type Legacy = readonly LegacyEntry[];
 
-export const LEGACY_NAMES = [...OPT_IN.map(({ name }) => name), ...PRESET_NAMES] as LegacyName[];
-
-/** Made once, so that a preset which is listed twice is one scheme. */
-const plainPresets = new Map<PresetName, Scheme[]>();
-
-const variantPresets = new WeakMap<Scheme, PresetName>();
-
-/** The preset of which this scheme is a variant, if it is one. */
-export const presetOfVariant = (scheme: Scheme): string | undefined => variantPresets.get(scheme);
-
-function variantScheme(preset: PresetName, { format, prefix = '', isUnsalted }: Variant): Scheme {
-  const scheme = 'recipe' in format ? recipeScheme(format) : format;
-  const salted = saltedSplitOf(scheme) as SaltedSplit;
-  const split = takingSaltColumn((value, column) => {
-    const isSalted = withoutPadding(`${column ?? ''}`) !== '';
-    return value.startsWith(prefix) && !(isUnsalted && isSalted) ? salted(value, column) : null;
-  }, mayNeedSaltColumn(scheme));
-  const variant = { ...scheme, split };
-  variantPresets.set(variant, preset);
-  return variant;
-}
-
-function presetSchemes(options: PresetOptions): Scheme[] {
-  checkObject(options, 'a preset', ['preset', 'secret']);
-  const { secret } = options;
-  const preset = choiceOf(options.preset, 'preset', PRESET_NAMES);
-  const make = (): Scheme[] => [
-    ...PRESETS[preset].map((each) =>
-      'recipe' in each ? recipeScheme({ ...(each as RecipeOptions), secret }) : each,
-    ),
-    ...(VARIANTS[preset] ?? []).map((each) => variantScheme(preset, each)),
-  ];
-  if (secret !== undefined) return make();
-  if (preset === 'prestashop')
-    throw invalidArgument(
-      "prestashop needs the shop's cookie key: { preset: 'prestashop', secret }",
-    );
-  if (!plainPresets.has(preset)) plainPresets.set(preset, make());
-  return plainPresets.get(preset) as Scheme[];
+export function legacyNames(): LegacyName[] {
+  return [...OPT_IN.map(({ name }) => name as LegacyName), ...presetNames()];
 }
 
 function namedSchemes(entry: string): Scheme[] {
+  const optIn = OPT_IN.find(({ name }) => name === entry);
+  if (optIn) return [optIn];
+  const preset = presetNames().find((name) => name === entry);
+  if (preset) return presetSchemes({ preset });
   // Naming a format that is always read does no harm.
-  if (SELF_NAMING.some(({ name }) => name === entry)) return [];
-  const name = choiceOf(entry, 'each name in legacy', LEGACY_NAMES);
-  return name in PRESETS
-    ? presetSchemes({ preset: name as PresetName })
-    : OPT_IN.filter((scheme) => scheme.name === name);
+  if (builtInNamed(entry)) return [];
+  throw invalidArgument(`each name in legacy must be one of ${legacyNames().join(', ')}`);
 }
 
 function legacySchemes(entry: LegacyEntry): Scheme[] {
@@ -93,7 +46,7 @@ function legacySchemes(entry: LegacyEntry): Scheme[] {
   if (
     typeof scheme.name !== 'string' ||
     !SCHEME_NAME.test(scheme.name) ||
-    (RESERVED_NAMES.includes(scheme.name) && !BUILT_IN.includes(scheme))
+    (RESERVED_NAMES.includes(scheme.name) && builtInNamed(scheme.name) !== scheme)
   )
     throw invalidArgument(
       "a scheme's name must be 1 to 40 of a-z, 0-9 and -, and not that of a built-in scheme",

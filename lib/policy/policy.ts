@@ -8,7 +8,7 @@ import type { Password } from '../core/password';
 import { mayNeedSaltColumn } from '../formats/common/salt-column';
 import { type Algorithm, open, type SchemeReading } from '../formats/common/scheme';
 import { OPT_IN } from '../formats/table';
-import { type Legacy, presetOfVariant, resolveLegacy } from './legacy';
+import { type Legacy, resolveLegacy } from './legacy';
 import { optionsOf, type PolicyOptions, resolveOptions, type Settings } from './options';
 import { Reader, type Reading, type Readings } from './reader';
 import { Refusals } from './refusal';
@@ -17,6 +17,7 @@ import { columnsOf, type Stored } from './stored';
 import { type Assessment, widestKept } from './strength';
 import { type TypedForms, withTypedForms } from './typed-forms';
 import { type Match, Upgrader } from './upgrade';
+import { presetOfVariant } from './variants';
 import { checkWrappable } from './wrappable';
 import { Writer } from './writer';
 

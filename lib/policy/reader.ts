@@ -9,15 +9,14 @@ import type { Origin } from '../formats/common/origins';
 import { readPadded, saltedSplitOf, withoutPadding } from '../formats/common/salt-column';
 import type { Hasher, Parts, Scheme, SchemeReading } from '../formats/common/scheme';
 import { desCrypt } from '../formats/des-crypt';
-import { django } from '../formats/django';
 import {
   type EnvelopeContext,
   isEnvelope,
   type OldReading,
   readEnvelope,
 } from '../formats/envelope';
-import { BUILT_IN, OPT_IN, RESERVED_NAMES, SELF_NAMING, UNSUPPORTED } from '../formats/table';
-import { looksLikeDjango, werkzeug } from '../formats/werkzeug';
+import { djangoOrWerkzeug, foreignSchemes } from '../formats/foreign';
+import { builtInNamed, OPT_IN, RESERVED_NAMES, UNSUPPORTED, WRITTEN } from '../formats/table';
 import { withoutOverlap } from './overlap';
 import { columnsOf, type Stored } from './stored';
 
@@ -137,24 +136,19 @@ function attemptsFor(scheme: Scheme, value: string, untrimmed: string, salt?: Bu
 export class Reader {
   readonly #legacy: readonly Scheme[];
   readonly #origin: Origin | undefined;
-  readonly #schemes: ReadonlyMap<string, Scheme>;
+  readonly #listed: ReadonlyMap<string, Scheme>;
   readonly #context: EnvelopeContext;
-  readonly #selfNaming: readonly Scheme[];
-  /** Those of them that an application's own scheme does not hide. */
-  readonly #reserved: readonly Scheme[];
 
   constructor({ legacy, peppers = new Map(), origin }: ReaderSettings) {
-    this.#schemes = new Map([...BUILT_IN, ...legacy].map((scheme) => [scheme.name, scheme]));
+    this.#listed = new Map(legacy.map((scheme) => [scheme.name, scheme]));
     this.#legacy = legacy;
     this.#origin = origin;
     this.#context = { peppers, readWrapped: (...given) => this.#readWrapped(...given) };
-    this.#selfNaming = SELF_NAMING.filter((scheme) => this.has(scheme));
-    this.#reserved = this.#selfNaming.filter(({ name }) => RESERVED_NAMES.includes(name));
   }
 
   /** Whether a wrapped hash that names this scheme could be read. */
   has(scheme: Scheme): boolean {
-    return this.#schemes.get(scheme.name) === scheme;
+    return this.#named(scheme.name) === scheme;
   }
 
   /**
@@ -201,16 +195,25 @@ export class Reader {
     const usual = readings.length > 0 ? { value: bare, isCrypt: false } : resolveAlias(bare);
     const takeBuiltIn = (scheme: Scheme): boolean => take(scheme, () => scheme.split(usual.value));
     if (usual.isCrypt || (isCrypt && !legacy.includes(desCrypt))) takeBuiltIn(desCrypt);
-    if (looksLikeDjango(value)) {
-      if (this.#origin !== 'werkzeug') takeBuiltIn(django);
-      if (this.#origin !== 'django') takeBuiltIn(werkzeug);
-    } else {
-      (hides ? this.#reserved : this.#selfNaming).some(takeBuiltIn);
+    if (!WRITTEN.some(takeBuiltIn)) {
+      const alike = djangoOrWerkzeug(value, this.#origin);
+      if (alike) alike.forEach(takeBuiltIn);
+      else foreignSchemes().some((scheme) => !this.#isHidden(scheme, hides) && takeBuiltIn(scheme));
     }
 
     if (readings.length > 0) return withoutOverlap(readings) as Readings;
     if (/^(?:!|\*(?![0-9A-F]{40}$))/.test(value)) return null;
     throw damage ?? unknown(value, salt);
+  }
+
+  #named(name: string): Scheme | undefined {
+    return this.#listed.get(name) ?? builtInNamed(name);
+  }
+
+  /** Whether an application's own scheme has this one's name, or has read the value. */
+  #isHidden(builtIn: Scheme, isReadInCode: boolean): boolean {
+    if (isReadInCode && !RESERVED_NAMES.includes(builtIn.name)) return true;
+    return (this.#listed.get(builtIn.name) ?? builtIn) !== builtIn;
   }
 
   #readEnvelope(value: string): Readings {
@@ -234,8 +237,8 @@ export class Reader {
     const origin = recorded ?? this.#origin;
     const readings = wrapped.map(({ name, setting }) => {
       // A hash of old Werkzeug's may have been wrapped as Django's.
-      const isWerkzeug = name === django.name && origin === 'werkzeug' && looksLikeDjango(setting);
-      const scheme = isWerkzeug ? werkzeug : this.#schemes.get(name);
+      const alike = name === 'django' ? djangoOrWerkzeug(setting, origin) : undefined;
+      const scheme = alike?.[0] ?? this.#named(name);
       if (scheme === undefined)
         throw new SalternError(
           'ERR_SALTERN_UNKNOWN_SCHEME',

@@ -5,8 +5,8 @@ import { checkDemands } from '../core/limits';
 import { bcrypt } from '../formats/bcrypt';
 import { withoutPadding } from '../formats/common/salt-column';
 import { MAX_WRAPPED_READINGS } from '../formats/envelope';
-import { presetOfVariant } from './legacy';
 import type { Reading, Readings } from './reader';
+import { presetOfVariant } from './variants';
 
 function ambiguous(message: string): SalternError {
   return new SalternError('ERR_SALTERN_AMBIGUOUS_HASH', message);

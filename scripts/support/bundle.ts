@@ -50,18 +50,25 @@ const LAZY: Record<string, { source: string; functions: string[] }> = {
     source: 'backend/native/search.ts',
     functions: ['searchForAddon', 'packageFolder', 'isThisPackage'],
   },
+  'lazy-registry': { source: 'core/registry.ts', functions: ['ownRegistry'] },
   'lazy-machine': { source: 'backend/machine.ts', functions: ['cores', 'memory', 'poolSize'] },
   'lazy-queue': { source: 'backend/queue/rules.ts', functions: ['makeRules'] },
+  'lazy-foreign': {
+    source: 'formats/foreign.ts',
+    functions: ['foreignSchemes', 'djangoOrWerkzeug'],
+  },
+  'lazy-presets': { source: 'policy/presets.ts', functions: ['presetNames', 'presetSchemes'] },
   'lazy-recipes': { source: 'formats/recipe.ts', functions: ['recipeScheme', 'defaultRecipeName'] },
   'lazy-detect': { source: 'detect/index.ts', functions: ['detect', 'detectSync', 'detectAmong'] },
   'lazy-imports': { source: 'imports/index.ts', functions: ['importHash'] },
 };
 
 /**
- * These are called while the shared code is still loading, and so cannot import from it. Each has its own
- * copy of the little that it needs.
+ * These hand policies and schemes to each other, and so must have the same ones. Every other file holds
+ * a copy of all that it needs, since one small file loads soonest; lib/core/shared.ts makes the copies
+ * act as one.
  */
-const STANDALONE = ['lazy-wasm', 'lazy-search'];
+const TOGETHER = /^(?:migrate|login|tables|cli|lazy-(?:foreign|presets|recipes|detect|imports))$/;
 
 const lazily: Plugin = {
   name: 'lazy',
@@ -82,16 +89,32 @@ const lazily: Plugin = {
       .join('\n'),
 };
 
+/** Gives a plugin that edits each file's final text. */
+function rewriting(name: string, rewrite: (code: string) => string): Plugin {
+  return {
+    name,
+    generateBundle(_options, files) {
+      for (const file of Object.values(files))
+        if (file.type === 'chunk') file.code = rewrite(file.code);
+    },
+  };
+}
+
+const GETTER =
+  /^Object\.defineProperty\(exports, ("[\w$]+"), \{\s*enumerable: true,\s*get: function\(\) \{\s*return ([\w$]+);\s*\}\s*\}\);$/gm;
+
 const NODE_PLUGINS: Plugin[] = [
-  {
-    // V8 reads a file with one character beyond ASCII at half the speed.
-    name: 'ascii',
-    renderChunk: (code) =>
-      code.replace(
-        /[^\0-\x7f]/g,
-        (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
-      ),
-  },
+  lazily,
+  // V8 keeps a file with one character beyond Latin-1 at twice the size, and decodes it slowly.
+  rewriting('ascii', (code) =>
+    code.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
+  ),
+  // Rolldown exports from a shared file through getters, which only a `let` needs.
+  rewriting('plain-exports', (code) =>
+    code.replace(GETTER, (getter, name: string, local: string) =>
+      code.includes(`\nlet ${local}`) ? getter : `exports[${name}] = ${local};`,
+    ),
+  ),
   {
     name: 'embedded',
     resolveId: (id) => (id === '#embedded' ? { id: './embedded.js', external: true } : null),
@@ -128,49 +151,37 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
     generatedCode: { symbols: false },
     comments: { legal: true, jsdoc: false, annotation: false },
   } as const;
-  for (const name of STANDALONE) {
-    const input = { [name]: lib(LAZY[name]?.source ?? '') };
-    await build({ ...common, input, external, plugins: NODE_PLUGINS, output: format });
-  }
-
-  const { output } = await build({
-    ...common,
-    // The tests and the benchmark reach the back end through `internals`.
-    input: {
-      ...entriesWith('default'),
-      ...Object.fromEntries(
-        Object.entries(LAZY)
-          .filter(([name]) => !STANDALONE.includes(name))
-          .map(([name, { source }]) => [name, lib(source)]),
-      ),
-      cli: lib('cli/main.ts'),
-      internals: lib('backend/node.ts'),
-    },
-    external,
-    plugins: [lazily, ...NODE_PLUGINS],
-    output: {
-      ...format,
-      chunkFileNames: 'shared-[name].js',
-      // Each file costs load time. A group takes what it imports along, so the bcrypt drop-ins need only
-      // the first, the other small entry points two, and a policy all three.
-      codeSplitting: {
-        groups: [
-          {
-            name: 'core',
-            test: /lib[\\/](backend[\\/](task|node)|algorithms[\\/]bcrypt-\w+|core[\\/]callback)\.ts$/,
-          },
-          {
-            name: 'formats',
-            test: /lib[\\/]formats[\\/](argon2|common[\\/](scheme|derivations))\.ts$/,
-          },
-          {
-            name: 'policy',
-            test: /lib[\\/]policy[\\/]index\.ts$|^\0lazy-(detect|imports|recipes)$/,
-          },
-        ],
-      },
-    },
+  const inputs = Object.entries({
+    ...entriesWith('default'),
+    ...Object.fromEntries(Object.entries(LAZY).map(([name, { source }]) => [name, lib(source)])),
+    cli: lib('cli/main.ts'),
+    // The tests and the benchmark reach the back end through this.
+    internals: lib('backend/node.ts'),
   });
+  const builds = [
+    inputs.filter(([name]) => TOGETHER.test(name)),
+    ...inputs.filter(([name]) => !TOGETHER.test(name)).map((input) => [input]),
+  ];
+  // A group takes what it imports along, so a login needs this one shared file.
+  const policy = {
+    name: 'policy',
+    test: /lib[\\/](policy[\\/]index|formats[\\/]ldap)\.ts$|^\0lazy-(detect|imports)$/,
+  };
+  const output = [];
+  for (const entries of builds) {
+    const built = await build({
+      ...common,
+      input: Object.fromEntries(entries),
+      external,
+      plugins: NODE_PLUGINS,
+      output: {
+        ...format,
+        chunkFileNames: 'shared-[name].js',
+        codeSplitting: entries.length > 1 && { groups: [policy] },
+      },
+    });
+    output.push(...built.output);
+  }
   return Object.fromEntries(
     output.flatMap((file) =>
       file.type === 'chunk' && file.isEntry ? [[file.name, file.exports]] : [],

@@ -2,12 +2,14 @@
 
 import { describe, expect, it } from 'vitest';
 import { resolveAlias } from '../../lib/formats/aliases';
-import { OPT_IN as OPT_IN_SCHEMES, SELF_NAMING } from '../../lib/formats/table';
+import { foreignSchemes } from '../../lib/formats/foreign';
+import { OPT_IN as OPT_IN_SCHEMES, WRITTEN } from '../../lib/formats/table';
 import { PasswordPolicy } from '../../lib/migrate';
 import { coded } from '../support/helpers';
 import { CHEAP, OPT_IN, PARAMETERISED, PEPPERS, vectors, wrong } from '../support/vectors';
 
 const rows = ['hashes', 'variants', 'own-formats', 'released', 'imports'].flatMap(vectors);
+const SELF_NAMING = [...WRITTEN, ...foreignSchemes()];
 const schemes = [...SELF_NAMING, ...OPT_IN_SCHEMES, ...PARAMETERISED];
 const pepper = { keys: PEPPERS, current: null };
 
