@@ -54,7 +54,8 @@ function linuxExports(): string[] {
     file,
     '{ global: napi_register_module_v1; node_api_module_get_api_version_v1; saltern_busy_threads; local: *; };\n',
   );
-  return [`-Wl,--version-script=${file}`];
+  // Zig's default binds every imported symbol at load, and a login calls about half of them.
+  return [`-Wl,--version-script=${file}`, '-Wl,-z,lazy'];
 }
 
 /** The C++ runtime's own is a sixth of a binary, and only spells a type's name in a last message. */

@@ -16,16 +16,17 @@ export interface JobEvent {
 
 /** The call that a job belongs to. */
 export interface JobOwner {
-  readonly client: string | undefined;
+  readonly client?: string | undefined;
   /** Whether it wants to hear of waits, with no subscriber to `saltern:job`. */
-  readonly isTraced: boolean;
-  waited(job: Job, waitMs: number): void;
+  readonly isTraced?: boolean;
+  waited?(job: Job, waitMs: number): void;
   refused(job: Job, error: SalternError): void;
   /** Null means that memory ran out. */
   ended(job: Job, result: Buffer | null): void;
 }
 
-let events: Channel | undefined;
+let made: Channel | undefined;
+const events = (): Channel => (made ??= channel('saltern:job'));
 
 export class Job implements Queued {
   id = 0;
@@ -38,11 +39,9 @@ export class Job implements Queued {
 
   /** With a `padding` job, this is an inner job, and has that one's place. */
   constructor(owner: JobOwner, request: Request, isFollowUp: boolean, padding?: Job) {
-    events ??= channel('saltern:job');
     this.isFollowUp = isFollowUp;
     this.#owner = owner;
     this.#algorithm = request.kind;
-    this.#submittedAt = events.hasSubscribers || owner.isTraced ? performance.now() : undefined;
     const done = this.#end.bind(this);
     try {
       if (padding) this.id = backend.submit(request, done, padding.id, Place.first);
@@ -51,6 +50,8 @@ export class Job implements Queued {
       if ((error as SalternError).code === 'ERR_SALTERN_QUEUE_FULL') this.#publish('shed', 0, 0);
       throw error;
     }
+    // Last, so that the first job runs while Node loads the channel's module.
+    this.#submittedAt = events().hasSubscribers || owner.isTraced ? performance.now() : undefined;
   }
 
   get client(): string | undefined {
@@ -80,11 +81,11 @@ export class Job implements Queued {
   }
 
   #publish(outcome: JobEvent['outcome'], waitMs: number, workMs: number): void {
-    this.#owner.waited(this, waitMs);
-    if (!events?.hasSubscribers) return;
+    this.#owner.waited?.(this, waitMs);
+    if (!events().hasSubscribers) return;
     // Later, so that a subscriber that hashes does not find the queue in the middle of a change.
     const event: JobEvent = { algorithm: this.#algorithm, outcome, waitMs, workMs };
-    if (outcome === 'done') events.publish(event);
-    else queueMicrotask(() => events?.publish(event));
+    if (outcome === 'done') events().publish(event);
+    else queueMicrotask(() => events().publish(event));
   }
 }

@@ -7,6 +7,7 @@ import { backend } from '.';
 import { Call } from './call';
 import { isForOpenSsl, runInOpenSslSync } from './fips';
 import type { Request } from './requests';
+import { performEach } from './steps';
 
 /** Work that has started already, outside the scheduler. */
 export interface Wait {
@@ -62,18 +63,7 @@ export function runSync<T>(task: Task<T>): T {
     }
   }
 
-  let state = task.next();
-  while (!state.done) {
-    let result: Buffer;
-    try {
-      result = perform(state.value);
-    } catch (error) {
-      state = task.throw(error);
-      continue;
-    }
-    state = task.next(result);
-  }
-  return state.value;
+  return performEach(task, perform);
 }
 
 /**

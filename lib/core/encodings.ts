@@ -1,7 +1,6 @@
 // Text encodings of salts and digests.
 
-const BASE64 = 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/';
-export const BCRYPT64 = `./${BASE64.slice(0, 62)}`;
+export const BCRYPT64 = './ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789';
 export const CRYPT64 = './0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';
 
 export function asBuffer(bytes: Uint8Array): Buffer {
@@ -29,19 +28,25 @@ export function fromHex(text: string): Buffer | null {
   return text.length % 2 === 0 && /^[0-9a-f]*$/i.test(text) ? Buffer.from(text, 'hex') : null;
 }
 
-function translate(text: string, from: string, to: string): string {
-  let result = '';
-  for (const character of text) result += to.charAt(from.indexOf(character));
-  return result;
-}
-
 /** Base64's bit order with another alphabet, as bcrypt and DES crypt use. */
 export function toAlphabet(bytes: Uint8Array, alphabet: string): string {
-  return translate(toUnpaddedBase64(bytes), BASE64, alphabet);
+  let text = '';
+  for (let bit = 0; bit < 8 * bytes.length; bit += 6) {
+    const pair = ((bytes[bit >> 3] ?? 0) << 8) | (bytes[(bit >> 3) + 1] ?? 0);
+    text += alphabet[(pair >> (10 - (bit & 7))) & 63];
+  }
+  return text;
 }
 
+/** Bits that fill no byte are dropped. A character outside the alphabet gives bytes that mean nothing. */
 export function fromAlphabet(text: string, alphabet: string): Buffer {
-  return Buffer.from(translate(text, alphabet, BASE64), 'base64');
+  const bytes = Buffer.allocUnsafe(Math.floor((text.length * 3) / 4));
+  for (let i = 0; i < bytes.length; i++) {
+    const at = Math.floor((i * 4) / 3);
+    const pair = (alphabet.indexOf(text.charAt(at)) << 6) | alphabet.indexOf(text.charAt(at + 1));
+    bytes[i] = pair >> (4 - 2 * (i % 3));
+  }
+  return bytes;
 }
 
 /** crypt(3)'s own base64: low bits first. `order` lists the bytes to take, if not in sequence. */

@@ -40,5 +40,6 @@ export function surrogateBytes(password: unknown): Buffer | undefined {
 }
 
 export function wipe(...secrets: (Uint8Array | undefined)[]): void {
-  for (const secret of secrets) secret?.fill(0);
+  // Not Buffer's own fill(), which checks its arguments in JavaScript.
+  for (const secret of secrets) if (secret) Uint8Array.prototype.fill.call(secret, 0);
 }

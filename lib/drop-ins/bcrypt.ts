@@ -12,7 +12,8 @@ import {
   freshSetting,
   parseSetting,
 } from '../algorithms/bcrypt-setting';
-import { runAsync, runSync, type Task } from '../backend/task';
+import { backend } from '../backend';
+import { type BcryptTask, performEach, queueEach } from '../backend/steps';
 import { bytesOf, isTextOrBytes } from '../core/arguments';
 import { toCallback } from '../core/callback';
 import { unpad } from '../core/encodings';
@@ -44,7 +45,7 @@ function givenSetting(salt: string): BcryptSetting {
   );
 }
 
-function hashing(data: unknown, salt: unknown): Task<string> {
+function hashing(data: unknown, salt: unknown): BcryptTask<string> {
   if ((data ?? null) === null || (salt ?? null) === null)
     throw invalidArgument('data and salt arguments required');
   if (!isTextOrBytes(data) || (typeof salt !== 'string' && typeof salt !== 'number'))
@@ -54,11 +55,13 @@ function hashing(data: unknown, salt: unknown): Task<string> {
 }
 
 // bcrypt words the type error differently in its sync and async forms.
-function comparing(data: unknown, hash: unknown, wrongTypes: string): Task<boolean> {
+function comparing(data: unknown, hash: unknown, wrongTypes: string): BcryptTask<boolean> {
   if ((data ?? null) === null || (hash ?? null) === null) throw invalidArgument(COMPARE_MISSING);
   if (!isTextOrBytes(data) || typeof hash !== 'string') throw invalidArgument(wrongTypes);
   return compareBcrypt(data, hash);
 }
+
+const runSync = <T>(task: BcryptTask<T>): T => performEach(task, backend.runSync);
 
 function answer<T>(callback: unknown, start: () => T | Promise<T>): Promise<T> | undefined {
   if (callback && typeof callback !== 'function') {
@@ -129,7 +132,7 @@ export function hash(
   callback?: unknown,
 ): Promise<string> | undefined {
   if (misplacedCallback(HASH_TYPES, data, salt)) return undefined;
-  return answer(callback, () => runAsync(hashing(data, salt)));
+  return answer(callback, () => queueEach(hashing(data, salt)));
 }
 
 /**
@@ -155,7 +158,7 @@ export function compare(
 ): Promise<boolean> | undefined {
   if (misplacedCallback(COMPARE_MISSING, data, encrypted)) return undefined;
   return answer(callback, () =>
-    runAsync(comparing(data, encrypted, 'data and hash must be strings')),
+    queueEach(comparing(data, encrypted, 'data and hash must be strings')),
   );
 }
 

@@ -1,8 +1,6 @@
 // The header of Tarsnap's scrypt tool, which the packages scrypt-kdf and scrypt store, in base64 or hex:
 // 'scrypt', 0, log N, r and p as big-endian words, 32 bytes of salt, 16 of checksum, and an HMAC of all that.
 import { digestOf, hmacOf } from '../algorithms/digests';
-import { isBytes } from '../core/arguments';
-import { asBuffer } from '../core/encodings';
 import { malformed } from '../core/errors';
 import { scryptHasher } from './common/derivations';
 import { base64Field, checkDigestLength, decodeDigest, wrongLength } from './common/fields';
@@ -11,13 +9,6 @@ import type { Scheme } from './common/scheme';
 const name = 'scrypt-kdf';
 const BYTES = 96;
 const HEADER_BYTES = 64;
-
-/** The packages give raw bytes, whose last ones must not be taken for a column's padding. */
-export function asScryptKdfText<T>(column: T): T | string {
-  const isRaw =
-    isBytes(column) && column.length === BYTES && asBuffer(column).indexOf('scrypt\0') === 0;
-  return isRaw ? asBuffer(column).toString('base64') : column;
-}
 
 export const scryptKdf: Scheme = {
   name,

@@ -20,12 +20,14 @@ function shaCrypt(
   id: string,
   digest: 'sha256' | 'sha512',
   characters: number,
-  order: number[],
+  makeOrder: () => number[],
 ): Scheme {
   const name = `${digest}-crypt`;
+  let order: number[] | undefined;
 
   function* derive(password: Buffer, salt: string, rounds: number): Task<Buffer> {
     const raw = yield { kind: 'sha-crypt', digest, password, salt: Buffer.from(salt), rounds };
+    order ??= makeOrder();
     return Buffer.from(toCrypt64(raw, order));
   }
 
@@ -60,5 +62,5 @@ function shaCrypt(
   };
 }
 
-export const sha256Crypt = shaCrypt('$5$', 'sha256', 43, outputOrder(10, 2, [30, 31]));
-export const sha512Crypt = shaCrypt('$6$', 'sha512', 86, outputOrder(21, 1, [63]));
+export const sha256Crypt = shaCrypt('$5$', 'sha256', 43, () => outputOrder(10, 2, [30, 31]));
+export const sha512Crypt = shaCrypt('$6$', 'sha512', 86, () => outputOrder(21, 1, [63]));

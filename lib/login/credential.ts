@@ -3,10 +3,10 @@
 import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf } from '../algorithms/digests';
 import { bytesOf, integerOf, isBytes, isTextOrBytes, kindOf } from '../core/arguments';
 import { malformed, SalternError } from '../core/errors';
-import { readWith } from '../formats/common/scheme';
+import { readWith, type Scheme } from '../formats/common/scheme';
+import { saltedDigest } from '../formats/configurable';
 import { desCrypt } from '../formats/des-crypt';
-import { ldap } from '../formats/ldap';
-import { saltedDigest } from '../formats/salted-digest';
+import { builtInNamed } from '../formats/table';
 import type { Legacy, Stored } from '../policy';
 import { columnsOf } from '../policy/stored';
 
@@ -105,6 +105,7 @@ function readSalted(stored: Text, saltLength: DeclaredPassword['saltLength']): R
   if (saltLength === undefined || saltLength === null || saltLength === '') return { stored };
   // Drivers give some integer columns as text.
   const length = integerOf(Number(saltLength), 'saltLength', 0, 1024);
+  const ldap = builtInNamed('ldap') as Scheme;
   const found = readWith(ldap, columnsOf(stored).hash)?.hasher.parameters?.saltLength ?? length;
   if (found === length) return { stored };
   throw malformed('ldap', `its salt has ${found} bytes where saltLength is ${length}`);

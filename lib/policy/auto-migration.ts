@@ -24,9 +24,7 @@ export interface AutoMigrationOptions {
 
 type StoredText = string | null | undefined;
 
-const PRINTABLE = String.fromCharCode(...Array.from({ length: 94 }, (_, i) => 33 + i));
 const LOOK_ALIKES = '0Oo1Il|!2Zz5sS$6b9qCcKkUuVvWwXx.,:;~-^\'"`';
-const READABLE = [...PRINTABLE].filter((character) => !LOOK_ALIKES.includes(character)).join('');
 const CLASSES = [/[a-z]/, /[A-Z]/, /\d/, /\W/];
 const MIGRATED = [
   'des-crypt',
@@ -39,6 +37,12 @@ const MIGRATED = [
 ];
 
 const reader = new Reader({ legacy: [desCrypt, hexSha1] });
+
+function printableWithout(leftOut: string): string {
+  return Array.from({ length: 94 }, (_, i) => String.fromCharCode(33 + i))
+    .filter((character) => !leftOut.includes(character))
+    .join('');
+}
 
 function perlBoolean(value: unknown, name: string): boolean {
   return value === 0 || value === 1 ? value === 1 : booleanOf(value, name);
@@ -118,7 +122,7 @@ export class AutoMigration {
 
   /** Random printable ASCII, with lower case, upper case, a digit and a symbol. */
   nonce(length = this.defaultLength): string {
-    return mixedText(length, PRINTABLE);
+    return mixedText(length, printableWithout(''));
   }
 
   /** A random password and its hash. */
@@ -136,7 +140,7 @@ export class AutoMigration {
   }
 
   #password(length: number): string {
-    return mixedText(length, this.readability ? READABLE : PRINTABLE);
+    return mixedText(length, printableWithout(this.readability ? LOOK_ALIKES : ''));
   }
 
   #encrypt(password: Buffer, rounds = SHA_CRYPT_DEFAULT_ROUNDS): Task<string> {

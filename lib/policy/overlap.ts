@@ -3,7 +3,7 @@ import { BCRYPT_KEY_BYTES } from '../algorithms/bcrypt-key';
 import { argon2 } from '../formats/argon2';
 import { bcrypt } from '../formats/bcrypt';
 import { hashedForms } from '../formats/common/origins';
-import type { OldReading } from '../formats/envelope';
+import type { OldReading } from '../formats/envelope-reading';
 
 /** What tells one bcrypt key from another: 72 bytes, and in most libraries none after a NUL. */
 function readByBcrypt(password: Buffer): Buffer {

@@ -9,12 +9,8 @@ import type { Origin } from '../formats/common/origins';
 import { readPadded, saltedSplitOf, withoutPadding } from '../formats/common/salt-column';
 import type { Hasher, Parts, Scheme, SchemeReading } from '../formats/common/scheme';
 import { desCrypt } from '../formats/des-crypt';
-import {
-  type EnvelopeContext,
-  isEnvelope,
-  type OldReading,
-  readEnvelope,
-} from '../formats/envelope';
+import { isEnvelope } from '../formats/envelope';
+import { type EnvelopeContext, type OldReading, readEnvelope } from '../formats/envelope-reading';
 import { djangoOrWerkzeug, foreignSchemes } from '../formats/foreign';
 import { builtInNamed, OPT_IN, RESERVED_NAMES, UNSUPPORTED, WRITTEN } from '../formats/table';
 import { withoutOverlap } from './overlap';

@@ -2,7 +2,6 @@
 import { isBytes, kindOf } from '../core/arguments';
 import { asBuffer, toLosslessText, unpad } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
-import { asScryptKdfText } from '../formats/scrypt-kdf';
 
 export type Column = string | Uint8Array | null | undefined;
 
@@ -22,6 +21,13 @@ export type Stored =
 /** Far above any format's length, and checked before any pattern sees the value. */
 export const MAX_STORED_CHARACTERS = 8192;
 const MAX_PADDING = 256;
+
+/** The scrypt-kdf format may come as 96 raw bytes, whose last ones must not be taken for a column's padding. */
+function asScryptKdfText<T>(column: T): T | string {
+  const isRaw =
+    isBytes(column) && column.length === 96 && asBuffer(column).indexOf('scrypt\0') === 0;
+  return isRaw ? asBuffer(column).toString('base64') : column;
+}
 
 function columnText(column: unknown, name: string, expected: string): string | undefined {
   if (column === null || column === undefined) return undefined;

@@ -14,7 +14,7 @@ import {
   matches,
   type Opening,
 } from '../formats/common/scheme';
-import type { OldReading } from '../formats/envelope';
+import type { OldReading } from '../formats/envelope-reading';
 import type { Settings } from './options';
 import type { Reader, Reading, Readings } from './reader';
 import { type Assessment, assess } from './strength';

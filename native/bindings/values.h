@@ -52,11 +52,13 @@ Napi::Value guarded(Napi::Env env, const Body& body) {
 }
 
 template <Napi::Value (*Function)(const Napi::CallbackInfo&)>
+Napi::Value guardedCall(const Napi::CallbackInfo& info) {
+  return guarded(info.Env(), [&info] { return Function(info); });
+}
+
+template <Napi::Value (*Function)(const Napi::CallbackInfo&)>
 void exportFunction(Napi::Env env, Napi::Object exports, const char* name) {
-  const auto call = [](const Napi::CallbackInfo& info) {
-    return guarded(info.Env(), [&info] { return Function(info); });
-  };
-  exports.Set(name, Napi::Function::New(env, call, name));
+  exports.Set(name, Napi::Function::New<guardedCall<Function>>(env, name));
 }
 
 }  // namespace saltern::bindings

@@ -51,11 +51,26 @@ const LAZY: Record<string, { source: string; functions: string[] }> = {
     functions: ['searchForAddon', 'packageFolder', 'isThisPackage'],
   },
   'lazy-registry': { source: 'core/registry.ts', functions: ['ownRegistry'] },
-  'lazy-machine': { source: 'backend/machine.ts', functions: ['cores', 'memory', 'poolSize'] },
+  'lazy-limits': { source: 'backend/native/limits.ts', functions: ['configureAddon'] },
   'lazy-queue': { source: 'backend/queue/rules.ts', functions: ['makeRules'] },
   'lazy-foreign': {
     source: 'formats/foreign.ts',
     functions: ['foreignSchemes', 'djangoOrWerkzeug'],
+  },
+  'lazy-configurable': {
+    source: 'formats/configurable.ts',
+    functions: [
+      'firebaseScrypt',
+      'passportLocalMongoose',
+      'pepperedBcrypt',
+      'saltedDigest',
+      'stretchedHash',
+    ],
+  },
+  'lazy-envelope': { source: 'formats/envelope-reading.ts', functions: ['readEnvelope'] },
+  'lazy-wrappable': {
+    source: 'policy/wrappable.ts',
+    functions: ['checkWrappable', 'checkKeepable', 'sharesDigest'],
   },
   'lazy-presets': { source: 'policy/presets.ts', functions: ['presetNames', 'presetSchemes'] },
   'lazy-recipes': { source: 'formats/recipe.ts', functions: ['recipeScheme', 'defaultRecipeName'] },
@@ -68,7 +83,7 @@ const LAZY: Record<string, { source: string; functions: string[] }> = {
  * a copy of all that it needs, since one small file loads soonest; lib/core/shared.ts makes the copies
  * act as one.
  */
-const TOGETHER = /^(?:migrate|login|tables|cli|lazy-(?:foreign|presets|recipes|detect|imports))$/;
+const TOGETHER = /^(?:migrate|login|tables|cli|lazy-(?!wasm|search|registry|limits|queue)\w+)$/;
 
 const lazily: Plugin = {
   name: 'lazy',
@@ -101,7 +116,7 @@ function rewriting(name: string, rewrite: (code: string) => string): Plugin {
 }
 
 const GETTER =
-  /^Object\.defineProperty\(exports, ("[\w$]+"), \{\s*enumerable: true,\s*get: function\(\) \{\s*return ([\w$]+);\s*\}\s*\}\);$/gm;
+  /^Object\.defineProperty\(exports, ("[\w$]+"), \{\s*enumerable: true,\s*get: function\(\) \{\s*return ([\w$]+);\s*\}\s*\}\);\n/gm;
 
 const NODE_PLUGINS: Plugin[] = [
   lazily,
@@ -109,12 +124,16 @@ const NODE_PLUGINS: Plugin[] = [
   rewriting('ascii', (code) =>
     code.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
   ),
-  // Rolldown exports from a shared file through getters, which only a `let` needs.
-  rewriting('plain-exports', (code) =>
-    code.replace(GETTER, (getter, name: string, local: string) =>
-      code.includes(`\nlet ${local}`) ? getter : `exports[${name}] = ${local};`,
-    ),
-  ),
+  // Rolldown exports from a shared file through getters, which only a `let` needs. One literal is quicker.
+  rewriting('plain-exports', (code) => {
+    const fields: string[] = [];
+    const rest = code.replace(GETTER, (_getter, name: string, local: string) => {
+      if (code.includes(`\nlet ${local}`)) throw new Error(`${local} is exported and may change`);
+      fields.push(`\t${name}: ${local},\n`);
+      return '';
+    });
+    return fields.length > 0 ? `${rest}module.exports = {\n${fields.join('')}};\n` : code;
+  }),
   {
     name: 'embedded',
     resolveId: (id) => (id === '#embedded' ? { id: './embedded.js', external: true } : null),
@@ -165,7 +184,7 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
   // A group takes what it imports along, so a login needs this one shared file.
   const policy = {
     name: 'policy',
-    test: /lib[\\/](policy[\\/]index|formats[\\/]ldap)\.ts$|^\0lazy-(detect|imports)$/,
+    test: /lib[\\/]policy[\\/]index\.ts$|^\0lazy-(detect|imports|configurable)$/,
   };
   const output = [];
   for (const entries of builds) {

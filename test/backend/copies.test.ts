@@ -1,5 +1,5 @@
 // Several copies of the package in one process, as npm and Yarn install them under an alias.
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
 import { version } from '../../lib/core/version';
@@ -19,12 +19,8 @@ beforeAll(() => {
     for (const part of ['dist', 'prebuilds', 'package.json'])
       cpSync(join(ROOT, part), join(project, 'node_modules', name, part), { recursive: true });
   }
-  for (const part of [
-    'package.json',
-    'dist/shared-core.js',
-    'dist/lazy-search.js',
-    'dist/lazy-wasm.js',
-  ]) {
+  const scripts = readdirSync(join(ROOT, 'dist')).filter((name) => name.endsWith('.js'));
+  for (const part of ['package.json', ...scripts.map((name) => `dist/${name}`)]) {
     const file = join(project, 'node_modules/other', part);
     writeFileSync(file, readFileSync(file, 'utf8').replaceAll(version, '9.9.9'));
   }

@@ -1,14 +1,11 @@
 // Opens one binary, and says where this code is.
-import { dirname } from 'node:path';
+import { dirname, isAbsolute } from 'node:path';
 import { orElse } from '../system';
 import { type Addon, PROTOCOL } from './addon';
 
-export const isAbsolute = (path: string | undefined): path is string =>
-  /^(?:\w:)?[\\/]/.test(path ?? '');
-
 /** The folder above dist/. It is behind a call so that file tracers do not copy all that is in it. */
 export function ownRoot(): string | undefined {
-  const folder = orElse(undefined, () => __dirname);
+  const folder = orElse('', () => __dirname);
   return isAbsolute(folder) ? dirname(folder) : undefined;
 }
 

@@ -1,12 +1,12 @@
 // The addon as a back end. Its scheduler and its limits hold for every thread of the process.
 import { type ErrorCode, messageOf, SalternError } from '../../core/errors';
 import { idleTimer } from '../idle';
-import type { Backend, Done, PoolSettings } from '../interface';
+import type { Backend, Done } from '../interface';
 import { parseKernels } from '../kernels';
-import { cores, memory, poolSize } from '../machine';
 import { isMemoryHard } from '../requests';
 import { variable } from '../system';
 import type { Addon } from './addon';
+import { configureAddon } from './limits';
 
 function classed<Arguments extends unknown[], Result>(
   call: (...values: Arguments) => Result,
@@ -24,28 +24,12 @@ function classed<Arguments extends unknown[], Result>(
 }
 
 export function nativeBackend(addon: Addon): Backend {
-  function configure({ maxThreads, maxQueue, memoryBudget }: PoolSettings): void {
-    const now = addon.stats();
-    const pool = poolSize();
-    const wanted = maxThreads ?? (now.configured ? now.maxThreads : Number.POSITIVE_INFINITY);
-    const threads = Math.max(1, Math.min(wanted, cores(), pool.asked - 1));
-    const budget = memoryBudget ?? (now.configured ? now.memoryBudget : memory().budget);
-    addon.configure(
-      threads,
-      maxQueue ?? now.maxQueue,
-      threads >= pool.certain,
-      budget,
-      pool.certain,
-    );
-    if (!now.configured) addon.limitMemory(memory().ceiling);
-  }
-
   let isOpen = false;
   let hasSubmitted = false;
   function open(): void {
     if (isOpen) return;
     isOpen = true;
-    if (!addon.stats().configured) configure({});
+    if (!addon.stats().configured) configureAddon(addon, {});
   }
 
   function afterSubmit(id: number): void {
@@ -92,7 +76,7 @@ export function nativeBackend(addon: Addon): Backend {
     progress: addon.progress,
     queue: { admit: addon.admit, holdBack: addon.holdBack, kindOf: addon.kindOf },
     memoryOf: classed(addon.memoryOf),
-    configure,
+    configure: (settings) => configureAddon(addon, settings),
     stats() {
       open();
       const { configured: _configured, ...counts } = addon.stats();

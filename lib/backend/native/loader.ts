@@ -1,6 +1,6 @@
 // Loads the addon.
 import { existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, sep } from 'node:path';
 import { libc, orElse, variable } from '../system';
 import { type Loaded, open, ownRoot } from './binary';
 import { isThisPackage, searchForAddon } from './search';
@@ -27,14 +27,8 @@ function openUsual(): Loaded | undefined {
   )
     return undefined;
   const tag = libc();
-  return open(
-    join(
-      root,
-      'prebuilds',
-      `${process.platform}-${process.arch}`,
-      `saltern${tag ? `.${tag}` : ''}.node`,
-    ),
-  );
+  const folder = `${root}${sep}prebuilds${sep}${process.platform}-${process.arch}`;
+  return open(`${folder}${sep}saltern${tag ? `.${tag}` : ''}.node`);
 }
 
 export function loadAddon(): Loaded | { failures: string[] } {

@@ -1,11 +1,11 @@
 // Searches for an addon that is not in its usual place: from a bundle, or under another file name.
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, isAbsolute, join } from 'node:path';
 import { messageOf } from '../../core/errors';
 import { version } from '../../core/version';
 import { libc, orElse } from '../system';
 import { type Addon, PROTOCOL } from './addon';
-import { isAbsolute, type Loaded, open, ownRoot } from './binary';
+import { type Loaded, open, ownRoot } from './binary';
 
 /** The names under which this package is installed: its own, and as a stand-in. */
 const NAMES = ['saltern', 'bcrypt'];
@@ -28,7 +28,7 @@ function* ancestors(folder: string): Generator<string> {
  * file. It never starts from the working directory, whose files may be anybody's.
  */
 export function packageFolder(): string | undefined {
-  const main = process.argv[1];
+  const main = process.argv[1] ?? '';
   const starts = [ownRoot(), isAbsolute(main) && dirname(main)];
   for (const start of starts) {
     for (const folder of start ? ancestors(start) : []) {
