@@ -39,6 +39,8 @@ export class SalternError extends Error {
   }
 }
 
+// Node prints an error under its class's name, which a bundler may change.
+Object.defineProperty(SalternError, 'name', { value: 'SalternError' });
 Object.defineProperty(SalternError.prototype, MARK, { value: true });
 Object.defineProperty(SalternError, Symbol.hasInstance, {
   value(this: typeof SalternError, value: unknown): boolean {
