@@ -128,7 +128,8 @@ const NODE_PLUGINS: Plugin[] = [
   rewriting('plain-exports', (code) => {
     const fields: string[] = [];
     const rest = code.replace(GETTER, (_getter, name: string, local: string) => {
-      if (code.includes(`\nlet ${local}`)) throw new Error(`${local} is exported and may change`);
+      if (code.includes(`\nlet ${local};`) || code.includes(`\nlet ${local} =`))
+        throw new Error(`${local} is exported and may change`);
       fields.push(`\t${name}: ${local},\n`);
       return '';
     });
@@ -168,6 +169,12 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
     esModule: false,
     externalLiveBindings: false,
     generatedCode: { symbols: false },
+    // A shorter file loads sooner. Lines and the names of functions stay, for stack traces.
+    minify: {
+      compress: false,
+      mangle: { toplevel: true, keepNames: true },
+      codegen: { removeWhitespace: false },
+    },
     comments: { legal: true, jsdoc: false, annotation: false },
   } as const;
   const inputs = Object.entries({
