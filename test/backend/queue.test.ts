@@ -1,5 +1,6 @@
 // Order and counts, never time: one lane is blocked, jobs are queued, and the lane is freed.
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import bcryptjs from 'bcryptjs';
 import fc from 'fast-check';
 import { afterEach, expect, it, onTestFinished } from 'vitest';
 import { backend } from '../../lib/backend';
@@ -104,6 +105,26 @@ it('has no maxWaitMs by default, and with one refuses the drop-in before any has
   await expect(bcrypt.hash('x', 4)).rejects.toThrow(coded('QUEUE_FULL', 'maxWaitMs'));
   expect(stats()).toMatchObject({ completed, queued: 0 });
   free();
+});
+
+it('serves and refuses the drop-in as it does any call that names no client', async () => {
+  const outcomes = [];
+  const listener = ({ outcome }) => outcomes.push(outcome);
+  subscribe('saltern:job', listener);
+  onTestFinished(() => unsubscribe('saltern:job', listener));
+  const calls = [...Array(4).fill(['-', () => bcrypt.hash('x', COST)]), ...hashes('b')];
+  expect(await orderOf(calls, { maxQueue: 4 })).toBe('-! b - - -');
+  expect(outcomes.filter((each) => each !== 'aborted')).toEqual(['shed', ...Array(4).fill('done')]);
+});
+
+it('does not queue the drop-in again for another reading of its password', async () => {
+  const stored = bcryptjs.hashSync('\ud800', COST);
+  const compare = [
+    'compare',
+    async () => expect(await bcrypt.compare('\ud800', stored)).toBe(true),
+  ];
+  const order = await orderOf([compare, ...hashes('-------')]);
+  expect(order.split(' ').slice(0, 4)).toContain('compare');
 });
 
 it('forgets a held job that is aborted, and tells how long the oldest has waited', async () => {
