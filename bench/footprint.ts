@@ -45,7 +45,7 @@ export async function footprint(): Promise<void> {
     printTimings(
       title,
       await inTurns(
-        30,
+        80,
         mapValues(FIRST_LOGINS, (call) => coldStart(call, before)),
       ),
     );

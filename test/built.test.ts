@@ -1,5 +1,6 @@
 // dist/ as the bundler leaves it. Most other tests import the source, where nothing loads late and
 // no entry point has its own copy of the back end.
+import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { expect, it } from 'vitest';
 import { isNative } from './support/helpers';
@@ -25,6 +26,13 @@ it.runIf(isNative && !process.env.SALTERN_PREBUILD)('reads few files for a first
   expect(filesFor(verify, sample('bcrypt'))).toBe('true migrate.js shared-policy.js');
   expect(filesFor(verify, sample('django'))).toMatch(
     /^true migrate.js shared-policy.js lazy-foreign.js/,
+  );
+});
+
+it('is all ASCII, which V8 reads quickest', () => {
+  const scripts = readdirSync('dist').filter((name) => name.endsWith('.js'));
+  expect(scripts.filter((name) => readFileSync(`dist/${name}`).some((byte) => byte > 127))).toEqual(
+    [],
   );
 });
 

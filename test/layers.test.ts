@@ -57,6 +57,10 @@ it('keeps what all formats share from depending on any one of them', () => {
   expect(common.filter((file) => /from '\.\.\/\w/.test(textOf(file)))).toEqual([]);
 });
 
+it('exports no variable that changes, since the bundler copies each once', () => {
+  expect(sources.filter((file) => /^export (?:let|var) /m.test(textOf(file)))).toEqual([]);
+});
+
 it('builds every C++ source', () => {
   expect(ADDON_SOURCES.toSorted()).toEqual(filesUnder('native', /^(?!native\/wasm).*\.cc$/));
 });

@@ -104,37 +104,36 @@ const lazily: Plugin = {
       .join('\n'),
 };
 
-/** Gives a plugin that edits each file's final text. */
-function rewriting(name: string, rewrite: (code: string) => string): Plugin {
-  return {
-    name,
-    generateBundle(_options, files) {
-      for (const file of Object.values(files))
-        if (file.type === 'chunk') file.code = rewrite(file.code);
-    },
-  };
-}
-
 const GETTER =
-  /^Object\.defineProperty\(exports, ("[\w$]+"), \{\s*enumerable: true,\s*get: function\(\) \{\s*return ([\w$]+);\s*\}\s*\}\);\n/gm;
+  /^Object\.defineProperty\(exports, (["'][\w$]+["']), \{\s*enumerable: true,\s*get: function ?\(\) \{\s*return ([\w$]+);\s*\}\s*\}\);/gm;
 
 const NODE_PLUGINS: Plugin[] = [
   lazily,
-  // V8 keeps a file with one character beyond Latin-1 at twice the size, and decodes it slowly.
-  rewriting('ascii', (code) =>
-    code.replace(/[^\0-\x7f]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`),
-  ),
-  // Rolldown exports from a shared file through getters, which only a `let` needs. One literal is quicker.
-  rewriting('plain-exports', (code) => {
-    const fields: string[] = [];
-    const rest = code.replace(GETTER, (_getter, name: string, local: string) => {
-      if (code.includes(`\nlet ${local};`) || code.includes(`\nlet ${local} =`))
-        throw new Error(`${local} is exported and may change`);
-      fields.push(`\t${name}: ${local},\n`);
-      return '';
-    });
-    return fields.length > 0 ? `${rest}module.exports = {\n${fields.join('')}};\n` : code;
-  }),
+  {
+    // V8 keeps a file with one character beyond Latin-1 at twice the size. The minifier would undo
+    // the escapes, so they come after it.
+    name: 'ascii',
+    generateBundle(_options, files) {
+      for (const file of Object.values(files)) {
+        if (file.type !== 'chunk') continue;
+        file.code = file.code.replace(
+          /[^\0-\x7f]/g,
+          (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
+        );
+      }
+    },
+  },
+  {
+    // Rolldown exports from a shared file through getters. No export ever changes, and one literal
+    // is quicker to make.
+    name: 'plain-exports',
+    renderChunk(code, { name, exports }) {
+      if (name !== 'policy') return null;
+      const fields = [...code.matchAll(GETTER)].map(([, key, local]) => `${key}: ${local}`);
+      if (fields.length !== exports.length) throw new Error('Rolldown writes exports in a new way');
+      return `${code.replace(GETTER, '')}\nmodule.exports = { ${fields.join(', ')} };\n`;
+    },
+  },
   {
     name: 'embedded',
     resolveId: (id) => (id === '#embedded' ? { id: './embedded.js', external: true } : null),
@@ -171,7 +170,7 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
     generatedCode: { symbols: false },
     // A shorter file loads sooner. Lines and the names of functions stay, for stack traces.
     minify: {
-      compress: false,
+      compress: { keepNames: { function: true, class: true } },
       mangle: { toplevel: true, keepNames: true },
       codegen: { removeWhitespace: false },
     },
