@@ -4,6 +4,7 @@ import { chmodSync, copyFileSync, existsSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { libc } from '../lib/backend/system';
 import { bundle } from './support/bundle';
+import { writeDeclarations } from './support/declarations';
 import { PREBUILDS, record, stateOf } from './support/manifest';
 import { ROOT, run, toolOf } from './support/project';
 import { buildWasm } from './support/wasm-build';
@@ -11,7 +12,7 @@ import { buildWasm } from './support/wasm-build';
 async function buildDist(): Promise<void> {
   const modules = { all: await buildWasm('all'), blowfish: await buildWasm('blowfish') };
   rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
-  run(process.execPath, [toolOf('typescript', 'bin/tsc'), '--newLine', 'lf']);
+  writeDeclarations();
   await bundle(modules);
   chmodSync(join(ROOT, 'dist/cli.js'), 0o755);
   // Not at the package's root, where npm would take it as an order to compile at each install.
