@@ -3,10 +3,10 @@ import { execFileSync } from 'node:child_process';
 import { hashSync } from 'saltern';
 import { inTurns, mapValues, printTable, printTimings } from './measure';
 
-function evaluate(code: string): number {
+function evaluate(code: string, flags: string[] = []): number {
   // Not with -e, under which Node has loaded node:crypto already.
   return Number(
-    execFileSync(process.execPath, ['--expose-gc', `${__dirname}/evaluate.cjs`, code], {
+    execFileSync(process.execPath, [...flags, `${__dirname}/evaluate.cjs`, code], {
       encoding: 'utf8',
     }),
   );
@@ -25,13 +25,17 @@ const coldStart = (call: string, before: string) => () =>
   );
 
 const queued = (call: string): number =>
-  evaluate(`
+  evaluate(
+    `
   const { compare, hash, hashSync } = require('saltern');
   const stored = hashSync('x', 4).replace('04', '20');
   const jobs = [];
   const queue = (count) => { for (let i = 0; i < count; i++) jobs.push(${call}); gc(); return process.memoryUsage.rss(); };
   const before = queue(50000);
-  return (queue(200000) - before) / 200000;`);
+  return (queue(200000) - before) / 200000;`,
+    // Not for a cold start: with any flag of V8's, Node compiles its own modules afresh.
+    ['--expose-gc'],
+  );
 
 export async function footprint(): Promise<void> {
   for (const [title, before] of [
