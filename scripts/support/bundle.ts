@@ -1,6 +1,7 @@
 // Bundles lib/ with Rolldown: once as CommonJS for Node, and as ES modules for each web runtime.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { brotliCompressSync } from 'node:zlib';
 import { build, type OutputChunk, type Plugin } from 'rolldown';
 import { ROOT } from './project';
 
@@ -11,6 +12,13 @@ const DIST = join(ROOT, 'dist');
 const lib = (path: string): string => join(ROOT, 'lib', path);
 const manifest = JSON.parse(readFileSync(join(ROOT, 'package.json'), 'utf8'));
 const base64 = (bytes: Uint8Array): string => Buffer.from(bytes).toString('base64');
+
+/** A shorter file loads sooner. Lines and the names of functions stay, for stack traces. */
+const MINIFY = {
+  compress: { keepNames: { function: true, class: true } },
+  mangle: { toplevel: true, keepNames: true },
+  codegen: { removeWhitespace: false },
+};
 
 /** On the web, these need only the small module. */
 const BLOWFISH_ENTRIES = ['index', 'promises', 'bcryptjs', 'node-rs', 'blowfish'];
@@ -155,7 +163,9 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
     write: false,
     output: { format: 'cjs', minify: true },
   });
-  const embedded = { wasm: base64(modules.all), worker: (worker.output[0] as OutputChunk).code };
+  // A tarball's gzip does poorly on base64, so the module is compressed first.
+  const wasm = base64(brotliCompressSync(modules.all));
+  const embedded = { wasm, worker: (worker.output[0] as OutputChunk).code };
   writeFileSync(join(DIST, 'embedded.js'), `module.exports = ${JSON.stringify(embedded)};\n`);
 
   const external = ['node-gyp-build', 'papaparse'];
@@ -168,12 +178,7 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
     esModule: false,
     externalLiveBindings: false,
     generatedCode: { symbols: false },
-    // A shorter file loads sooner. Lines and the names of functions stay, for stack traces.
-    minify: {
-      compress: { keepNames: { function: true, class: true } },
-      mangle: { toplevel: true, keepNames: true },
-      codegen: { removeWhitespace: false },
-    },
+    minify: MINIFY,
     comments: { legal: true, jsdoc: false, annotation: false },
   } as const;
   const inputs = Object.entries({
@@ -266,6 +271,7 @@ async function bundleForWeb(
       dir: join(DIST, condition),
       entryFileNames: '[name].mjs',
       chunkFileNames: 'shared-[name].mjs',
+      minify: MINIFY,
       comments: { legal: true, jsdoc: false, annotation: true },
     },
   });

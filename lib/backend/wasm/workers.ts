@@ -11,8 +11,13 @@ import type { News } from './worker';
 const embedded = (): { wasm: string; worker: string } => require('#embedded');
 
 let compiled: WebAssembly.Module | undefined;
-const module = (): WebAssembly.Module =>
-  (compiled ??= new WebAssembly.Module(Buffer.from(embedded().wasm, 'base64')));
+function module(): WebAssembly.Module {
+  const zlib = (): typeof import('node:zlib') => require('node:zlib');
+  compiled ??= new WebAssembly.Module(
+    zlib().brotliDecompressSync(Buffer.from(embedded().wasm, 'base64')),
+  );
+  return compiled;
+}
 
 function startWorker(listener: Listener): Runner {
   const { Worker } = require('node:worker_threads') as typeof import('node:worker_threads');
