@@ -197,7 +197,11 @@ describe('what each binary asks of its system', () => {
       expect(unversioned.filter((name) => !NODE_API.includes(name))).toEqual([]);
     expect(
       [...report.matchAll(/(?:GLOBAL|WEAK) +DEFAULT +\d+ (\w+)/g)].map(([, name]) => name).sort(),
-    ).toEqual(['napi_register_module_v1', 'node_api_module_get_api_version_v1']);
+    ).toEqual([
+      'napi_register_module_v1',
+      'node_api_module_get_api_version_v1',
+      'saltern_busy_threads',
+    ]);
   });
 
   const headers = (file, ...flags) =>
