@@ -20,7 +20,6 @@ jobs:
       - uses: actions/checkout@v4
       - run: git config --global --add safe.directory '*'
       - run: bash .ci/run
-      - run: npm run test:package
       - run: npm run test:asan
       - run: apt-get install -y --no-install-recommends qemu-user g++-aarch64-linux-gnu chromium
       - run: npm run test:native

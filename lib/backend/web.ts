@@ -1,7 +1,7 @@
 // Edge runtimes and browsers: WebAssembly, in slices on the one thread.
 import blowfish from 'saltern:blowfish';
 import makeBackend from 'saltern-runtime';
-import type { Platform } from './interface';
+import type { NodeCrypto, Platform } from './interface';
 import { FairQueue } from './queue';
 
 let module = blowfish;
@@ -13,13 +13,20 @@ export function useModule(whole: typeof blowfish): void {
 
 const backend = makeBackend(() => module());
 
+/** Cloudflare Workers have it with nodejs_compat. In Next's edge runtime, asking for it throws. */
+function nodeCrypto(): NodeCrypto | undefined {
+  try {
+    return (globalThis as Partial<typeof globalThis>).process?.getBuiltinModule?.('node:crypto');
+  } catch {
+    return undefined;
+  }
+}
+
 export const platform: Platform = {
   backend,
   queue: new FairQueue(backend),
   channel: () => ({ hasSubscribers: false, publish() {} }),
-  // Cloudflare Workers have it with nodejs_compat.
-  nodeCrypto: () =>
-    (globalThis as Partial<typeof globalThis>).process?.getBuiltinModule?.('node:crypto'),
+  nodeCrypto,
   fillRandom: (bytes) => void crypto.getRandomValues(bytes as Uint8Array<ArrayBuffer>),
   warn: (message, code) => console.warn(`[${code}] ${message}`),
 };
