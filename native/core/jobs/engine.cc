@@ -118,17 +118,23 @@ Batch Engine::testedBatchFor(size_t count) {
 
 size_t Engine::lanes() { return testedBatchFor(1).size == 0 ? 0 : lanes_.load(); }
 
+Tuner Engine::freshTuner() const {
+  Tuner tuner(workload_.secondsOfFetching);
+  for (size_t i = 0; i < kernels_.size(); ++i) {
+    if (!kernels_[i].supported || selfTests_[i].hasFailed) continue;
+    for (size_t size = 1; size <= kernels_[i].capacity; ++size)
+      tuner.add({static_cast<uint8_t>(i), static_cast<uint8_t>(size)});
+  }
+  return tuner;
+}
+
 // Times one cell, on jobs of its own: real ones would not fill the lanes that are in question.
 bool Engine::probe() {
   if (!kMeasures || workload_.make == nullptr) return false;
-  if (tuner_.cells().empty()) {
-    Tuner tuner = tuner_;  // a copy, so that running out of memory leaves no half of a list
-    for (size_t i = 0; i < kernels_.size(); ++i) {
-      for (size_t size = 1; trusts(i) && size <= kernels_[i].capacity; ++size)
-        tuner.add({static_cast<uint8_t>(i), static_cast<uint8_t>(size)});
-    }
-    tuner_ = std::move(tuner);
-  }
+  if (tuner_.cells().empty()) tuner_ = freshTuner();
+  // Each cell is tested in its own turn, since a login would feel all the tests at once. The first
+  // sweep thus meets every kernel that fails, and the tuner starts again without it.
+  while (tuner_.cells().size() > 1 && !passes(tuner_.next())) tuner_ = freshTuner();
   if (tuner_.cells().size() < 2) return false;
 
   const Batch batch = tuner_.next();

@@ -101,6 +101,7 @@ class Engine {
   bool isMeasured() const;
   void choose();
   void follow(const Plan& plan);
+  Tuner freshTuner() const;
   bool probe();
 
   void probeIfDue(double secondsWorked);
