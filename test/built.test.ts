@@ -29,6 +29,12 @@ it.runIf(isNative && !process.env.SALTERN_PREBUILD)('reads few files for a first
   );
 });
 
+it('reads a file of its own for calibrate() and detect()', async () => {
+  expect(await built('saltern/runtime').calibrate({ targetMs: 1 })).toBeGreaterThanOrEqual(4);
+  const { password, hash } = sample('hex-md5');
+  expect(await migrate.detect(password, hash)).toMatchObject({ legacy: ['hex-md5'] });
+});
+
 it('is all ASCII, which V8 reads quickest', () => {
   const scripts = readdirSync('dist').filter((name) => name.endsWith('.js'));
   expect(scripts.filter((name) => readFileSync(`dist/${name}`).some((byte) => byte > 127))).toEqual(

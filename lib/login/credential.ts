@@ -73,8 +73,6 @@ export function defaultPasswordOf(user: UserFields): Credential {
   );
 }
 
-const clearText = saltedDigest({ algorithm: 'sha256', salt: 'none', name: 'clear' });
-
 function readHashed({
   digest,
   algorithm,
@@ -122,7 +120,7 @@ function readDeclared({
   if (clear?.length)
     return {
       stored: digestOf('sha256', bytesOf(clear, 'clear')).toString('hex'),
-      legacy: [clearText],
+      legacy: [saltedDigest({ algorithm: 'sha256', salt: 'none', name: 'clear' })],
     };
   const cryptedText = columnsOf(crypted || null).hash;
   if (cryptedText !== '')

@@ -1,6 +1,6 @@
 // Bundles lib/ with Rolldown: once as CommonJS for Node, and as ES modules for each web runtime.
 import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { brotliCompressSync } from 'node:zlib';
 import { build, type OutputChunk, type Plugin } from 'rolldown';
 import { ROOT } from './project';
@@ -61,6 +61,7 @@ const LAZY: Record<string, { source: string; functions: string[] }> = {
   'lazy-registry': { source: 'core/registry.ts', functions: ['ownRegistry'] },
   'lazy-limits': { source: 'backend/native/limits.ts', functions: ['configureAddon'] },
   'lazy-queue': { source: 'backend/queue/rules.ts', functions: ['makeRules'] },
+  'lazy-calibrate': { source: 'policy/calibrate.ts', functions: ['calibrate', 'calibrateSync'] },
   'lazy-foreign': {
     source: 'formats/foreign.ts',
     functions: ['foreignSchemes', 'djangoOrWerkzeug'],
@@ -87,11 +88,13 @@ const LAZY: Record<string, { source: string; functions: string[] }> = {
 };
 
 /**
- * These hand policies and schemes to each other, and so must have the same ones. Every other file holds
- * a copy of all that it needs, since one small file loads soonest; lib/core/shared.ts makes the copies
- * act as one.
+ * Files from these sources hand policies and schemes to each other, and so must have the same ones. Every
+ * other file holds a copy of all that it needs, since one small file loads soonest. lib/core/shared.ts
+ * makes the copies act as one.
  */
-const TOGETHER = /^(?:migrate|login|tables|cli|lazy-(?!wasm|search|registry|limits|queue)\w+)$/;
+const TOGETHER = /^(?:migrate|formats|policy|imports|detect|login|tables|cli)\b/;
+const isTogether = ([, source]: [string, string]): boolean =>
+  TOGETHER.test(relative(lib(''), source));
 
 const lazily: Plugin = {
   name: 'lazy',
@@ -189,8 +192,8 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
     internals: lib('backend/node.ts'),
   });
   const builds = [
-    inputs.filter(([name]) => TOGETHER.test(name)),
-    ...inputs.filter(([name]) => !TOGETHER.test(name)).map((input) => [input]),
+    inputs.filter(isTogether),
+    ...inputs.filter((input) => !isTogether(input)).map((input) => [input]),
   ];
   // A group takes what it imports along, so a login needs this one shared file.
   const policy = {
