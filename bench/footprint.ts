@@ -14,9 +14,10 @@ function evaluate(code: string, flags: string[] = []): number {
 
 const HASH = JSON.stringify(hashSync('pw', 4));
 const FIRST_LOGINS = {
-  saltern: `require('saltern').compare('pw', ${HASH})`,
   bcrypt: `require('bcrypt').compare('pw', ${HASH})`,
+  saltern: `require('saltern').compare('pw', ${HASH})`,
   'saltern/migrate': `new (require('saltern/migrate').PasswordPolicy)().verify('pw', ${HASH})`,
+  'finding saltern, and no more': "Promise.resolve(require.resolve('saltern'))",
 };
 
 const coldStart = (call: string, before: string) => () =>
