@@ -4,7 +4,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { expect, it } from 'vitest';
 import { isNative } from './support/helpers';
-import { script } from './support/process';
+import { script, succeed } from './support/process';
 import { CHEAP, FIREBASE, OPT_IN, PEPPERS, rowsOf, vectors, wrong } from './support/vectors';
 
 const built = createRequire(__filename);
@@ -34,6 +34,27 @@ it('reads a file of its own for calibrate() and detect()', async () => {
   const { password, hash } = sample('hex-md5');
   expect(await migrate.detect(password, hash)).toMatchObject({ legacy: ['hex-md5'] });
 });
+
+it.runIf(isNative && process.platform !== 'win32')(
+  'gets over a moment in which no file can be opened',
+  () => {
+    const { password, hash } = sample('django');
+    const code = `const bcrypt = require('saltern');
+    const policy = new (require('saltern/migrate').PasswordPolicy)();
+    const verify = () => policy.verify(${JSON.stringify(password)}, ${JSON.stringify(hash)}).catch((error) => error.code);
+    bcrypt.hash('x', 4).then(async (stored) => {
+      const files = [];
+      try { for (;;) files.push(fs.openSync('/dev/null')); } catch {}
+      const outcomes = [await bcrypt.compare('x', stored), await verify()];
+      for (const file of files) fs.closeSync(file);
+      console.log(...outcomes, await verify(), require('saltern/runtime').stats().maxThreads);
+    });`;
+    const threads = script("console.log(require('saltern/runtime').stats().maxThreads)");
+    expect(succeed('sh', ['-c', 'ulimit -n 64; exec "$0" -e "$1"', process.execPath, code])).toBe(
+      `true EMFILE true ${threads}\n`,
+    );
+  },
+);
 
 it('is all ASCII, which V8 reads quickest', () => {
   const scripts = readdirSync('dist').filter((name) => name.endsWith('.js'));

@@ -4,7 +4,7 @@ import { idleTimer } from '../idle';
 import type { Backend, Done } from '../interface';
 import { parseKernels } from '../kernels';
 import { isMemoryHard } from '../requests';
-import { variable } from '../system';
+import { orElse, variable } from '../system';
 import type { Addon } from './addon';
 import { configureAddon } from './limits';
 
@@ -28,8 +28,8 @@ export function nativeBackend(addon: Addon): Backend {
   let hasSubmitted = false;
   function open(): void {
     if (isOpen) return;
-    isOpen = true;
     if (!addon.stats().configured) configureAddon(addon, {});
+    isOpen = true;
   }
 
   function afterSubmit(id: number): void {
@@ -39,7 +39,9 @@ export function nativeBackend(addon: Addon): Backend {
     hasSubmitted = true;
     // Finding the cores and the pool's size takes longer than a cheap hash. The first job of the process
     // needs only the one thread that the addon starts with, unless that may be the pool's only one.
-    if (!isOpen && (id > 1 || variable('UV_THREADPOOL_SIZE') !== undefined)) open();
+    // If its code cannot be read just now, the job runs all the same, and the next one tries again.
+    if (!isOpen && (id > 1 || variable('UV_THREADPOOL_SIZE') !== undefined))
+      orElse(undefined, open);
   }
 
   const trimLater = idleTimer(addon.trimMemory);
