@@ -182,6 +182,8 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
     externalLiveBindings: false,
     generatedCode: { symbols: false },
     minify: MINIFY,
+    // A running server may load a file from a newer install, where a letter would mean another function.
+    minifyInternalExports: false,
     comments: { legal: true, jsdoc: false, annotation: false },
   } as const;
   const inputs = Object.entries({

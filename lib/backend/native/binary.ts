@@ -5,8 +5,8 @@ import { type Addon, PROTOCOL } from './addon';
 
 /** The folder above dist/. It is behind a call so that file tracers do not copy all that is in it. */
 export function ownRoot(): string | undefined {
-  const folder = orElse('', () => __dirname);
-  return isAbsolute(folder) ? dirname(folder) : undefined;
+  const folder = orElse(undefined, () => __dirname);
+  return folder && isAbsolute(folder) ? dirname(folder) : undefined;
 }
 
 export interface Loaded {

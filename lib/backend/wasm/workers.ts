@@ -10,14 +10,13 @@ import type { News } from './worker';
 /** Required on first use, so that the addon's users never read it. */
 const embedded = (): { wasm: string; worker: string } => require('#embedded');
 
+const zlib = (): typeof import('node:zlib') => require('node:zlib');
+
 let compiled: WebAssembly.Module | undefined;
-function module(): WebAssembly.Module {
-  const zlib = (): typeof import('node:zlib') => require('node:zlib');
-  compiled ??= new WebAssembly.Module(
+const module = (): WebAssembly.Module =>
+  (compiled ??= new WebAssembly.Module(
     zlib().brotliDecompressSync(Buffer.from(embedded().wasm, 'base64')),
-  );
-  return compiled;
-}
+  ));
 
 function startWorker(listener: Listener): Runner {
   const { Worker } = require('node:worker_threads') as typeof import('node:worker_threads');
