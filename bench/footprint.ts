@@ -1,12 +1,28 @@
 // Cold start and memory, each in a fresh process.
 import { execFileSync } from 'node:child_process';
+import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { hashSync } from 'saltern';
 import { inTurns, mapValues, printTable, printTimings } from './measure';
 
-function evaluate(code: string, flags: string[] = []): number {
+/** As a user has them. Inside this checkout, bcrypt would pay for reading our package.json. */
+function install(app: string): void {
+  const copy = (from: string, to: string): void =>
+    cpSync(join(__dirname, '..', from), join(app, to), { recursive: true });
+  for (const part of ['dist', 'prebuilds', 'package.json'])
+    copy(part, `node_modules/saltern/${part}`);
+  for (const name of ['bcrypt', 'node-gyp-build'])
+    copy(`node_modules/${name}`, `node_modules/${name}`);
+  copy('bench/evaluate.cjs', 'evaluate.cjs');
+  copy('bench/evaluate.cjs', 'node_modules/other/index.js');
+  writeFileSync(join(app, 'node_modules/other/package.json'), '{ "exports": "./index.js" }');
+}
+
+function evaluate(app: string, code: string, flags: string[] = []): number {
   // Not with -e, under which Node has loaded node:crypto already.
   return Number(
-    execFileSync(process.execPath, [...flags, `${__dirname}/evaluate.cjs`, code], {
+    execFileSync(process.execPath, [...flags, join(app, 'evaluate.cjs'), code], {
       encoding: 'utf8',
     }),
   );
@@ -20,13 +36,15 @@ const FIRST_LOGINS = {
   'finding saltern, and no more': "Promise.resolve(require.resolve('saltern'))",
 };
 
-const coldStart = (call: string, before: string) => () =>
+const coldStart = (app: string, call: string, before: string) => () =>
   evaluate(
+    app,
     `${before}; const start = performance.now(); return ${call}.then(() => performance.now() - start);`,
   );
 
-const queued = (call: string): number =>
+const queued = (app: string, call: string): number =>
   evaluate(
+    app,
     `
   const { compare, hash, hashSync } = require('saltern');
   const stored = hashSync('x', 4).replace('04', '20');
@@ -38,26 +56,36 @@ const queued = (call: string): number =>
     ['--expose-gc'],
   );
 
-export async function footprint(): Promise<void> {
+async function measure(app: string): Promise<void> {
   for (const [title, before] of [
     ['From require() to a first answer at cost 4', ''],
     ['The same, with node:crypto loaded already', "require('node:crypto')"],
     [
       'The same, after a package with an exports map too',
-      "require('node:crypto'); require.resolve('tsx')",
+      "require('node:crypto'); require.resolve('other')",
     ],
   ] as const) {
     printTimings(
       title,
       await inTurns(
         80,
-        mapValues(FIRST_LOGINS, (call) => coldStart(call, before)),
+        mapValues(FIRST_LOGINS, (call) => coldStart(app, call, before)),
       ),
     );
   }
   printTable(
     'Resident bytes for each of 200,000 queued jobs',
     ['hash', 'compare'],
-    [[queued(`hash('password ' + i, 20)`), queued(`compare('password ' + i, stored)`)]],
+    [[queued(app, `hash('password ' + i, 20)`), queued(app, `compare('password ' + i, stored)`)]],
   );
+}
+
+export async function footprint(): Promise<void> {
+  const app = mkdtempSync(join(tmpdir(), 'saltern-'));
+  try {
+    install(app);
+    await measure(app);
+  } finally {
+    rmSync(app, { recursive: true });
+  }
 }
