@@ -44,8 +44,8 @@ jobs:
   pack:
     runs-on: ubuntu-24.04
     env:
-      ZIG_URL: https://ziglang.org/download/0.11.0/zig-linux-x86_64-0.11.0.tar.xz
-      ZIG_SHA256: 2d00e789fec4f71790a6e7bf83ff91d564943c5ee843c5fd966efc474b423047
+      ZIG_URL: https://ziglang.org/download/0.12.0/zig-linux-x86_64-0.12.0.tar.xz
+      ZIG_SHA256: c7ae866b8a76a568e2d5cfd31fe89cdb629bdd161fdd5018b29a4a0a17045cad
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-node@v4
