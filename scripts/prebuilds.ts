@@ -1,7 +1,7 @@
 // Cross-compiles every binary with Zig, taken from $ZIG or the PATH.
 // Usage: npm run prebuilds [-- part of a path, such as linux-x64] [--check]
 // With --check, it only compiles the sources that differ between targets, and links nothing.
-import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PREBUILDS, record, stateOf, TARGETS } from './support/manifest';
 import { ADDON_FLAGS, ADDON_SOURCES, ROOT, run, runAll } from './support/project';
@@ -102,6 +102,8 @@ async function build(file: string, target: string[]): Promise<void> {
     output,
   ]);
   mkdirSync(dirname(join(PREBUILDS, file)), { recursive: true });
+  // `npm run build` leaves a hard link to make's own output here, and a copy would overwrite both.
+  rmSync(join(PREBUILDS, file), { force: true });
   copyFileSync(output, join(PREBUILDS, file));
   record(file, 'zig');
 }
