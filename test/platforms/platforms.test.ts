@@ -25,7 +25,7 @@ function runtime(spec, file = 'bin/node') {
   return join(folder, 'package', file);
 }
 
-/** conda-forge's Node. For Arm, where it has none to install, npm's copy is used. */
+/** conda-forge's Node. The Arm tests use npm's copies. */
 function node(major, platform = 'linux-64', file = 'bin/node') {
   const folder = join(ROOT, '.cache', 'runtimes', `node-${platform}-${major}`);
   if (!existsSync(join(folder, file))) {
