@@ -1,6 +1,6 @@
 // Cold start and memory, each in a fresh process.
 import { execFileSync } from 'node:child_process';
-import { cpSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { hashSync } from 'saltern';
@@ -15,8 +15,6 @@ function install(app: string): void {
   for (const name of ['bcrypt', 'node-gyp-build'])
     copy(`node_modules/${name}`, `node_modules/${name}`);
   copy('bench/evaluate.cjs', 'evaluate.cjs');
-  copy('bench/evaluate.cjs', 'node_modules/other/index.js');
-  writeFileSync(join(app, 'node_modules/other/package.json'), '{ "exports": "./index.js" }');
 }
 
 function evaluate(app: string, code: string, flags: string[] = []): number {
@@ -28,12 +26,11 @@ function evaluate(app: string, code: string, flags: string[] = []): number {
   );
 }
 
-const HASH = JSON.stringify(hashSync('pw', 4));
+const HASH = JSON.stringify(hashSync('pw', 10));
 const FIRST_LOGINS = {
   bcrypt: `require('bcrypt').compare('pw', ${HASH})`,
   saltern: `require('saltern').compare('pw', ${HASH})`,
   'saltern/migrate': `new (require('saltern/migrate').PasswordPolicy)().verify('pw', ${HASH})`,
-  'finding saltern, and no more': "Promise.resolve(require.resolve('saltern'))",
 };
 
 const coldStart = (app: string, call: string, before: string) => () =>
@@ -58,17 +55,13 @@ const queued = (app: string, call: string): number =>
 
 async function measure(app: string): Promise<void> {
   for (const [title, before] of [
-    ['From require() to a first answer at cost 4', ''],
+    ['From require() to a first answer at cost 10', ''],
     ['The same, with node:crypto loaded already', "require('node:crypto')"],
-    [
-      'The same, after a package with an exports map too',
-      "require('node:crypto'); require.resolve('other')",
-    ],
   ] as const) {
     printTimings(
       title,
       await inTurns(
-        80,
+        40,
         mapValues(FIRST_LOGINS, (call) => coldStart(app, call, before)),
       ),
     );

@@ -1,5 +1,8 @@
 // Builds dist/, and this machine's addon if it is missing or stale. With --addon-if-possible, a
 // machine with no C++ compiler gets a package that runs on WebAssembly.
+//
+// `npm ci` and an install from a git URL run this as `prepublish`. It cannot be `prepare`, which npm
+// takes for an install script when it finds it in a tarball.
 import { chmodSync, copyFileSync, existsSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { libc } from '../lib/backend/system';

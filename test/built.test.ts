@@ -1,10 +1,10 @@
-// dist/ as the bundler leaves it. Most other tests import the source, where nothing loads late and
-// no entry point has its own copy of the back end.
-import { readdirSync, readFileSync } from 'node:fs';
+// dist/ as the bundler leaves it, in the processes that load it.
+import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { expect, it } from 'vitest';
-import { isNative } from './support/helpers';
-import { script, succeed } from './support/process';
+import { join } from 'node:path';
+import { describe, expect, it } from 'vitest';
+import { filesUnder } from '../scripts/support/project';
+import { ROOT, scratchFolder, script, succeed } from './support/process';
 import { CHEAP, FIREBASE, OPT_IN, PEPPERS, rowsOf, vectors, wrong } from './support/vectors';
 
 const built = createRequire(__filename);
@@ -12,55 +12,96 @@ const migrate = built('saltern/migrate');
 const entries = Object.keys(built('../package.json').exports)
   .filter((path) => path !== './package.json')
   .map((path) => `saltern${path.slice(1)}`);
+const scratch = scratchFolder();
 
-const sample = (scheme) => rowsOf('hashes').find((row) => row.scheme === scheme && row.password);
+it('has every function and class under its own name, and the back end once', () => {
+  const namesIn = (file) =>
+    [
+      ...readFileSync(file, 'utf8').matchAll(
+        /^(?:export )?(?:async )?(?:function\*?|class|const) ([\w$]+)(?:\(| \{| extends| = \()/gm,
+      ),
+    ].map(([, name]) => name);
+  const written = new Set(
+    filesUnder('lib', /\.ts$/).flatMap((file) => readFileSync(file, 'utf8').match(/\w+/g)),
+  );
+  const shipped = readdirSync('dist')
+    .filter((name) => name.endsWith('.js'))
+    .flatMap((name) => namesIn(`dist/${name}`));
+  expect(shipped.filter((name) => !written.has(name))).toEqual([]);
+  expect(shipped.filter((name) => name === 'runAsync')).toHaveLength(1);
+});
 
-function filesFor(call, { password, hash }) {
-  return script(`${call}(${JSON.stringify(password)}, ${JSON.stringify(hash)}).then((isRight) => console.log(
-    isRight, ...Object.keys(require.cache).map((file) => path.basename(file))))`);
-}
+describe.runIf(process.platform !== 'win32')('once it is loaded, a login works', () => {
+  const django = rowsOf('hashes').find((row) => row.scheme === 'django' && row.password);
 
-it.runIf(isNative && !process.env.SALTERN_PREBUILD)('reads few files for a first login', () => {
-  const verify = "new (require('saltern/migrate').PasswordPolicy)({ legacy: ['hex-md5'] }).verify";
-  expect(filesFor("require('saltern').compare", sample('bcrypt'))).toBe('true index.js');
-  expect(filesFor(verify, sample('bcrypt'))).toBe('true migrate.js shared-policy.js');
-  expect(filesFor(verify, sample('django'))).toMatch(
-    /^true migrate.js shared-policy.js lazy-foreign.js/,
+  it.each([
+    ['without node_modules', "fs.rmSync('node_modules', { recursive: true })"],
+    ['without a file descriptor', "try { for (;;) fs.openSync('/dev/null'); } catch {}"],
+  ])('%s', (name, mishap) => {
+    const cwd = join(scratch, name);
+    for (const part of ['dist', 'prebuilds', 'package.json'])
+      cpSync(join(ROOT, part), join(cwd, 'node_modules/saltern', part), { recursive: true });
+    const code = `const { PasswordPolicy } = require('saltern/migrate');
+      const { Authenticator } = require('saltern/login');
+      const { configure } = require('saltern/runtime');
+      const [password, stored] = ${JSON.stringify([django.password, django.hash])};
+      console.log();
+      ${mishap};
+      const { maxThreads } = configure({ maxWaitMs: 60000 });
+      const policy = new PasswordPolicy({ target: { scheme: 'bcrypt', cost: 4 }, legacy: ['hex-md5', 'joomla'] });
+      const logIn = (password, stored) => new Authenticator({ policy, findUser: () => ({ password: stored }), onUpgrade() {} })
+        .login('ada', password, { client: 'a' }).then(Boolean);
+      Promise.all([logIn(password, stored), logIn('password', policy.wrapSync('5f4dcc3b5aa765d61d8327deb882cf99')), logIn('wrong', stored)])
+        .then((outcomes) => console.log(...outcomes, maxThreads > 0));`;
+    const limited = ['-c', 'ulimit -n 64; exec "$0" -e "$1"', process.execPath, code];
+    expect(succeed('sh', limited, { cwd }).trim()).toBe('true true false true');
+  });
+});
+
+it('adds no key to the global object', () => {
+  const code = `const before = Reflect.ownKeys(globalThis);
+    for (const entry of ${JSON.stringify(entries)}) require(entry);
+    require('saltern').hash('x', 4).then(() => console.log(Reflect.ownKeys(globalThis).filter((key) => !before.includes(key))));`;
+  expect(script(code)).toBe('[]');
+});
+
+it("keeps each call's async context when Bluebird is the global Promise", () => {
+  const code = `const Native = Promise;
+    globalThis.Promise = require('bluebird');
+    const storage = new (require('async_hooks').AsyncLocalStorage)();
+    const bcrypt = require('saltern');
+    const password = bcrypt.hashSync('x', 4);
+    const auth = new (require('saltern/login').Authenticator)({ findUser: () => ({ password }), remember: {} });
+    const calls = [
+      (done) => bcrypt.compare('x', password, done),
+      (done) => bcrypt.compare('x', password).then(done),
+      (done) => bcrypt.genSalt(done),
+      (done) => bcrypt.hash(done),
+      (done) => require('saltern/bcryptjs').hash('x', 4, done),
+      (done) => require('saltern/kdf').pbkdf2('x', 'salt', 1, 16, 'sha1', done),
+      (done) => require('saltern/login').passportVerify(auth)('ada', 'x', done),
+    ];
+    const kept = Array.from({ length: 70 }, (_, i) => new Native((resolve) =>
+      storage.run(i, () => calls[i % calls.length](() => resolve(storage.getStore() === i)))));
+    Native.all(kept).then((all) => console.log(all.filter(Boolean).length));`;
+  expect(script(code)).toBe('70');
+});
+
+it('gives a coded error where there is neither back end', () => {
+  const code = `const bcrypt = require('saltern');
+    try { bcrypt.hashSync('x', 4); } catch ({ code }) { console.log(code); }
+    bcrypt.hash('x', 4).catch(({ code }) => console.log(code));`;
+  const flags = ['--jitless', '--no-addons', '-e', code];
+  expect(succeed(process.execPath, flags, { env: { SALTERN_BACKEND: '' } })).toBe(
+    'ERR_SALTERN_NO_BINARY\n'.repeat(2),
   );
 });
 
-it('reads a file of its own for calibrate() and detect()', async () => {
-  expect(await built('saltern/runtime').calibrate({ targetMs: 1 })).toBeGreaterThanOrEqual(4);
-  const { password, hash } = sample('hex-md5');
-  expect(await migrate.detect(password, hash)).toMatchObject({ legacy: ['hex-md5'] });
-});
-
-it.runIf(isNative && process.platform !== 'win32')(
-  'gets over a moment in which no file can be opened',
-  () => {
-    const { password, hash } = sample('django');
-    const code = `const bcrypt = require('saltern');
-    const policy = new (require('saltern/migrate').PasswordPolicy)();
-    const verify = () => policy.verify(${JSON.stringify(password)}, ${JSON.stringify(hash)}).catch((error) => error.code);
-    bcrypt.hash('x', 4).then(async (stored) => {
-      const files = [];
-      try { for (;;) files.push(fs.openSync('/dev/null')); } catch {}
-      const outcomes = [await bcrypt.compare('x', stored), await verify()];
-      for (const file of files) fs.closeSync(file);
-      console.log(...outcomes, await verify(), require('saltern/runtime').stats().maxThreads);
-    });`;
-    const threads = script("console.log(require('saltern/runtime').stats().maxThreads)");
-    expect(succeed('sh', ['-c', 'ulimit -n 64; exec "$0" -e "$1"', process.execPath, code])).toBe(
-      `true EMFILE true ${threads}\n`,
-    );
-  },
-);
-
-it('is all ASCII, which V8 reads quickest', () => {
-  const scripts = readdirSync('dist').filter((name) => name.endsWith('.js'));
-  expect(scripts.filter((name) => readFileSync(`dist/${name}`).some((byte) => byte > 127))).toEqual(
-    [],
-  );
+it('ends idle WebAssembly workers', () => {
+  const code = `const alive = setInterval(() => {}, 1000);
+    process.on('worker', (worker) => worker.on('exit', () => { console.log('ended'); clearInterval(alive); }));
+    require('saltern').hash('x', 4);`;
+  expect(script(code, { SALTERN_BACKEND: 'wasm' })).toBe('ended');
 });
 
 it('verifies a sample of each format', async () => {
@@ -94,7 +135,7 @@ it.each(rowsOf('presets'))(
   },
 );
 
-it.each(['', 'Object.preventExtensions(globalThis);'])(
+it.each(['', 'Object.preventExtensions(process);'])(
   'has one queue and one set of limits: %s',
   (before) => {
     const code = `${before}

@@ -85,7 +85,7 @@ it.skipIf(process.platform === 'win32').each(inLanguage('sh').filter(canRun))(
 
 it('documents exactly the error codes that there are', () => {
   const codesIn = (page) => new Set(textOf(page).match(/ERR_SALTERN_\w+/g));
-  expect(codesIn('docs/errors.md')).toEqual(codesIn('lib/core/error-class.ts'));
+  expect(codesIn('docs/errors.md')).toEqual(codesIn('lib/core/errors.ts'));
 });
 
 it('has no broken link', () => {

@@ -1,7 +1,7 @@
 // Hashing and comparing as the bcrypt packages do: any length of password, and false for a value
 // that is no bcrypt hash. The three drop-in entry points share these.
 import { backend } from '../backend';
-import type { BcryptTask } from '../backend/steps';
+import type { Task } from '../backend/task';
 import { bytesOf } from '../core/arguments';
 import { unpad } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
@@ -31,7 +31,7 @@ function formatHash({ salt, rounds }: BcryptRequest, minor: Minor, digest: Buffe
 }
 
 // These two are what a queued job keeps alive, so they take no more than they need.
-function* hashing(request: BcryptRequest, minor: Minor): BcryptTask<string> {
+function* hashing(request: BcryptRequest, minor: Minor): Task<string> {
   try {
     return formatHash(request, minor, yield request);
   } finally {
@@ -39,7 +39,7 @@ function* hashing(request: BcryptRequest, minor: Minor): BcryptTask<string> {
   }
 }
 
-function* comparing(requests: BcryptRequest[], minor: Minor, stored: string): BcryptTask<boolean> {
+function* comparing(requests: BcryptRequest[], minor: Minor, stored: string): Task<boolean> {
   try {
     for (let i = 0; i < requests.length; i++) {
       const request = requests[i] as BcryptRequest;
@@ -58,7 +58,7 @@ export function hashBcrypt(
   password: Buffer,
   setting: BcryptSetting,
   dialect: Dialect,
-): BcryptTask<string> {
+): Task<string> {
   try {
     checkDemands({ maxCost: setting.cost });
     return hashing(bcryptRequest(password, setting, dialect), setting.minor);
@@ -83,7 +83,7 @@ function requestsFor(password: unknown, setting: BcryptSetting): BcryptRequest[]
   return requests;
 }
 
-export function compareBcrypt(password: unknown, hash: string): BcryptTask<boolean> {
+export function compareBcrypt(password: unknown, hash: string): Task<boolean> {
   const stored = unpad(hash);
   const setting = parseSetting(stored);
   if (setting === null || stored.length !== 59 + setting.minor.length)

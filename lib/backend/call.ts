@@ -1,7 +1,9 @@
 // The state of one async call: the step that it is waiting for, and its padding job if it has one.
 // It ends that wait when the step ends, when the signal fires, or when the queue refuses a job.
+
 import { type AsyncOptions, abortError, clientOf, onAbort, signalOf } from '../core/abort';
 import type { SalternError } from '../core/errors';
+import { NativePromise } from '../core/promise';
 import { isForOpenSsl, runInOpenSsl } from './fips';
 import { Job, type JobOwner } from './job';
 import type { Request } from './requests';
@@ -117,7 +119,7 @@ export class Call implements JobOwner {
 
   #await(job: Job | undefined): Promise<Result> {
     this.#awaited = job;
-    return new Promise((resolve, reject) => {
+    return new NativePromise((resolve, reject) => {
       this.#resolve = resolve;
       this.#reject = reject;
     });

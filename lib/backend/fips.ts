@@ -1,6 +1,8 @@
 // In FIPS mode, PBKDF2 must run in OpenSSL's validated module, so it goes to node:crypto. It then
 // bypasses the queue, and cannot be stopped once it has begun.
+
 import { SalternError } from '../core/errors';
+import { NativePromise } from '../core/promise';
 import { nodeCrypto } from '.';
 import type { NodeCrypto } from './interface';
 import type { Request } from './requests';
@@ -28,11 +30,11 @@ function refusal(cause: unknown): SalternError {
 }
 
 export function runInOpenSsl({ password, salt, rounds, length, digest }: Pbkdf2): Promise<Buffer> {
-  return new Promise<Buffer>((resolve, reject) =>
+  return new NativePromise<Buffer>((resolve, reject) =>
     (nodeCrypto() as NodeCrypto).pbkdf2(password, salt, rounds, length, digest, (error, key) =>
       error ? reject(error) : resolve(key),
     ),
-  ).catch((error) => Promise.reject(refusal(error)));
+  ).catch((error) => NativePromise.reject(refusal(error)));
 }
 
 /** As Backend.runSync(). */

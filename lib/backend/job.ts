@@ -1,7 +1,7 @@
 // One job of an async call, from its submission to its end, and the event that tells of it.
 import type { SalternError } from '../core/errors';
 import { backend, channel, queue } from '.';
-import { type Channel, Place } from './interface';
+import { Place } from './interface';
 import type { Queued } from './queue';
 import type { Request } from './requests';
 
@@ -25,8 +25,7 @@ export interface JobOwner {
   ended(job: Job, result: Buffer | null): void;
 }
 
-let made: Channel | undefined;
-const events = (): Channel => (made ??= channel('saltern:job'));
+const events = channel('saltern:job');
 
 export class Job implements Queued {
   id = 0;
@@ -50,8 +49,7 @@ export class Job implements Queued {
       if ((error as SalternError).code === 'ERR_SALTERN_QUEUE_FULL') this.#publish('shed', 0, 0);
       throw error;
     }
-    // Last, so that the first job runs while Node loads the channel's module.
-    this.#submittedAt = events().hasSubscribers || owner.isTraced ? performance.now() : undefined;
+    this.#submittedAt = events.hasSubscribers || owner.isTraced ? performance.now() : undefined;
   }
 
   get client(): string | undefined {
@@ -82,10 +80,10 @@ export class Job implements Queued {
 
   #publish(outcome: JobEvent['outcome'], waitMs: number, workMs: number): void {
     this.#owner.waited?.(this, waitMs);
-    if (!events().hasSubscribers) return;
+    if (!events.hasSubscribers) return;
     // Later, so that a subscriber that hashes does not find the queue in the middle of a change.
     const event: JobEvent = { algorithm: this.#algorithm, outcome, waitMs, workMs };
-    if (outcome === 'done') events().publish(event);
-    else queueMicrotask(() => events().publish(event));
+    if (outcome === 'done') events.publish(event);
+    else queueMicrotask(() => events.publish(event));
   }
 }

@@ -1,17 +1,19 @@
-// What this process really has: cores, memory, pool threads.
+// What this process really has: cores, memory, pool threads. The files that tell are read at load,
+// since a server may later drop its rights or run out of descriptors.
+import { availableParallelism, totalmem } from 'node:os';
 import { posix } from 'node:path';
 import { orElse, readText, variable } from './system';
 
 type Read = (path: string) => string | undefined;
 
-const os = (): typeof import('node:os') => require('node:os');
-
 /** The default budget for memory-hard jobs, and the most that they can have without being killed. */
-export function memory(): { budget: number; ceiling: number } {
-  const machine = orElse(2 ** 32, () => os().totalmem());
+function findMemory(): { budget: number; ceiling: number } {
+  const machine = orElse(2 ** 32, totalmem);
   const total = Math.min(machine, orElse(0, () => process.constrainedMemory()) || machine);
   return { budget: Math.floor(total / 4), ceiling: Math.floor(total * 0.9) };
 }
+
+export const memory = findMemory();
 
 /** The tightest CPU quota on this process's control group or its ancestors, in cores. */
 export function quotaCores(read: Read = readText): number {
@@ -38,15 +40,10 @@ export function quotaCores(read: Read = readText): number {
  * Node 20 does not count a container's quota. A fraction rounds down: throttling stalls the event
  * loop too.
  */
-export function cores(): number {
-  return Math.max(
-    1,
-    Math.min(
-      orElse(1, () => os().availableParallelism()),
-      Math.floor(quotaCores()),
-    ),
-  );
-}
+export const cores = Math.max(
+  1,
+  Math.min(orElse(1, availableParallelism), Math.floor(quotaCores())),
+);
 
 /** libuv's reading of UV_THREADPOOL_SIZE: atoi() into an unsigned, then 1 to 1,024. */
 export function parsePoolSize(value: string | undefined): number {
@@ -55,12 +52,13 @@ export function parsePoolSize(value: string | undefined): number {
   return size < 0 ? 1024 : Math.min(size, 1024);
 }
 
+const atLaunch = /(?:^|\0)UV_THREADPOOL_SIZE=([^\0]*)/.exec(readText('/proc/self/environ') ?? '');
+
 /**
  * libuv reads the variable when the pool is first used, so a value set since launch may have come
  * too late. `asked` is the size if it did not; `certain` is the size that holds either way.
  */
 export function poolSize(): { asked: number; certain: number } {
   const asked = parsePoolSize(variable('UV_THREADPOOL_SIZE'));
-  const atLaunch = /(?:^|\0)UV_THREADPOOL_SIZE=([^\0]*)/.exec(readText('/proc/self/environ') ?? '');
   return { asked, certain: Math.min(asked, parsePoolSize(atLaunch?.[1])) };
 }

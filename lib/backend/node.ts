@@ -1,4 +1,6 @@
 // Node, Bun and Deno: the addon wherever it loads, and else WebAssembly.
+import crypto from 'node:crypto';
+import { channel } from 'node:diagnostics_channel';
 import { invalidArgument, SalternError } from '../core/errors';
 import { shared } from '../core/shared';
 import type { Backend, Platform } from './interface';
@@ -38,18 +40,11 @@ export const choice = shared(`backend ${demanded}`, choose);
 
 export const { backend } = choice;
 
-// Required on first use: node:crypto takes longer to load than all of this package.
-let crypto: typeof import('node:crypto') | undefined;
-const nodeCrypto = (): typeof import('node:crypto') => (crypto ??= require('node:crypto'));
-
 export const platform: Platform = {
   backend,
   queue: shared(`queue ${demanded}`, () => new FairQueue(backend)),
-  channel: (name) =>
-    (require('node:diagnostics_channel') as typeof import('node:diagnostics_channel')).channel(
-      name,
-    ),
-  nodeCrypto,
-  fillRandom: (bytes) => void nodeCrypto().randomFillSync(bytes),
+  channel,
+  nodeCrypto: () => crypto,
+  fillRandom: (bytes) => void crypto.randomFillSync(bytes),
   warn: (message, code) => process.emitWarning(message, { code }),
 };

@@ -7,7 +7,6 @@ import { backend } from '.';
 import { Call } from './call';
 import { isForOpenSsl, runInOpenSslSync } from './fips';
 import type { Request } from './requests';
-import { performEach } from './steps';
 
 /** Work that has started already, outside the scheduler. */
 export interface Wait {
@@ -63,7 +62,18 @@ export function runSync<T>(task: Task<T>): T {
     }
   }
 
-  return performEach(task, perform);
+  let state = task.next();
+  while (!state.done) {
+    let result: Buffer;
+    try {
+      result = perform(state.value);
+    } catch (error) {
+      state = task.throw(error);
+      continue;
+    }
+    state = task.next(result);
+  }
+  return state.value;
 }
 
 /**

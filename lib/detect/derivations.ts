@@ -38,8 +38,8 @@ const PBKDF2_LENGTHS = [
   [660_000, 1],
   [1_500_000, 4],
 ] as const;
-const SCRYPT_COSTS: [ScryptCosts, number][] = Array.from({ length: 15 }, (_, i) => i + 4).flatMap(
-  (logN) =>
+const scryptGuesses = (): [ScryptCosts, number][] =>
+  Array.from({ length: 15 }, (_, i) => i + 4).flatMap((logN) =>
     [8, 16, 1, 4, 2, 32].flatMap((blockSize, r) =>
       [1, 2, 3, 4, 5, 8, 10, 16].flatMap((parallelism, p): [ScryptCosts, number][] => {
         const work = logN + Math.log2(blockSize * parallelism);
@@ -54,7 +54,7 @@ const SCRYPT_COSTS: [ScryptCosts, number][] = Array.from({ length: 15 }, (_, i) 
           : [];
       }),
     ),
-);
+  );
 
 const isOuter = ({ guess }: Case): boolean => typeof guess.encoding === 'string';
 
@@ -257,8 +257,9 @@ export function* tryScrypt(
 
 export function* searchScrypt(search: Search): Task<void> {
   const inputs = inputsOf(search);
+  const guesses = scryptGuesses();
   for (let total = -MOST_DISCOUNT; total <= MAX_COST; total++) {
-    for (const [costs, cost] of SCRYPT_COSTS) {
+    for (const [costs, cost] of guesses) {
       if (cost > total || 128 * costs.blockSize * 2 ** costs.logN > limits.maxMemory) continue;
       yield* inputs(
         () => total - cost,

@@ -17,9 +17,10 @@ import {
 
 export { SalternError } from '../core/errors';
 
-export const argon2d = 0;
-export const argon2i = 1;
-export const argon2id = 2;
+// As constants, they stay 0, 1 and 2 inside an object literal.
+export const argon2d = 0 as const;
+export const argon2i = 1 as const;
+export const argon2id = 2 as const;
 
 export interface VerifyOptions extends AsyncOptions {
   /** A key that is not stored with the hash. */
@@ -28,22 +29,22 @@ export interface VerifyOptions extends AsyncOptions {
 
 export interface Options extends VerifyOptions {
   /** In bytes. Default 32. */
-  hashLength?: number;
+  hashLength?: number | undefined;
   /** Default 3. */
-  timeCost?: number;
+  timeCost?: number | undefined;
   /** In KiB. Default 65,536. */
-  memoryCost?: number;
+  memoryCost?: number | undefined;
   /** Default 4. */
-  parallelism?: number;
+  parallelism?: number | undefined;
   /** Default argon2id. */
-  type?: 0 | 1 | 2;
+  type?: 0 | 1 | 2 | undefined;
   /** 0x13, the default, or 0x10. */
-  version?: number;
+  version?: number | undefined;
   /** Default: 16 random bytes. */
-  salt?: Uint8Array;
-  associatedData?: Uint8Array;
+  salt?: Uint8Array | undefined;
+  associatedData?: Uint8Array | undefined;
   /** Give the digest's bytes in place of a string. */
-  raw?: boolean;
+  raw?: boolean | undefined;
 }
 
 const DEFAULTS = {

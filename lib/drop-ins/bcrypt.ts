@@ -12,12 +12,12 @@ import {
   freshSetting,
   parseSetting,
 } from '../algorithms/bcrypt-setting';
-import { backend } from '../backend';
-import { type BcryptTask, performEach, queueEach } from '../backend/steps';
+import { runAsync, runSync, type Task } from '../backend/task';
 import { bytesOf, isTextOrBytes } from '../core/arguments';
 import { toCallback } from '../core/callback';
 import { unpad } from '../core/encodings';
 import { invalidArgument, SalternError } from '../core/errors';
+import { NativePromise } from '../core/promise';
 
 export { type ErrorCode, SalternError } from '../core/errors';
 
@@ -45,7 +45,7 @@ function givenSetting(salt: string): BcryptSetting {
   );
 }
 
-function hashing(data: unknown, salt: unknown): BcryptTask<string> {
+function hashing(data: unknown, salt: unknown): Task<string> {
   if ((data ?? null) === null || (salt ?? null) === null)
     throw invalidArgument('data and salt arguments required');
   if (!isTextOrBytes(data) || (typeof salt !== 'string' && typeof salt !== 'number'))
@@ -55,23 +55,23 @@ function hashing(data: unknown, salt: unknown): BcryptTask<string> {
 }
 
 // bcrypt words the type error differently in its sync and async forms.
-function comparing(data: unknown, hash: unknown, wrongTypes: string): BcryptTask<boolean> {
+function comparing(data: unknown, hash: unknown, wrongTypes: string): Task<boolean> {
   if ((data ?? null) === null || (hash ?? null) === null) throw invalidArgument(COMPARE_MISSING);
   if (!isTextOrBytes(data) || typeof hash !== 'string') throw invalidArgument(wrongTypes);
   return compareBcrypt(data, hash);
 }
 
-const runSync = <T>(task: BcryptTask<T>): T => performEach(task, backend.runSync);
-
 function answer<T>(callback: unknown, start: () => T | Promise<T>): Promise<T> | undefined {
   if (callback && typeof callback !== 'function') {
-    return Promise.reject(invalidArgument('cb must be a function or null to return a Promise'));
+    return NativePromise.reject(
+      invalidArgument('cb must be a function or null to return a Promise'),
+    );
   }
   let promise: Promise<T>;
   try {
-    promise = Promise.resolve(start());
+    promise = NativePromise.resolve(start());
   } catch (error) {
-    promise = Promise.reject(error);
+    promise = NativePromise.reject(error);
   }
   if (!callback) return promise;
   toCallback(promise, callback as Callback<T>, undefined);
@@ -81,7 +81,8 @@ function answer<T>(callback: unknown, start: () => T | Promise<T>): Promise<T> |
 /** A callback in place of an argument gets the error. */
 function misplacedCallback(message: string, ...values: unknown[]): boolean {
   const callback = values.find((value) => typeof value === 'function');
-  if (callback !== undefined) answer(callback, () => Promise.reject(invalidArgument(message)));
+  if (callback !== undefined)
+    answer(callback, () => NativePromise.reject(invalidArgument(message)));
   return callback !== undefined;
 }
 
@@ -132,7 +133,7 @@ export function hash(
   callback?: unknown,
 ): Promise<string> | undefined {
   if (misplacedCallback(HASH_TYPES, data, salt)) return undefined;
-  return answer(callback, () => queueEach(hashing(data, salt)));
+  return answer(callback, () => runAsync(hashing(data, salt)));
 }
 
 /**
@@ -158,7 +159,7 @@ export function compare(
 ): Promise<boolean> | undefined {
   if (misplacedCallback(COMPARE_MISSING, data, encrypted)) return undefined;
   return answer(callback, () =>
-    queueEach(comparing(data, encrypted, 'data and hash must be strings')),
+    runAsync(comparing(data, encrypted, 'data and hash must be strings')),
   );
 }
 

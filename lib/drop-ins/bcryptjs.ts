@@ -25,7 +25,10 @@ export { SalternError } from '../core/errors';
 // Not core's, whose declarations need @types/node.
 type Password = string | Uint8Array;
 
+/** `result` is absent after an error. */
 export type Callback<T> = (err: Error | null, result?: T) => void;
+/** As @types/bcryptjs 2 declares it, and as callers of either version may. */
+type ResultCallback<T> = (err: Error | null, result: T) => void;
 /** Called with 0, then about every 100 ms with the share that is done, then with 1. */
 export type ProgressCallback = (percentage: number) => void;
 export type RandomFallback = (length: number) => number[];
@@ -113,8 +116,8 @@ export function genSaltSync(rounds?: number): string {
 
 /** @example await genSalt(12); // '$2b$12$…' */
 export function genSalt(rounds?: number): Promise<string>;
-export function genSalt(callback: Callback<string>): void;
-export function genSalt(rounds: number, callback: Callback<string>): void;
+export function genSalt(callback: ResultCallback<string>): void;
+export function genSalt(rounds: number, callback: ResultCallback<string>): void;
 export function genSalt(...values: unknown[]): Promise<string> | undefined {
   const rounds = typeof values[0] === 'function' ? undefined : values[0];
   if (rounds !== undefined && typeof rounds !== 'number')
@@ -135,7 +138,7 @@ export function hash(password: Password, salt?: number | string): Promise<string
 export function hash(
   password: Password,
   salt: number | string,
-  callback?: Callback<string>,
+  callback?: ResultCallback<string>,
   progressCallback?: ProgressCallback,
 ): void;
 export function hash(
@@ -157,7 +160,7 @@ export function compare(password: Password, stored: string): Promise<boolean>;
 export function compare(
   password: Password,
   stored: string,
-  callback?: Callback<boolean>,
+  callback?: ResultCallback<boolean>,
   progressCallback?: ProgressCallback,
 ): void;
 export function compare(

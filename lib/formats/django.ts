@@ -100,14 +100,14 @@ const HASHERS = new Map<string, DjangoHasher>(
   } satisfies Record<string, DjangoHasher>),
 );
 
-const algorithmOf = (text: string): string => text.slice(0, Math.max(0, text.indexOf('$')));
+const hasherNameOf = (text: string): string => text.slice(0, Math.max(0, text.indexOf('$')));
 
 export const django: Scheme = {
   name,
   split: (stored) =>
-    isPasswordHash(stored) ? null : (HASHERS.get(algorithmOf(stored))?.split(stored) ?? null),
+    isPasswordHash(stored) ? null : (HASHERS.get(hasherNameOf(stored))?.split(stored) ?? null),
   read(setting, digestLength) {
-    const algorithm = algorithmOf(setting);
+    const algorithm = hasherNameOf(setting);
     const hasher = HASHERS.get(algorithm)?.read(setting.slice(algorithm.length + 1), digestLength);
     if (hasher === undefined) throw malformed(name, 'it names no hasher of Django');
     return { ...hasher, parameters: { hasher: algorithm, ...hasher.parameters } };

@@ -23,7 +23,7 @@ interface Kind {
   read(setting: string, digestLength: number): Hasher;
 }
 
-const pbkdf2: Kind = {
+const pbkdf2Kind: Kind = {
   split: (body) => splitEncoded(name, body, 'hex'),
   read(setting, digestLength) {
     const [salt = '', rounds] = fieldsOf(name, /^\$1\$([^$]*)\$([^$]*)\$$/, setting);
@@ -37,7 +37,7 @@ const pbkdf2: Kind = {
   },
 };
 
-function scram(digest: 'sha1' | 'sha256'): Kind {
+function scramKind(digest: 'sha1' | 'sha256'): Kind {
   return {
     split(body) {
       const [setting = '', ...keys] = fieldsOf(name, /^([^,]*,[^,]*),([^,]*),([^,]*)$/, body);
@@ -101,26 +101,26 @@ const otp: Kind = {
 };
 
 const KINDS = new Map<string, Kind>([
-  ['{PBKDF2}', pbkdf2],
-  ['{SCRAM-SHA-1}', scram('sha1')],
-  ['{SCRAM-SHA-256}', scram('sha256')],
+  ['{PBKDF2}', pbkdf2Kind],
+  ['{SCRAM-SHA-1}', scramKind('sha1')],
+  ['{SCRAM-SHA-256}', scramKind('sha256')],
   ['{CRAM-MD5}', cramMd5],
   ['{HMAC-MD5}', cramMd5],
   ['{OTP}', otp],
 ]);
 
-const labelOf = (text: string): string => text.slice(0, text.indexOf('}') + 1).toUpperCase();
+const upperLabelOf = (text: string): string => text.slice(0, text.indexOf('}') + 1).toUpperCase();
 
 export const dovecot: Scheme = {
   name,
   split(stored) {
-    const label = stored[0] === '{' ? labelOf(stored) : '';
+    const label = stored[0] === '{' ? upperLabelOf(stored) : '';
     if (label === '{PBKDF2}' && stored[label.length] !== '$') return null;
     const parts = KINDS.get(label)?.split(stored.slice(label.length));
     return parts ? { ...parts, setting: label + parts.setting } : null;
   },
   read(setting, digestLength) {
-    const label = labelOf(setting);
+    const label = upperLabelOf(setting);
     const hasher = KINDS.get(label)?.read(setting.slice(label.length), digestLength);
     if (hasher === undefined) throw cutShort(name);
     return { ...hasher, parameters: { kind: label.slice(1, -1), ...hasher.parameters } };

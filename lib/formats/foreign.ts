@@ -1,5 +1,5 @@
 // The formats that name themselves and that Saltern does not write. A new one is a file beside this one
-// and a row here. On Node they load at the first value that is in none of the written formats.
+// and a row here.
 
 import { adonisBcrypt } from './adonis-bcrypt';
 import { atlassian } from './atlassian';
@@ -26,7 +26,8 @@ import { looksLikeDjango, werkzeug } from './werkzeug';
 import { wordpress } from './wordpress';
 import { yescrypt } from './yescrypt';
 
-const FOREIGN: readonly Scheme[] = [
+/** No two of them read the same value, but for Django's and Werkzeug's oldest. */
+export const FOREIGN: readonly Scheme[] = [
   sha256Crypt,
   md5Crypt,
   apr1,
@@ -53,11 +54,6 @@ const FOREIGN: readonly Scheme[] = [
   scram,
   imported,
 ];
-
-/** No two of them read the same value, but for Django's and Werkzeug's oldest. */
-export function foreignSchemes(): readonly Scheme[] {
-  return FOREIGN;
-}
 
 /**
  * For a value or setting in the layout that Django and Werkzeug share: those of the two that this

@@ -16,7 +16,7 @@ function split(name: string, prefix: RegExp, stored: string): Parts | null {
     : splitCharacters(name, stored, head.length + 9, charactersFor(head.at(-2)));
 }
 
-function read(name: string, setting: string, digestLength: number): Hasher {
+function readPortable(name: string, setting: string, digestLength: number): Hasher {
   // The count is 2^7 to 2^30: the characters 5 to S.
   const [upgraded, id, log = '', salt = ''] = fieldsOf(
     name,
@@ -45,7 +45,7 @@ function portable(name: string, prefix: RegExp): Scheme {
   return {
     name,
     split: (stored) => split(name, prefix, stored),
-    read: (setting, digestLength) => read(name, setting, digestLength),
+    read: (setting, digestLength) => readPortable(name, setting, digestLength),
   };
 }
 

@@ -7,7 +7,7 @@ import { bcryptSha256 } from './bcrypt-sha256';
 import { betterAuth } from './better-auth';
 import type { Scheme } from './common/scheme';
 import { desCrypt } from './des-crypt';
-import { foreignSchemes } from './foreign';
+import { FOREIGN } from './foreign';
 import { hexMd5, hexSha1, hexSha256, hexSha512 } from './hex';
 import { mysql41 } from './mysql41';
 import { pbkdf2 } from './pbkdf2';
@@ -38,7 +38,7 @@ export const OPT_IN: readonly Scheme[] = [
 
 export function builtInNamed(name: string): Scheme | undefined {
   const isNamed = (scheme: Scheme): boolean => scheme.name === name;
-  return WRITTEN.find(isNamed) ?? OPT_IN.find(isNamed) ?? foreignSchemes().find(isNamed);
+  return WRITTEN.find(isNamed) ?? OPT_IN.find(isNamed) ?? FOREIGN.find(isNamed);
 }
 
 /**

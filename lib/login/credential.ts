@@ -4,8 +4,8 @@ import { DIGEST_BYTES, DIGEST_NAMES, digestNameOf, digestOf } from '../algorithm
 import { bytesOf, integerOf, isBytes, isTextOrBytes, kindOf } from '../core/arguments';
 import { malformed, SalternError } from '../core/errors';
 import { readWith, type Scheme } from '../formats/common/scheme';
-import { saltedDigest } from '../formats/configurable';
 import { desCrypt } from '../formats/des-crypt';
+import { saltedDigest } from '../formats/salted-digest';
 import { builtInNamed } from '../formats/table';
 import type { Legacy, Stored } from '../policy';
 import { columnsOf } from '../policy/stored';

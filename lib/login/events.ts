@@ -1,7 +1,6 @@
 // The diagnostics channel `saltern:login`.
 import { channel } from '../backend';
 import type { Trace } from '../backend/call';
-import type { Channel } from '../backend/interface';
 import { hasCode } from '../core/errors';
 
 /** What is published for each login() and checkPassword(). It has no name, client or secret. */
@@ -24,20 +23,19 @@ export interface LoginTrace extends Trace {
   foundAt?: number;
 }
 
-let events: Channel | undefined;
+const events = channel('saltern:login');
 
 /** `login` gets a trace to fill in only if there is a subscriber. */
 export function observed<User>(
   login: (trace?: LoginTrace) => Promise<User | null>,
 ): Promise<User | null> {
-  events ??= channel('saltern:login');
   if (!events.hasSubscribers) return login();
   const trace: LoginTrace = { waitMs: 0, scheme: null };
 
   function publish(outcome: LoginEvent['outcome']): void {
     const { scheme, waitMs, foundAt, isUpgraded = false } = trace;
     const workMs = foundAt === undefined ? 0 : Math.max(0, performance.now() - foundAt - waitMs);
-    events?.publish({ outcome, scheme, upgraded: isUpgraded, waitMs, workMs } satisfies LoginEvent);
+    events.publish({ outcome, scheme, upgraded: isUpgraded, waitMs, workMs } satisfies LoginEvent);
   }
 
   return login(trace).then(

@@ -1,7 +1,9 @@
 // The adapter for Express and Connect sessions.
+
 import { checkFunction, checkObject } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import type { Password } from '../core/password';
+import { NativePromise } from '../core/promise';
 import type { Authenticator } from './authenticator';
 import { forRequest, type HttpRequest } from './connection';
 
@@ -55,7 +57,7 @@ function sessionOf({ session }: Request): Session {
 }
 
 function perform(session: Session, method: 'regenerate' | 'save'): Promise<void> {
-  return new Promise((resolve, reject) =>
+  return new NativePromise((resolve, reject) =>
     session[method]((error) => (error ? reject(error) : resolve())),
   );
 }

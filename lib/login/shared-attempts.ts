@@ -1,5 +1,7 @@
 // Lets equal attempts that overlap in time wait for one check.
+
 import { abortError, onAbort } from '../core/abort';
+import { NativePromise } from '../core/promise';
 
 interface Running<T> {
   outcome: Promise<T>;
@@ -26,7 +28,7 @@ export class SharedAttempts<T> {
     let stopWatching: (() => void) | undefined;
     running.waiting++;
     try {
-      return await new Promise<T>((resolve, reject) => {
+      return await new NativePromise<T>((resolve, reject) => {
         outcome.then(resolve, reject);
         stopWatching = signal && onAbort(signal, () => reject(abortError(signal)));
       });

@@ -11,18 +11,15 @@ export type {
   Parts,
   Scheme,
 } from '../formats/common/scheme';
+export { type FirebaseScryptOptions, firebaseScrypt } from '../formats/firebase-scrypt';
 export {
-  type FirebaseScryptOptions,
-  firebaseScrypt,
   type PassportLocalMongooseOptions,
-  type PepperedBcryptOptions,
   passportLocalMongoose,
-  pepperedBcrypt,
-  type SaltedDigestOptions,
-  saltedDigest,
-  stretchedHash,
-} from '../formats/configurable';
+} from '../formats/passport-local-mongoose';
+export { type PepperedBcryptOptions, pepperedBcrypt } from '../formats/peppered-bcrypt';
 export type { RecipeOptions } from '../formats/recipe';
+export { type SaltedDigestOptions, saltedDigest } from '../formats/salted-digest';
+export { stretchedHash } from '../formats/stretched';
 export { AutoMigration, type AutoMigrationOptions } from './auto-migration';
 export type { Legacy, LegacyEntry, LegacyName } from './legacy';
 export type { PepperOptions, PolicyOptions } from './options';

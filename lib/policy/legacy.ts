@@ -3,10 +3,10 @@ import { checkFunction, checkObject, kindOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import type { Scheme } from '../formats/common/scheme';
 import { SCHEME_NAME } from '../formats/envelope';
-import type { PresetName } from '../formats/presets';
+import { PRESET_NAMES, type PresetName } from '../formats/presets';
 import { type RecipeOptions, recipeScheme } from '../formats/recipe';
 import { builtInNamed, OPT_IN, RESERVED_NAMES } from '../formats/table';
-import { type PresetOptions, presetNames, presetSchemes } from './presets';
+import { type PresetOptions, presetSchemes } from './presets';
 import { presetOfVariant } from './variants';
 
 export type LegacyName =
@@ -24,13 +24,13 @@ export type LegacyEntry = LegacyName | PresetOptions | RecipeOptions | Scheme;
 export type Legacy = readonly LegacyEntry[];
 
 export function legacyNames(): LegacyName[] {
-  return [...OPT_IN.map(({ name }) => name as LegacyName), ...presetNames()];
+  return [...OPT_IN.map(({ name }) => name as LegacyName), ...PRESET_NAMES];
 }
 
 function namedSchemes(entry: string): Scheme[] {
   const optIn = OPT_IN.find(({ name }) => name === entry);
   if (optIn) return [optIn];
-  const preset = presetNames().find((name) => name === entry);
+  const preset = PRESET_NAMES.find((name) => name === entry);
   if (preset) return presetSchemes({ preset });
   // Naming a format that is always read does no harm.
   if (builtInNamed(entry)) return [];

@@ -19,10 +19,6 @@ export interface PresetOptions {
   secret?: string | Uint8Array | undefined;
 }
 
-export function presetNames(): PresetName[] {
-  return PRESET_NAMES;
-}
-
 /** Made once, so that a preset which is listed twice is one scheme. */
 const plainPresets = new Map<PresetName, Scheme[]>();
 

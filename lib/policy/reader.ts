@@ -11,7 +11,7 @@ import type { Hasher, Parts, Scheme, SchemeReading } from '../formats/common/sch
 import { desCrypt } from '../formats/des-crypt';
 import { isEnvelope } from '../formats/envelope';
 import { type EnvelopeContext, type OldReading, readEnvelope } from '../formats/envelope-reading';
-import { djangoOrWerkzeug, foreignSchemes } from '../formats/foreign';
+import { djangoOrWerkzeug, FOREIGN } from '../formats/foreign';
 import { builtInNamed, OPT_IN, RESERVED_NAMES, UNSUPPORTED, WRITTEN } from '../formats/table';
 import { withoutOverlap } from './overlap';
 import { columnsOf, type Stored } from './stored';
@@ -194,7 +194,7 @@ export class Reader {
     if (!WRITTEN.some(takeBuiltIn)) {
       const alike = djangoOrWerkzeug(value, this.#origin);
       if (alike) alike.forEach(takeBuiltIn);
-      else foreignSchemes().some((scheme) => !this.#isHidden(scheme, hides) && takeBuiltIn(scheme));
+      else FOREIGN.some((scheme) => !this.#isHidden(scheme, hides) && takeBuiltIn(scheme));
     }
 
     if (readings.length > 0) return withoutOverlap(readings) as Readings;

@@ -10,7 +10,7 @@ import { PasswordPolicy } from '../policy';
  * use.
  */
 export function widenPool(): void {
-  if (cores() >= 4) process.env.UV_THREADPOOL_SIZE ??= String(cores() + 1);
+  if (cores >= 4) process.env.UV_THREADPOOL_SIZE ??= String(cores + 1);
 }
 
 /** How many hashes keep every lane of every thread busy. */

@@ -2,14 +2,14 @@
 
 import { describe, expect, it } from 'vitest';
 import { resolveAlias } from '../../lib/formats/aliases';
-import { foreignSchemes } from '../../lib/formats/foreign';
+import { FOREIGN } from '../../lib/formats/foreign';
 import { OPT_IN as OPT_IN_SCHEMES, WRITTEN } from '../../lib/formats/table';
 import { PasswordPolicy } from '../../lib/migrate';
 import { coded } from '../support/helpers';
 import { CHEAP, OPT_IN, PARAMETERISED, PEPPERS, vectors, wrong } from '../support/vectors';
 
 const rows = ['hashes', 'variants', 'own-formats', 'released', 'imports'].flatMap(vectors);
-const SELF_NAMING = [...WRITTEN, ...foreignSchemes()];
+const SELF_NAMING = [...WRITTEN, ...FOREIGN];
 const schemes = [...SELF_NAMING, ...OPT_IN_SCHEMES, ...PARAMETERISED];
 const pepper = { keys: PEPPERS, current: null };
 

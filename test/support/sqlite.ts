@@ -1,4 +1,4 @@
-import { findDriver } from '../../lib/tables/databases/dialect';
+import { findDriver } from '../../lib/tables/databases/driver';
 
 /** better-sqlite3 may need a compiler, so it is no dev dependency. `.ci/run` installs it. */
 export const hasSqliteDriver = Boolean(

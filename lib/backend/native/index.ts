@@ -1,12 +1,11 @@
 // The addon as a back end. Its scheduler and its limits hold for every thread of the process.
 import { type ErrorCode, messageOf, SalternError } from '../../core/errors';
 import { idleTimer } from '../idle';
-import type { Backend, Done } from '../interface';
+import type { Backend, Done, PoolSettings } from '../interface';
 import { parseKernels } from '../kernels';
+import { cores, memory, poolSize } from '../machine';
 import { isMemoryHard } from '../requests';
-import { orElse, variable } from '../system';
 import type { Addon } from './addon';
-import { configureAddon } from './limits';
 
 function classed<Arguments extends unknown[], Result>(
   call: (...values: Arguments) => Result,
@@ -23,25 +22,25 @@ function classed<Arguments extends unknown[], Result>(
   };
 }
 
+function configureAddon(addon: Addon, { maxThreads, maxQueue, memoryBudget }: PoolSettings): void {
+  const now = addon.stats();
+  const pool = poolSize();
+  const wanted = maxThreads ?? (now.configured ? now.maxThreads : cores);
+  const threads = Math.max(1, Math.min(wanted, cores, pool.asked - 1));
+  const budget = memoryBudget ?? (now.configured ? now.memoryBudget : memory.budget);
+  addon.configure(threads, maxQueue ?? now.maxQueue, threads >= pool.certain, budget, pool.certain);
+  addon.limitMemory(memory.ceiling);
+}
+
 export function nativeBackend(addon: Addon): Backend {
   let isOpen = false;
-  let hasSubmitted = false;
+  /** Not at load, after which a program may still set the pool's size. */
   function open(): void {
     if (isOpen) return;
-    if (!addon.stats().configured) configureAddon(addon, {});
     isOpen = true;
-  }
-
-  function afterSubmit(id: number): void {
+    if (!addon.stats().configured) configureAddon(addon, {});
     // process.exit() joins the pool's threads, and would wait for a running hash.
-    if (!hasSubmitted && !process.listeners('exit').includes(addon.pause))
-      process.on('exit', addon.pause);
-    hasSubmitted = true;
-    // Finding the cores and the pool's size takes longer than a cheap hash. The first job of the process
-    // needs only the one thread that the addon starts with, unless that may be the pool's only one.
-    // If its code cannot be read just now, the job runs all the same, and the next one tries again.
-    if (!isOpen && (id > 1 || variable('UV_THREADPOOL_SIZE') !== undefined))
-      orElse(undefined, open);
+    process.on('exit', addon.pause);
   }
 
   const trimLater = idleTimer(addon.trimMemory);
@@ -65,11 +64,8 @@ export function nativeBackend(addon: Addon): Backend {
       }
     }),
     submit: classed((request, done, padding, place) => {
-      const holdsMemory = isMemoryHard(request);
-      if (holdsMemory) open();
-      const id = addon.submit(request, holdsMemory ? trimming(done) : done, padding, place);
-      afterSubmit(id);
-      return id;
+      open();
+      return addon.submit(request, isMemoryHard(request) ? trimming(done) : done, padding, place);
     }),
     release(id) {
       addon.release(id);

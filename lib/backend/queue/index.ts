@@ -5,7 +5,7 @@
 import { SalternError } from '../../core/errors';
 import { type Backend, type Done, Place } from '../interface';
 import type { Request } from '../requests';
-import { makeRules, type Rules } from './rules';
+import { Rules } from './rules';
 
 export interface Queued {
   id: number;
@@ -69,7 +69,7 @@ export class FairQueue {
   #rulesFor({ client }: Queued): Rules | undefined {
     const applies = client !== undefined || Number.isFinite(this.maxWaitMs) || this.#rules?.hasJobs;
     if (!applies || this.#backend.queue === undefined) return undefined;
-    this.#rules ??= makeRules(this, this.#backend);
+    this.#rules ??= new Rules(this, this.#backend);
     if (this.#direct.size > 0) {
       const earlier = [...this.#direct];
       this.#direct.clear();

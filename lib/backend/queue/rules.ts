@@ -27,13 +27,7 @@ interface Ticket extends Admitted {
 /** Calls that name no client count as one. No address looks like this. */
 const ANONYMOUS = '\0';
 
-export function makeRules(queue: FairQueue, backend: Backend): Rules {
-  return new Rules(queue, backend);
-}
-
-export type { Rules };
-
-class Rules {
+export class Rules {
   readonly #queue: FairQueue;
   readonly #backend: Backend;
   readonly #tickets = new Map<Queued, Ticket>();

@@ -17,7 +17,6 @@ export default function browserBackend(module: () => WebAssembly.Module): Backen
       const timer = setTimeout(task, ms);
       return () => clearTimeout(timer);
     },
-    memoryBudget: () => 2 ** 26,
-    memoryCeiling: () => Number.POSITIVE_INFINITY,
+    memory: { budget: 2 ** 26, ceiling: Number.POSITIVE_INFINITY },
   });
 }

@@ -17,7 +17,8 @@ export function wasmBackend(runtime: Runtime): Backend {
     return scheduler;
   }
 
-  const sync = syncPart(pool, runtime.memoryCeiling, () => {});
+  const ceiling = (): number => runtime.memory.ceiling;
+  const sync = syncPart(pool, ceiling, () => {});
   return {
     ...sync,
     runSync(request, lentSeconds) {
@@ -29,7 +30,7 @@ export function wasmBackend(runtime: Runtime): Backend {
       return result;
     },
     submit: (request, done, padding, place) =>
-      open().submit(request, needsOf(pool, request, runtime.memoryCeiling), done, padding, place),
+      open().submit(request, needsOf(pool, request, ceiling), done, padding, place),
     release: (id) => open().release(id),
     progress: (id) => open().progress(id),
     queue: {

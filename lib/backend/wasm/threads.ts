@@ -14,10 +14,9 @@ export interface Runtime {
   later(task: () => void): void;
   /** A timer that keeps no process alive. Gives the function that cancels it. */
   inBackground(task: () => void, ms: number): () => void;
-  memoryBudget(): number;
-  /** No job may need more. */
-  memoryCeiling(): number;
-  workers?: { cores(): number; start(listener: Listener): Runner };
+  /** The default budget, and the most that one job may need. */
+  memory: { budget: number; ceiling: number };
+  workers?: { cores: number; start(listener: Listener): Runner };
 }
 
 export interface Placed extends Needs {
@@ -35,6 +34,8 @@ export interface Thread<Job> {
   /** The most memory that its jobs have held at once: ever, and since the last look for idle memory. */
   peak: number;
   recentPeak: number;
+  /** It has had a job since that look. */
+  wasBusy: boolean;
 }
 
 export interface ThreadListener<Job> {
@@ -43,7 +44,7 @@ export interface ThreadListener<Job> {
   lost(jobs: Job[], isToBlame: boolean): void;
 }
 
-/** Memory that no job has needed for this long is given back. */
+/** Memory or a thread that no job has needed for this long is given back. */
 export const IDLE_MS = 2000;
 /** Jobs share an instance only up to this much, well within what its addresses allow. */
 const MOST_SHARED_BYTES = 2 ** 31;
@@ -75,8 +76,8 @@ export class Threads<Job extends Placed> {
     this.#runtime = runtime;
     this.#forced = forced;
     this.#listener = listener;
-    this.#wanted = runtime.workers?.cores() ?? 1;
-    this.memoryBudget = runtime.memoryBudget();
+    this.#wanted = runtime.workers?.cores ?? 1;
+    this.memoryBudget = runtime.memory.budget;
   }
 
   get limit(): number {
@@ -84,7 +85,7 @@ export class Threads<Job extends Placed> {
   }
 
   set limit(wanted: number) {
-    this.#wanted = Math.min(wanted, this.#runtime.workers?.cores() ?? 1);
+    this.#wanted = Math.min(wanted, this.#runtime.workers?.cores ?? 1);
   }
 
   get memoryKept(): number {
@@ -120,11 +121,12 @@ export class Threads<Job extends Placed> {
 
   add(thread: Thread<Job>, job: Job): void {
     if (thread.jobs.add(job).size === 1) thread.runner.setBusy(true);
+    thread.wasBusy = true;
+    this.#sweepLater();
     if (job.memory === 0) return;
     thread.peak = Math.max(thread.peak, inUse(thread));
     thread.recentPeak = Math.max(thread.recentPeak, inUse(thread));
     this.#keepToBudget();
-    this.#sweepLater();
   }
 
   remove(thread: Thread<Job>, job: Job): void {
@@ -154,15 +156,17 @@ export class Threads<Job extends Placed> {
     }
   }
 
-  /** Retires the runners that have lately needed much less than they keep. */
+  /** Retires the runners that have lately been idle, or needed much less memory than they keep. */
   #sweepLater(): void {
     if (this.#isSweepDue) return;
     this.#runtime.inBackground(() => {
       this.#isSweepDue = false;
       for (const thread of this.all) {
         const spare = sizeOf(thread) - thread.recentPeak;
-        if (spare >= Math.max(LARGE_BYTES, thread.recentPeak)) this.retire(thread);
-        else if (sizeOf(thread) >= LARGE_BYTES) this.#sweepLater();
+        if (!thread.wasBusy || spare >= Math.max(LARGE_BYTES, thread.recentPeak))
+          this.retire(thread);
+        else this.#sweepLater();
+        thread.wasBusy = thread.jobs.size > 0;
         thread.recentPeak = inUse(thread);
       }
     }, IDLE_MS / 2);
@@ -195,6 +199,7 @@ export class Threads<Job extends Placed> {
       hasAnswered: false,
       peak: 0,
       recentPeak: 0,
+      wasBusy: true,
     };
     for (const force of this.#forced.values()) runner.send({ force });
     this.all.add(thread);

@@ -1,5 +1,7 @@
 // WebAssembly under Node, Bun and Deno: on worker threads where they are allowed.
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import type { Worker } from 'node:worker_threads';
+import { SalternError } from '../../core/errors';
 import type { Backend } from '../interface';
 import { cores, memory } from '../machine';
 import { wasmBackend } from '.';
@@ -7,26 +9,7 @@ import { bytesIn, copyOf } from './copies';
 import type { Listener, Runner } from './runner';
 import type { News } from './worker';
 
-/** Required on first use, so that the addon's users never read it. */
-const embedded = (): { wasm: string; worker: string } => require('#embedded');
-
-const zlib = (): typeof import('node:zlib') => require('node:zlib');
-
-let compiled: WebAssembly.Module | undefined;
-const module = (): WebAssembly.Module =>
-  (compiled ??= new WebAssembly.Module(
-    zlib().brotliDecompressSync(Buffer.from(embedded().wasm, 'base64')),
-  ));
-
-function startWorker(listener: Listener): Runner {
-  const { Worker } = require('node:worker_threads') as typeof import('node:worker_threads');
-  // Without the program's own flags, which may preload an agent or change how the text is read.
-  const worker = new Worker(embedded().worker, {
-    eval: true,
-    workerData: module(),
-    execArgv: [],
-    env: {},
-  });
+function runnerOn(worker: Worker, listener: Listener): Runner {
   let news: News = { ended: [], progress: [], size: 0 };
   let isStopped = false;
   worker.on('message', (given: News) => {
@@ -57,6 +40,30 @@ function startWorker(listener: Listener): Runner {
 }
 
 export function wasmOnNode(): Backend {
+  // Required here, so that the addon's users never load them.
+  const embedded: { wasm: string; worker: string[] } = require('#embedded');
+  const threads: typeof import('node:worker_threads') = require('node:worker_threads');
+  const zlib: typeof import('node:zlib') = require('node:zlib');
+  let compiled: WebAssembly.Module | undefined;
+
+  function module(): WebAssembly.Module {
+    if (typeof WebAssembly === 'undefined')
+      throw new SalternError(
+        'ERR_SALTERN_NO_BINARY',
+        'the addon did not load, and this runtime has no WebAssembly; if Node was started with --no-addons or --jitless, drop either',
+      );
+    compiled ??= new WebAssembly.Module(
+      zlib.brotliDecompressSync(Buffer.from(embedded.wasm, 'base64')),
+    );
+    return compiled;
+  }
+
+  function start(listener: Listener): Runner {
+    // Without the program's own flags, which may preload an agent or change how the text is read.
+    const options = { eval: true, workerData: module(), execArgv: [], env: {} };
+    return runnerOn(new threads.Worker(embedded.worker.join('\n'), options), listener);
+  }
+
   return wasmBackend({
     module,
     later: (task) => void setImmediate(task),
@@ -64,8 +71,7 @@ export function wasmOnNode(): Backend {
       const timer = setTimeout(task, ms).unref();
       return () => clearTimeout(timer);
     },
-    memoryBudget: () => memory().budget,
-    memoryCeiling: () => memory().ceiling,
-    workers: { cores, start: startWorker },
+    memory,
+    workers: { cores, start },
   });
 }

@@ -1,4 +1,4 @@
-import { compileAddon } from '../../backend/native/compile';
+import { compileAddon } from '../compile';
 import type { Command } from '../flags';
 import { inert, print, printJson } from '../terminal';
 

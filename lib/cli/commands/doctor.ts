@@ -61,7 +61,7 @@ function advice(pool: number, advisedPoolSize: number): string[] {
     ];
   }
   return [
-    pool > cores()
+    pool > cores
       ? 'UV_THREADPOOL_SIZE needs no change.'
       : paint(
           'yellow',
@@ -81,7 +81,7 @@ export const doctor: Command = {
     const pool = poolSize().asked;
     const platform = [process.platform, process.arch, libc()].filter(Boolean).join(' ');
     // A thread for each core and one to spare, but never fewer than libuv's own four.
-    const advisedPoolSize = Math.max(4, cores() + 1);
+    const advisedPoolSize = Math.max(4, cores + 1);
     const failed = Object.entries(kernels).flatMap(([engine, report]) =>
       report.failed.map((kernel) => `${engine}/${kernel}`),
     );
@@ -94,7 +94,7 @@ export const doctor: Command = {
         backend: backend.name,
         binary: choice.binary ?? null,
         reasons: choice.reasons,
-        cores: cores(),
+        cores: cores,
         poolSize: pool,
         maxThreads,
         advisedPoolSize,
@@ -107,7 +107,7 @@ export const doctor: Command = {
         ...aligned([
           ['saltern', `${version}, on Node ${process.version}, ${platform}`],
           ['back end', choice.binary ? `native, ${inert(choice.binary)}` : 'wasm'],
-          ['threads', `${maxThreads} for hashing (${cores()} cores, a pool of ${pool})`],
+          ['threads', `${maxThreads} for hashing (${cores} cores, a pool of ${pool})`],
           ['memory', `${count(Math.floor(memoryBudget / 2 ** 20))} MiB for scrypt and Argon2`],
         ]),
         '',

@@ -42,7 +42,7 @@ const plainLines = replacing(/\r\n?|\0/g, (found) => (found === '\0' ? '' : '\n'
 
 const stripSlashes = replacing(/\\.?/gs, (found) => (found === '\\0' ? '\0' : found.slice(1)));
 
-const ofText =
+const ifText =
   (change: (text: string) => Buffer): Change =>
   (password) => {
     const text = utf8TextOf(password);
@@ -50,7 +50,7 @@ const ofText =
   };
 
 /** What vBulletin's script sends: no spaces around it, Latin-1, and `&#N;` for each other UTF-16 unit. */
-const asVbulletinScript = ofText((text) =>
+const asVbulletinScript = ifText((text) =>
   Buffer.from(
     text
       .slice(Math.max(0, text.search(/[^ ]/)), text.search(/(?<! ) *$/))
@@ -62,7 +62,7 @@ const asVbulletinScript = ofText((text) =>
 /** .NET's String.Trim(). */
 // Not in a literal, whose Unicode tables would be loaded at every start.
 const WHITE = '\\p{White_Space}';
-const trimUnicode = ofText((text) =>
+const trimUnicode = ifText((text) =>
   Buffer.from(text.replace(new RegExp(`^${WHITE}+|(?<!${WHITE})${WHITE}+$`, 'gu'), '')),
 );
 

@@ -1,4 +1,5 @@
 // The interface behind which every stored format lives.
+
 import type { Algorithm } from '../../algorithms/algorithm';
 import { backend } from '../../backend';
 import type { Task } from '../../backend/task';
@@ -6,6 +7,7 @@ import { isBytes } from '../../core/arguments';
 import { asBuffer } from '../../core/encodings';
 import { invalidArgument } from '../../core/errors';
 import { checkDemands, type Demands } from '../../core/limits';
+import { NativePromise } from '../../core/promise';
 import { hashedForms, type Origin } from './origins';
 
 export type { Algorithm };
@@ -107,7 +109,7 @@ export function* awaitDigest(derivation: Derivation): Task<Buffer> {
   if (isBytes(derivation) || typeof derivation !== 'object' || derivation === null)
     return checkedDigest(derivation);
   if ('then' in derivation)
-    return yield { kind: 'wait', promise: Promise.resolve(derivation).then(checkedDigest) };
+    return yield { kind: 'wait', promise: NativePromise.resolve(derivation).then(checkedDigest) };
   return checkedDigest('next' in derivation ? yield* derivation : derivation);
 }
 

@@ -1,7 +1,4 @@
 // What differs from one database to the next. A new one is a file beside this, and a row in index.ts.
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
-import { SalternError } from '../../core/errors';
 
 export type Value = string | number | bigint | Uint8Array | null;
 
@@ -104,24 +101,4 @@ export function grouped(rows: Value[][]): string[][] {
   for (const [index, column] of rows)
     keys.set(String(index), [...(keys.get(String(index)) ?? []), String(column)]);
   return [...keys.values()];
-}
-
-/** From beside Saltern, or else from the project in which the command runs. */
-export function findDriver<T>(name: string): T | undefined {
-  const places = [typeof __filename === 'string' && __filename, join(process.cwd(), 'index.js')];
-  for (const place of places) {
-    try {
-      if (place) return createRequire(place)(name);
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'MODULE_NOT_FOUND') throw error;
-    }
-  }
-  return undefined;
-}
-
-export function missingDriver(name: string, database: string): never {
-  throw new SalternError(
-    'ERR_SALTERN_MISSING_DEPENDENCY',
-    `${database} needs the package ${name}: npm install ${name}`,
-  );
 }

@@ -1,13 +1,7 @@
 // MySQL and MariaDB.
 import type * as Mysql from 'mysql2/promise';
-import {
-  type ColumnInfo,
-  type Dialect,
-  findDriver,
-  grouped,
-  missingDriver,
-  type Value,
-} from './dialect';
+import { type ColumnInfo, type Dialect, grouped, type Value } from './dialect';
+import { findDriver, missingDriver } from './driver';
 import { mysqlOptions } from './mysql-options';
 
 const KINDS: [RegExp, ColumnInfo['kind']][] = [
@@ -23,7 +17,7 @@ const lockNames = (ids: bigint[]): string[] => ids.map((id) => `saltern ${id}`);
 export const mysql: Dialect = {
   name: 'mysql',
   async connect(url, { password }) {
-    const driver = findDriver<typeof Mysql>('mysql2/promise') ?? missingDriver('mysql2', 'MySQL');
+    const driver = findDriver<typeof Mysql>('mysql2') ?? missingDriver('mysql2', 'MySQL');
     const { prefersTls, ...given } = mysqlOptions(url, password);
     const options = {
       ...given,

@@ -1,6 +1,7 @@
 // From a postgres:// URL to a connection.
 import type * as Pg from 'pg';
-import { type Connection, findDriver, missingDriver } from './dialect';
+import type { Connection } from './dialect';
+import { findDriver, missingDriver } from './driver';
 
 /** Every value stays in the server's own text, which it reads back exactly. */
 const AS_TEXT = { getTypeParser: () => (text: string) => text } as unknown as Pg.CustomTypesConfig;
@@ -32,7 +33,7 @@ export function serverOf(url: string): string {
   return `${host}:${port}`;
 }
 
-async function open(connectionString: string): Promise<Pg.Client> {
+async function connectTo(connectionString: string): Promise<Pg.Client> {
   const client = new (driver().Client)({
     connectionString,
     types: AS_TEXT,
@@ -55,7 +56,7 @@ export async function connectPostgres(
   const [first, second] =
     FALLBACKS[settingsOf(url).get('sslmode') ?? process.env.PGSSLMODE ?? ''] ?? [];
   const attempt = (sslmode?: string): Promise<Pg.Client> =>
-    open(withSettings(url, { password, sslmode }));
+    connectTo(withSettings(url, { password, sslmode }));
   const client = await attempt(first).catch((error) => {
     const isAboutTls = error.code === '28000' || /SSL|TLS/.test(error.message);
     if (second === undefined || !isAboutTls) throw error;

@@ -96,7 +96,7 @@ export async function tablesInReach(
   return group.filter((table) => fullName(table) === name).slice(0, 1);
 }
 
-async function findTable(session: Session, wishes: Wishes): Promise<TableName> {
+async function chooseTable(session: Session, wishes: Wishes): Promise<TableName> {
   const { dialect, query } = session;
   const tables = await tablesInReach(session, wishes.table ?? wishes.detected?.table);
   if (tables.length === 1) return tables[0] as TableName;
@@ -143,7 +143,7 @@ async function checkUnique(
 
 export async function findSchema(session: Session, wishes: DatabaseWishes): Promise<Schema> {
   const { dialect, query } = session;
-  const table = await findTable(session, wishes);
+  const table = await chooseTable(session, wishes);
   if (await dialect.hidesRows?.(query, table))
     throw databaseError(
       `row-level security hides rows of ${printable(table.label)} from this role; connect as the table's owner, or as a role with BYPASSRLS`,

@@ -5,7 +5,8 @@ import { unescape as decodePercents } from 'node:querystring';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { invalidArgument } from '../../core/errors';
 import { SQLITE } from '../files/signatures';
-import { type Dialect, doubleQuoted, findDriver, missingDriver, type Value } from './dialect';
+import { type Dialect, doubleQuoted, type Value } from './dialect';
+import { findDriver, missingDriver } from './driver';
 
 interface Statement {
   all(...values: Value[]): Record<string, Value>[];

@@ -5,7 +5,7 @@ import { refuseIfNotText } from './signatures';
 /** 'bytes' holds one byte in each character, which keeps UTF-8 and every 8-bit code page intact. */
 type Coding = 'bytes' | 'utf16le' | 'utf16be';
 
-function detect(head: Buffer): { coding: Coding; markBytes: number } {
+function codingOf(head: Buffer): { coding: Coding; markBytes: number } {
   const start = head.toString('hex', 0, 4);
   refuseIfNotText(head);
   if (start.startsWith('efbbbf')) return { coding: 'bytes', markBytes: 3 };
@@ -42,7 +42,7 @@ export class Source {
   readonly #chunks: AsyncIterator<Buffer>;
 
   private constructor(head: Buffer, chunks: AsyncIterator<Buffer>) {
-    const { coding, markBytes } = detect(head);
+    const { coding, markBytes } = codingOf(head);
     this.#coding = coding;
     this.#isShiftJis = coding === 'bytes' && !isUtf8(head) && isShiftJis(head);
     this.unitBytes = coding === 'bytes' ? 1 : 2;

@@ -4,8 +4,8 @@ import { cpSync, existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { SalternError } from '../../core/errors';
-import { packageFolder } from './search';
+import { packageFolder } from '../backend/native/loader';
+import { SalternError } from '../core/errors';
 
 function failure(message: string): SalternError {
   return new SalternError('ERR_SALTERN_NO_BINARY', message);
