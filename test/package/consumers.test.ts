@@ -3,6 +3,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
 import {
+  cleanEnv,
   MAX_TARBALL_BYTES,
   node,
   npm,
@@ -16,6 +17,7 @@ import { execute, ROOT, scratchFolder, succeed } from '../support/process';
 const root = scratchFolder();
 const TOOLS = {
   pnpm: '10',
+  jest: '27',
   '@vercel/nft': '0.30',
   publint: '0.3',
   '@arethetypeswrong/cli': '0.18',
@@ -41,6 +43,9 @@ it('is small, and holds only what users need', () => {
   expect(tarball.size).toBeLessThan(MAX_TARBALL_BYTES);
   expect(new Set(tarball.files.map(({ path }) => path.split('/')[0]))).toEqual(
     new Set([
+      ...ENTRIES.filter((entry) => /\/[\w-]+$/.test(entry)).map((entry) => `${entry.slice(8)}.js`),
+      'CONTRIBUTING.md',
+      'examples',
       'LICENSE',
       'README.md',
       'SECURITY.md',
@@ -50,6 +55,37 @@ it('is small, and holds only what users need', () => {
       'package.json',
       'prebuilds',
     ]),
+  );
+});
+
+it('has every file that its docs link to', () => {
+  const installed = join(app, 'node_modules/saltern');
+  const links = tarball.files
+    .filter(({ path }) => path.endsWith('.md'))
+    .flatMap(({ path }) =>
+      [...readFileSync(join(installed, path), 'utf8').matchAll(/\]\(([\w./-]+)[#)]/g)].map(
+        ([, target]) => join(installed, path, '..', target),
+      ),
+    );
+  expect(links.length).toBeGreaterThan(50);
+  expect(links.filter((link) => !existsSync(link))).toEqual([]);
+});
+
+it.each(['workerd', 'edge-light', 'browser'])('has the notices of what %s bundles', (build) => {
+  const folder = join(app, 'node_modules/saltern/dist', build);
+  const code = readdirSync(folder)
+    .map((file) => readFileSync(join(folder, file), 'utf8'))
+    .join();
+  for (const name of ['buffer', 'ieee754', 'base64-js'])
+    expect(code).toContain(readFileSync(join(ROOT, 'node_modules', name, 'LICENSE'), 'utf8'));
+});
+
+it('installs beside old drivers, and names the version that a table command needs', () => {
+  const old = { mysql2: '2', pg: '7', 'better-sqlite3': '8' };
+  const cwd = project(join(root, 'old-drivers'), { saltern: tarball.path, ...old });
+  const command = ['node_modules/saltern/dist/cli.js', 'audit', 'postgres://127.0.0.1:1/shop'];
+  expect(execute(process.execPath, command, { cwd, env: cleanEnv }).stderr).toContain(
+    'pg, version 8 or later',
   );
 });
 
@@ -71,9 +107,10 @@ it('runs no script and compiles nothing, from a lockfile either', () => {
   const { scripts } = JSON.parse(
     readFileSync(join(app, 'node_modules/saltern/package.json'), 'utf8'),
   );
-  expect(Object.keys(scripts).filter((name) => /install/.test(name))).toEqual([]);
+  expect(Object.keys(scripts).filter((name) => /install|prepare/.test(name))).toEqual([]);
   expect(readFileSync(join(app, 'package-lock.json'), 'utf8')).not.toContain('hasInstallScript');
-  expect(npm(['ci', '--foreground-scripts', '--prefer-offline'], app)).not.toContain('gyp');
+  const strictly = ['ci', '--foreground-scripts', '--prefer-offline', '--strict-allow-scripts'];
+  expect(npm(strictly, app)).not.toContain('gyp');
   npm(['rebuild', 'saltern'], app);
   expect([existsSync(join(app, 'node_modules/saltern/build')), node(app, '-p', BACKEND)]).toEqual([
     false,
@@ -136,21 +173,73 @@ it.each([
   expect(node(app, `${resolution}.${extension.replace('t', 'j')}`)).toBe('true');
 });
 
-describe('under the name bcrypt', () => {
-  it('stands in, beside @types/bcrypt, and its types accept the same calls', () => {
-    const folder = project(join(root, 'alias'), {
-      bcrypt: `file:${tarball.path}`,
-      '@types/bcrypt': '6',
-      '@types/node': '20',
-    });
-    writeFiles(folder, {
-      'main.ts': `import bcrypt from 'bcrypt';
-        import type * as Original from './node_modules/@types/bcrypt/index';
-        const same: typeof Original = bcrypt;
-        same.compare('pw', '${PHP_HASH}', (error, right) => console.log(error ?? right));`,
-    });
-    tsc(folder, ['main.ts'], 'node16', 'node16');
-    expect(node(folder, 'main.js')).toBe('true');
+it('stands in for bcrypt, with its deep paths, beside @types/bcrypt', () => {
+  const folder = project(join(root, 'alias'), {
+    bcrypt: `file:${tarball.path}`,
+    '@types/bcrypt': '6',
+    '@types/node': '20',
+  });
+  writeFiles(folder, {
+    'main.ts': `import bcrypt from 'bcrypt';
+      import 'bcrypt/bcrypt.js';
+      import 'bcrypt/promises.js';
+      bcrypt.compare('pw', '${PHP_HASH}', (error, right) => console.log(error ?? right));`,
+  });
+  tsc(folder, ['main.ts'], 'node16', 'node16');
+  expect(node(folder, 'main.js')).toBe('true');
+});
+
+it("has drop-ins whose types can be assigned to the real packages'", () => {
+  const cwd = project(join(root, 'types'), {
+    saltern: tarball.path,
+    '@types/node': '20',
+    '@types/bcrypt': '6',
+    '@types/bcryptjs': '2',
+    bcryptjs3: 'npm:bcryptjs@3',
+    argon2: '0.44',
+    '@node-rs/bcrypt': '1.10.8',
+    '@node-rs/argon2': '2',
+  });
+  const pairs = [
+    ['saltern', 'bcrypt'],
+    ['saltern/bcryptjs', 'bcryptjs'],
+    ['saltern/bcryptjs', 'bcryptjs3'],
+    ['saltern/argon2', 'argon2'],
+    ['saltern/node-rs', '@node-rs/bcrypt'],
+    ['saltern/node-rs-argon2', '@node-rs/argon2'],
+  ];
+  const assignments = pairs.map(
+    ([ours, theirs], i) => `import * as ours${i} from '${ours}';
+      import type * as theirs${i} from '${theirs}';
+      export const same${i}: Omit<typeof theirs${i}, 'default'> = ours${i};`,
+  );
+  writeFiles(cwd, {
+    'main.ts': `${assignments.join('\n')}
+      const options = { type: ours3.argon2id };
+      ours3.hash('pw', options);
+      ours1.hash('pw', 4, (error: Error | null, hash: string) => hash.length);
+      import * as kdf from 'saltern/kdf';
+      export const kdfs: Pick<typeof import('node:crypto'), 'pbkdf2' | 'pbkdf2Sync' | 'scrypt' | 'scryptSync'> = kdf;`,
+  });
+  expect(tsc(cwd, ['--noEmit', 'main.ts'], 'node16', 'node16')).toBe('');
+});
+
+it.each([
+  ['27, which ignores exports', join(root, 'tools/node_modules/jest/bin/jest.js')],
+  ['29', join(ROOT, 'node_modules/jest/bin/jest.js')],
+])('has every entry point under Jest %s, where a hash may outlive its test', (_, jest) => {
+  writeFiles(app, {
+    'late/a.test.js': `const bcrypt = require('saltern');
+      const { PasswordPolicy } = require('saltern/migrate');
+      test('it', async () => {
+        for (const entry of ${JSON.stringify(ENTRIES)}) require(entry);
+        expect(await new PasswordPolicy().verify('pw', '${PHP_HASH}')).toBe(true);
+        bcrypt.hash('pw', 12).then(() => new PasswordPolicy().verify('pw', 'md5$a$' + '0'.repeat(32), { client: 'a' }));
+      });`,
+  });
+  expect(execute(process.execPath, [jest, 'late'], { cwd: app })).toMatchObject({
+    status: 0,
+    stderr: expect.not.stringContaining('torn down'),
   });
 });
 
@@ -171,6 +260,7 @@ it.each(['node', 'jsdom'])(
       node(
         app,
         join(ROOT, 'node_modules/jest/bin/jest.js'),
+        '--testPathIgnorePatterns=late',
         '--json',
         '--detectOpenHandles',
         '--env',

@@ -111,7 +111,8 @@ describe.each(Object.keys(MANAGERS))('under %s', (manager) => {
     const [lines] = samples('docs/bcrypt.md', '"bcryptjs"');
     expect(samples('packages/bcryptjs/README.md', '"bcryptjs"')).toEqual([lines]);
     const folder = changed({ bcryptjs: '3' }, lines);
-    expect(logIn(folder, 'bcryptjs')).toBe('true');
+    for (const path of ['bcryptjs', 'bcryptjs/dist/bcrypt.js'])
+      expect(logIn(folder, path)).toBe('true');
     const code =
       "import bcrypt, { hashSync } from 'bcryptjs'; console.log(bcrypt.getRounds(hashSync('pw')));";
     writeFiles(folder, { 'main.cts': code, 'main.mts': code });
