@@ -1,6 +1,7 @@
 // Cross-compiles every binary with Zig, taken from $ZIG or the PATH.
 // Usage: npm run prebuilds [-- part of a path, such as linux-x64] [--check]
 // With --check, it only compiles the sources that differ between targets, and links nothing.
+import { spawnSync } from 'node:child_process';
 import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { PREBUILDS, record, stateOf, TARGETS } from './support/manifest';
@@ -109,6 +110,8 @@ async function build(file: string, target: string[]): Promise<void> {
 }
 
 async function main(): Promise<void> {
+  if (spawnSync(ZIG, ['version']).error)
+    throw new Error('Zig 0.12 is needed: put it on the PATH, or its path in ZIG');
   mkdirSync(WORK, { recursive: true });
   const part = process.argv.slice(2).find((word) => word !== '--check') ?? '';
   for (const [file, target] of Object.entries(TARGETS)) {
