@@ -22,7 +22,10 @@ import {
 export { SalternError } from '../core/errors';
 export type { BinaryLike, ScryptOptions };
 
-export type Callback = (err: Error | null, derivedKey: Buffer) => void;
+/** A Buffer over memory that is not shared, in a form that every version of TypeScript reads. */
+type Key = ReturnType<typeof Buffer.alloc>;
+
+export type Callback = (err: Error | null, derivedKey: Key) => void;
 
 interface Inputs {
   password: Uint8Array;
@@ -54,9 +57,9 @@ function fallbackFor(
 }
 
 /** `given` is the caller's password. If that is text, the bytes made from it are ours to wipe. */
-function* deriving(request: Request & Inputs, given: BinaryLike): Task<Buffer> {
+function* deriving(request: Request & Inputs, given: BinaryLike): Task<Key> {
   try {
-    return request.length === 0 ? Buffer.alloc(0) : yield request;
+    return request.length === 0 ? Buffer.alloc(0) : ((yield request) as Key);
   } finally {
     if (typeof given === 'string') wipe(request.password);
   }
@@ -116,7 +119,7 @@ export function pbkdf2Sync(
   iterations: number,
   keylen: number,
   digest: string,
-): Buffer {
+): Key {
   const inputs = pbkdf2Inputs(password, salt, iterations, keylen, digest);
   const crypto = fallbackFor(inputs, digestOf(digest) !== undefined && !isFips());
   if (crypto) return crypto.pbkdf2Sync(inputs.password, inputs.salt, iterations, keylen, digest);
@@ -177,7 +180,7 @@ export function scryptSync(
   salt: BinaryLike,
   keylen: number,
   options?: ScryptOptions,
-): Buffer {
+): Key {
   const inputs = scryptInputs(password, salt, keylen);
   const numbers = checkedScryptOptions(options);
   const crypto = fallbackFor(inputs, true);

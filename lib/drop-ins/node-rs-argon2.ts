@@ -27,6 +27,7 @@ export enum Version {
   V0x13 = 1,
 }
 
+/** The enums are given by their numbers, which the const enums of @node-rs/argon2 fit as well. */
 export interface Options {
   /** In KiB. Default 19,456. */
   memoryCost?: number;
@@ -37,9 +38,9 @@ export interface Options {
   /** Default 1. */
   parallelism?: number;
   /** Default Argon2id. */
-  algorithm?: Algorithm;
+  algorithm?: 0 | 1 | 2;
   /** Default V0x13. */
-  version?: Version;
+  version?: 0 | 1;
   /** A key that is not stored with the hash. */
   secret?: Uint8Array;
   /** Default: 16 random bytes. */

@@ -2,7 +2,7 @@ import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { unwrap, wrap } from '../../lib/tables';
-import { findDriver } from '../../lib/tables/databases/dialect';
+import { findDriver } from '../../lib/tables/databases/driver';
 import { md5 } from '../support/cli';
 import { coded } from '../support/helpers';
 import { scratchFolder } from '../support/process';
