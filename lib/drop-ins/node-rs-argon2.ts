@@ -163,7 +163,7 @@ export function verifySync(
 export function parseOptions(hashed: Hashed): ParsedHashOptions {
   const { type, version, memoryCost, timeCost, parallelism, length, salt } = storedOf(hashed).input;
   return {
-    algorithm: ARGON2_TYPES.indexOf(type),
+    algorithm: ARGON2_TYPES.indexOf(type) as Algorithm,
     version: version === 0x10 ? Version.V0x10 : Version.V0x13,
     memoryCost,
     timeCost,
