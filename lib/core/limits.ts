@@ -39,7 +39,20 @@ export function checkDemands(demands: Demands = {}): void {
     if (wanted <= limits[limit]) continue;
     throw new SalternError(
       'ERR_SALTERN_LIMIT_EXCEEDED',
-      `${noun} ${wanted} is above ${limit} (${limits[limit]}); if it is meant, raise that with configure() from saltern/runtime`,
+      `${noun} ${Math.ceil(wanted)} is above ${limit} (${limits[limit]}); if it is meant, raise that with configure() from saltern/runtime`,
     );
   }
+}
+
+/** The work of steps that run one after another. Two bcrypt hashes are the work of one at the next cost. */
+export function sumOfDemands(list: readonly (Demands | undefined)[], times = 1): Required<Demands> {
+  const all = (limit: keyof Demands): number[] => list.map((demands) => demands?.[limit] ?? 0);
+  const sum = (numbers: number[]): number => times * numbers.reduce((a, b) => a + b, 0);
+  const bcryptRounds = sum(all('maxCost').map((cost) => cost && 2 ** cost));
+  return {
+    maxCost: bcryptRounds && Math.log2(bcryptRounds),
+    maxMemory: Math.max(0, ...all('maxMemory')),
+    maxRounds: sum(all('maxRounds')),
+    maxMemoryWork: sum(all('maxMemoryWork')),
+  };
 }

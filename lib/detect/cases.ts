@@ -1,6 +1,7 @@
 // Each guess at the layout of the stored value, with each way of turning the inputs into bytes.
 import type { Task } from '../backend/task';
 import { utf8TextOf } from '../core/encodings';
+import { hashedForms, type SystemName } from '../formats/common/origins';
 import { CHANGES, type ChangeName } from '../formats/recipes/changes';
 import type { Budget, Ingredients, Piece } from './candidates';
 import type { LayoutGuess } from './layouts';
@@ -9,6 +10,8 @@ export interface Case {
   cost: number;
   guess: LayoutGuess;
   ingredients: Ingredients;
+  /** The system that changed the password to `ingredients.pass`. */
+  origin?: SystemName | undefined;
   /** Which guess at a table's columns it is from. */
   source?: number;
 }
@@ -21,7 +24,20 @@ export interface Search {
   offer(found: Case, formula: string, length: number): Task<void>;
 }
 
-type Form = Piece & { cost: number };
+type Form = Piece & { cost: number; origin?: SystemName };
+
+export const ESCAPING_ORIGINS: SystemName[] = ['wordpress', 'phpbb', 'opencart', 'invision'];
+
+/** The password as each of those systems would have changed it, where that is not among `known`. */
+function withEscapedForms(known: Form[], password: Buffer): Form[] {
+  const forms = [...known];
+  for (const origin of ESCAPING_ORIGINS) {
+    for (const bytes of hashedForms(origin, password))
+      if (!forms.some((form) => form.bytes.equals(bytes)))
+        forms.push({ text: '$pass', bytes, cost: 1, origin });
+  }
+  return forms;
+}
 
 /** The value as it is, and after each change that gives other bytes. */
 function formsOf(piece: Piece, changes: Partial<Record<ChangeName, number>>): Form[] {
@@ -86,7 +102,7 @@ export function casesOf(
   password: Buffer,
   secret: Buffer | undefined,
 ): Case[] {
-  const passwords = formsOf(
+  const changed = formsOf(
     { text: '$pass', bytes: password },
     // `binary` is Latin-1 wherever that has the character, and so accepts all that `latin1` does.
     {
@@ -101,6 +117,7 @@ export function casesOf(
       utf16be: 6,
     },
   );
+  const passwords = withEscapedForms(changed, password);
   const secrets = secret
     ? formsOf(
         { text: secretText(secret).text, bytes: secret },
@@ -109,16 +126,21 @@ export function casesOf(
     : [undefined];
   const cases = guesses.flatMap((guess) => {
     const salts = guess.salt?.length ? saltFormsOf(guess.salt, guess) : [undefined];
+    // A second salt goes where a secret would.
+    const keys = guess.salt2
+      ? formsOf({ text: '$salt2', bytes: guess.salt2 }, { unhex: 1, unbase64: 1 })
+      : secrets;
     return passwords.flatMap((pass) =>
       salts.flatMap((salt) =>
-        secrets.flatMap((key) => {
+        keys.flatMap((key) => {
           const [isPassWide, ...others] = [pass, salt, key].map((form) =>
             form?.text.startsWith('utf16le'),
           );
           const isWide = others.includes(true);
           if (isWide && !isPassWide) return [];
           const cost = guess.cost + pass.cost + (salt?.cost ?? 0) + (key?.cost ?? 0);
-          return { cost, guess, ingredients: { pass, salt, secret: key, isWide } };
+          const ingredients = { pass, salt, secret: key, isWide };
+          return { cost, guess, ingredients, origin: pass.origin };
         }),
       ),
     );

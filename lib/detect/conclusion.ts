@@ -35,6 +35,7 @@ function withoutDoubtfulSeparator(recipe: string, layout: string, salt = ''): [s
 /** The numbers of a formula's slow step, in order, under the names that a layout has for them. */
 const SLOW_STEPS: [RegExp, string[]][] = [
   [/(?<=scrypt\(.*, )\d+, \d+, \d+, \d+(?=\))/, ['N', 'r', 'p', 'length']],
+  [/(?<=argon2[id]+\(.*, )\d+, \d+, \d+, \d+(?=\))/, ['N', 'rounds', 'p', 'length']],
   [/(?<=pbkdf2_.*, )\d+, \d+(?=\))/, ['rounds', 'length']],
   [/(?<=repeat\()\d+/, ['rounds']],
 ];
@@ -64,6 +65,13 @@ function withStatedParameters(
       isHex = inHex;
       return `${isPower ? '2^' : ''}$${name}`;
     }
+    // A loop may count its first round, or leave it out.
+    for (const sign of name === 'rounds' && number > 8 ? [1, -1] : []) {
+      const at = fields.findIndex((field) => numbersIn(field).decimal === number - sign);
+      if (at < 0) continue;
+      fields[at] = '$rounds';
+      return `$rounds${sign > 0 ? '+' : '-'}1`;
+    }
     return String(number);
   }
   const [pattern, names = []] = SLOW_STEPS.find(([each]) => each.test(formula)) ?? [];
@@ -77,9 +85,14 @@ function withStatedParameters(
   const digests = new Set(recipe.match(/(?:md\d|sha[\d-]+)(?=\()/g));
   const [digest] = digests;
   const at = fields.findIndex(
-    (field) => /\d/.test(field) && findDigestName(field, DIGEST_NAMES) === digest,
+    (field) => /\d|^sha$/i.test(field) && findDigestName(field, DIGEST_NAMES) === digest,
   );
-  if (digest && digests.size === 1 && at >= 0 && !recipe.includes('substr(')) {
+  if (
+    digest &&
+    digests.size === 1 &&
+    at >= 0 &&
+    !/substr\(|crypt\(/.test(recipe.replace('scrypt', ''))
+  ) {
     fields[at] = '$digest';
     const ownLength = `, ${DIGEST_BYTES[digest as keyof typeof DIGEST_BYTES]})`;
     recipe = recipe.replaceAll(`${digest}(`, '$digest(');

@@ -1,12 +1,9 @@
-// The search among slow functions: PBKDF2, scrypt, and bcrypt or Argon2 of something else.
+// The search among PBKDF2 and scrypt, and the texts that a slow function may get for the password.
 import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
 import { ENCODINGS } from '../algorithms/frames';
 import type { ScryptCosts } from '../backend/requests';
 import type { Task } from '../backend/task';
 import { limits } from '../core/limits';
-import { argon2, argon2Hasher } from '../formats/argon2';
-import { bcrypt } from '../formats/bcrypt';
-import { matches, readWith } from '../formats/common/scheme';
 import { CHANGES } from '../formats/recipes/changes';
 import {
   Candidates,
@@ -56,10 +53,8 @@ const scryptGuesses = (): [ScryptCosts, number][] =>
     ),
   );
 
-const isOuter = ({ guess }: Case): boolean => typeof guess.encoding === 'string';
-
 /** Hands out each text of exactly this cost that may stand in for the password. */
-function* keys(
+export function* keys(
   candidates: Candidates,
   cost: number,
   digestCost: number,
@@ -126,7 +121,7 @@ export function inputsOf(
   search: Search,
 ): (cost: (each: Case) => number, use: Salted) => Task<void> {
   const benches = search.cases
-    .filter((each) => !isOuter(each))
+    .filter(({ guess }) => typeof guess.encoding !== 'string')
     .map((each) => ({
       each,
       unsalted: new Candidates({ ...each.ingredients, salt: undefined }, search.budget),
@@ -137,7 +132,11 @@ export function inputsOf(
       for (const [salt, saltCost] of saltsOf(each)) {
         const left = cost(each) - each.cost - saltCost;
         if (left >= 0) yield* keys(unsalted, left, 2, (key) => use(each, key, salt));
-        if (salted && left >= 3) yield* keys(salted, left - 2, 2, (key) => use(each, key, salt));
+        if (salted && left >= 3)
+          yield* keys(salted, left - 1, 2, function* (key) {
+            if (/\$salt\b/.test(key.text)) yield* use(each, key, salt);
+          });
+        if (salted && left === 3) yield* keys(salted, 1, 2, (key) => use(each, key, salt));
       }
     }
   };
@@ -265,36 +264,6 @@ export function* searchScrypt(search: Search): Task<void> {
         () => total - cost,
         (each, key, salt) => tryScrypt(search, each, key, salt, costs, total <= 1 && cost === 0),
       );
-    }
-  }
-}
-
-export function* searchOuter(search: Search): Task<void> {
-  const benches = search.cases
-    .filter(isOuter)
-    .map((each) => ({ each, candidates: new Candidates(each.ingredients, search.budget) }));
-  for (let total = 0; total <= MAX_COST; total++) {
-    for (const { each, candidates } of benches) {
-      const { encoding, goal } = each.guess;
-      const reading = readWith(encoding === 'bcrypt' ? bcrypt : argon2, goal.toString());
-      if (reading === null || total < each.cost) continue;
-      const { pass, secret } = each.ingredients;
-      if (encoding === 'argon2' && secret && total === each.cost) {
-        const hasher = argon2Hasher(reading.setting, reading.digest.length, secret.bytes);
-        if (yield* matches({ ...reading, hasher }, pass.bytes))
-          yield* search.offer(each, `argon2(${pass.text}, ${secret.text})`, goal.length);
-      }
-      yield* keys(candidates, total - each.cost, 1, function* (key) {
-        // PHP, which alone writes $2y$, ends the key at a NUL. So do some others.
-        const ended = { text: `cstring(${key.text})`, bytes: CHANGES.cstring(key.bytes) };
-        const isRaw = encoding === 'bcrypt' && key.text.startsWith('raw(');
-        const forms = !isRaw ? [key] : goal.includes('$2y$') ? [ended, key] : [key, ended];
-        for (const { text, bytes } of key.bytes.includes(0) ? forms : forms.slice(0, 1)) {
-          search.budget.tried++;
-          if (yield* matches(reading, bytes))
-            yield* search.offer(each, `${encoding}(${text})`, goal.length);
-        }
-      });
     }
   }
 }

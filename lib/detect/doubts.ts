@@ -1,15 +1,19 @@
 // What the accounts leave open: formulas that agree on them, and would not on other users.
+import { charactersChangedBy, type SystemName } from '../formats/common/origins';
+import type { SchemeReading } from '../formats/common/scheme';
 import type { RecipeOptions } from '../formats/recipe';
 import { CHANGES, type ChangeName } from '../formats/recipes/changes';
 
 const PASSWORD_CHANGES: ChangeName[] = ['binary', 'nfc', 'nfkc', 'trim', 'lower', 'upper'];
 const SALT_CHANGES: ChangeName[] = ['lower', 'unicode_lower', 'trim', 'binary'];
 
+const wholeWord = (variable: string): RegExp => new RegExp(`\\${variable}\\b`, 'g');
+
 /** The formula with one more change to the password or the salt. Another account may show that it has one. */
 export function refinementsOf(formula: string): string[] {
   const changed = (variable: string, names: ChangeName[]): string[] =>
     formula.includes(variable)
-      ? names.map((name) => formula.replaceAll(variable, () => `${name}(${variable})`))
+      ? names.map((name) => formula.replace(wholeWord(variable), () => `${name}(${variable})`))
       : [];
   return [
     ...changed('$pass', PASSWORD_CHANGES),
@@ -46,6 +50,29 @@ export interface Circumstances {
   usesSalt: boolean;
   hasUnusedSecret: boolean;
   passwords: Buffer[];
+  reading: SchemeReading;
+}
+
+/** The systems that write such a hash, but change some passwords first. */
+function lookalikesOf({ scheme, hasher }: SchemeReading, formula: string): SystemName[] {
+  if (hasher.origin !== undefined) return [];
+  if (scheme.name === 'mybb' || formula.includes('md5(md5($salt).md5($pass))')) return ['invision'];
+  if (/^(?:hex-md5|joomla)$/.test(scheme.name) && hasher.unsalted !== false)
+    return ['wordpress', 'phpbb', 'opencart'];
+  if (formula.includes('sha1($salt.sha1($salt.sha1($pass)))')) return ['opencart'];
+  if (scheme.name === 'bcrypt' && hasher.parameters?.version !== '2b')
+    return ['wordpress', 'phpbb', 'opencart'];
+  return scheme.name === 'argon2' ? ['phpbb'] : [];
+}
+
+function aboutLookalikes(reading: SchemeReading, formula: string, typed: string): string {
+  const untested = lookalikesOf(reading, formula).filter(
+    (system) => !charactersChangedBy(system).some((character) => typed.includes(character)),
+  );
+  const characters = [...new Set(untested.flatMap(charactersChangedBy))];
+  return untested.length === 0
+    ? ''
+    : `This is also what ${untested.join(' or ')} writes, which changes some characters of a password first, so that those users would be refused. A second account whose password has ${characters.join(' ')} would tell.`;
 }
 
 export function openQuestions({
@@ -54,15 +81,18 @@ export function openQuestions({
   usesSalt,
   hasUnusedSecret,
   passwords,
+  reading,
 }: Circumstances): string[] {
   const formula = recipe?.recipe ?? '';
   const typed = passwords.join('');
   const fixed =
     recipe?.layout?.replace(
-      /(?:hex\()?\$(?:hash|salt|rounds|any|N|r|p|length|digest)\b|base64|json|"\w+":/g,
+      /\$(?:hash|salt2?|rounds|any|N|r|p|length|bits|digest)\b|(?:hex|base64|json|serialize|uint\w+)\(|"\w+":/g,
       '',
     ) ?? '';
+  const lookalikes = aboutLookalikes(reading, formula, typed);
   const questions: [unknown, string][] = [
+    [lookalikes, lookalikes],
     [
       salt?.length === 0,
       'This account has an empty salt, so where a salt goes is a guess. Detect again from an account that has one.',
@@ -100,7 +130,8 @@ export function openQuestions({
       'The fixed text in the layout is as in this row. Rows that differ there will be unknown in an audit.',
     ],
     [
-      /(?:repeat|pbkdf2_|scrypt)/.test(formula) && !/\$(?:rounds|N)/.test(formula),
+      /(?:repeat|pbkdf2_|scrypt\(.*,|argon2[id]|\bcrypt\()/.test(formula) &&
+        !/\$(?:rounds|N)/.test(formula),
       'The stored value does not say its cost. If the old system ever changed that, detect from an older account too.',
     ],
     [

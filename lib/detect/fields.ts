@@ -1,6 +1,6 @@
 // Splits a stored value into fields, and reads what they say: counts, costs and the name of a digest.
 import { DIGEST_NAMES, type DigestName, findDigestName } from '../algorithms/digests';
-import { leavesOf, parseJson } from '../formats/recipes/json';
+import { leavesOf, STRUCTURES } from '../formats/recipes/structured';
 
 export interface Split {
   cost: number;
@@ -34,7 +34,7 @@ function splitText(value: string, separator: RegExp, cost: number): Split {
   };
 }
 
-function splitJson(parsed: object): Split {
+function splitStructure(name: string, parsed: object): Split {
   const leaves = leavesOf(parsed);
   return {
     cost: 0,
@@ -43,14 +43,17 @@ function splitJson(parsed: object): Split {
     layoutOf(texts) {
       // A null in a template matches anything.
       const left = texts.map((text) => (text === '$any' ? null : text));
-      return `json(${JSON.stringify(parsed, (_, item) => (typeof item === 'object' ? item : left.shift()))})`;
+      return `${name}(${JSON.stringify(parsed, (_, item) => (typeof item === 'object' ? item : left.shift()))})`;
     },
   };
 }
 
 export function splitsOf(value: string): Split[] {
-  const parsed = parseJson(value);
-  if (parsed) return [splitJson(parsed)].filter(({ fields }) => fields.length <= MAX_FIELDS);
+  for (const [name, { parse }] of Object.entries(STRUCTURES)) {
+    const parsed = parse(value);
+    if (parsed)
+      return [splitStructure(name, parsed)].filter(({ fields }) => fields.length <= MAX_FIELDS);
+  }
   const finer = Object.entries(DOUBTFUL_SEPARATORS)
     .filter(([mark]) => value.includes(mark))
     .map(([mark, cost]) =>

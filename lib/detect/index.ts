@@ -1,39 +1,16 @@
 // Names the format of a stored hash, from its password.
 
 import { runAsync, runSync, type Task } from '../backend/task';
-import type { AsyncOptions } from '../core/abort';
 import { checkObject } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
-import type { RecipeOptions } from '../formats/recipe';
-import type { LegacyName } from '../policy/legacy';
-import type { PresetOptions } from '../policy/presets';
 import type { Stored } from '../policy/stored';
-import { type Found, type Source, searchAccounts } from './search';
+import { searchAccounts } from './generations';
+import type { ColumnGuess, Detected, DetectOptions, Found } from './types';
 
-export interface DetectProgress {
-  /** Candidates so far. A chain counts once, however many rounds it ran. */
-  tried: number;
-  seconds: number;
-}
+export type { Detected, DetectOptions, DetectProgress } from './types';
 
-export interface DetectOptions extends AsyncOptions {
-  /** A site-wide secret of the old system, wherever it goes. */
-  secret?: string | Uint8Array | undefined;
-  /** When to give up. Default 25. */
-  seconds?: number | undefined;
-  onProgress?: ((progress: DetectProgress) => void) | undefined;
-}
-
-export interface Detected {
-  /** The format in words, followed by whatever is open. It holds no secret. */
-  description: string;
-  /** For a policy, as plain JSON. Empty if every policy reads the value. */
-  legacy: (LegacyName | PresetOptions | RecipeOptions)[];
-  /** What the accounts leave open, and which password would. */
-  open: string[];
-}
-
+/** A user whose password is known. */
 export interface KnownAccount {
   password: Password;
   stored: Stored;
@@ -41,7 +18,7 @@ export interface KnownAccount {
 
 function* withPasswords(
   passwords: readonly Password[],
-  sources: Source[],
+  sources: ColumnGuess[],
   options?: DetectOptions,
 ): Task<Found | null> {
   const copies: Buffer[] = [];
@@ -56,7 +33,7 @@ function* withPasswords(
 /** For a table, where several columns may hold the hashes and the salts. */
 export function detectAmong(
   passwords: readonly Password[],
-  sources: Source[],
+  sources: ColumnGuess[],
   options: DetectOptions,
 ): Promise<Found | null> {
   return runAsync(withPasswords(passwords, sources, options), options);
@@ -75,7 +52,7 @@ function* detecting(given: Arguments): Task<Detected | null> {
     : [{ password: given[0], stored: given[1] } as KnownAccount];
   if (accounts.length === 0) throw invalidArgument('accounts is empty');
   for (const account of accounts) checkObject(account, 'each account');
-  const source = { cost: 0, values: accounts.map(({ stored }) => stored) };
+  const source = { rarity: 0, values: accounts.map(({ stored }) => stored) };
   const found = yield* withPasswords(
     accounts.map(({ password }) => password),
     [source],
@@ -86,7 +63,7 @@ function* detecting(given: Arguments): Task<Detected | null> {
 
 /**
  * From an account whose password is known, the `legacy` list that reads its table; null if nothing
- * matches. Given several accounts, it gives only what fits them all.
+ * matches. Given several accounts, it gives one formula that fits them all, or else one for each.
  * @example
  * const found = await detect('my test password', { hash: row.password, salt: row.salt });
  * const policy = new PasswordPolicy({ legacy: found.legacy });

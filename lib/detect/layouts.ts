@@ -2,23 +2,31 @@
 import { fromHex } from '../core/encodings';
 import { fromEitherBase64 } from '../formats/common/salt-column';
 import { CHANGES } from '../formats/recipes/changes';
+import { formatOf } from '../formats/recipes/hash-steps';
 import { MIN_OUTPUT_BYTES } from '../formats/recipes/output';
 import { isLabel, type Split, type Stated, splitsOf, statedIn } from './fields';
 
 /** Here and in the whole search, a cost says how unusual a choice is. Cheap candidates come first. */
 export interface LayoutGuess extends Pick<Split, 'fields' | 'layoutOf'> {
   cost: number;
-  /** The digest's bytes, or the text of a bcrypt or Argon2 hash. */
+  /** The digest's bytes, or a text that is no encoding of bytes. */
   goal: Buffer;
-  /** The functions that make the stored text from those bytes, the outermost first. */
-  encoding: ('hex' | 'base64' | 'upper' | 'unbinary')[] | 'bcrypt' | 'argon2';
+  /**
+   * The functions that make the stored text from those bytes, the outermost first. Or the name of the
+   * format that the text is a whole hash in; or CRYPT_DIGEST.
+   */
+  encoding: ('hex' | 'base64' | 'upper' | 'unbinary')[] | string;
   salt: Buffer | undefined;
+  salt2?: Buffer;
   stated: Stated;
   /** Nothing marks the salt's edge, so only a formula that uses it shows that it is one. */
   isCut?: boolean;
 }
 
 type Digest = Pick<LayoutGuess, 'cost' | 'goal' | 'encoding'>;
+
+/** The text is the last part of what crypt(3) gives. */
+export const CRYPT_DIGEST = 'crypt';
 
 const SEPARATORS = ['::', '--', '$$', ...':$.|;,#*-_ /+=@!~&%^\t'];
 const DIGEST_SIZES = [16, 20, 32, 64, 48, 28, 24];
@@ -34,6 +42,12 @@ const fixed = (layout: string): Pick<LayoutGuess, 'fields' | 'layoutOf' | 'state
 });
 
 function digestsIn(text: string): Digest[] {
+  const isOfCrypt = /^[./A-Za-z0-9]+$/.test(text) && [22, 31, 43, 86].includes(text.length);
+  const ofCrypt = { cost: 0, goal: Buffer.from(text), encoding: CRYPT_DIGEST };
+  return [...encodedDigestsIn(text), ...(isOfCrypt && !fromHex(text) ? [ofCrypt] : [])];
+}
+
+function encodedDigestsIn(text: string): Digest[] {
   const hex = fromHex(text);
   const bytes = hex ?? fromEitherBase64(text);
   if (bytes === null || bytes.length < MIN_OUTPUT_BYTES || bytes.length > 1024) return [];
@@ -57,7 +71,11 @@ function divided(
   salt: string | Buffer | undefined,
   cost: number,
 ): LayoutGuess[] {
-  return digestsIn(text).map((digest) => ({
+  const format = formatOf(text)?.name;
+  const digests = format
+    ? [{ cost: 0, goal: Buffer.from(text), encoding: format }]
+    : digestsIn(text);
+  return digests.map((digest) => ({
     ...digest,
     ...layout,
     salt: salt === undefined ? undefined : Buffer.from(salt),
@@ -124,6 +142,56 @@ function unseparated(
   ].map((each) => ({ ...each, isCut: true }));
 }
 
+/** Numbers of four bytes, then a salt and a digest, all encoded together. A version may come first. */
+function afterHeader(
+  text: string,
+  layoutOf: (part: string) => ReturnType<typeof fixed>,
+  cost: number,
+): LayoutGuess[] {
+  const hex = fromHex(text);
+  const bytes = hex ?? fromEitherBase64(text);
+  if (bytes === null) return [];
+  return [0, 1].flatMap((start) =>
+    ['', 'le'].flatMap((order) => {
+      const numbers: number[] = [];
+      let at = start;
+      for (; at + 4 < bytes.length && numbers.length < 4; at += 4) {
+        const number = order ? bytes.readUInt32LE(at) : bytes.readUInt32BE(at);
+        if (number >= 2 ** 23) break;
+        numbers.push(number);
+      }
+      const sizes = DIGEST_SIZES.filter((size) => numbers.length > 0 && at + size < bytes.length);
+      return sizes.map((size): LayoutGuess => {
+        const goal = bytes.subarray(-size);
+        const salt = bytes.subarray(at, -size);
+        const field = (each: string, i: number): string => {
+          const isBits = each === '$length' && numbers[i] === 8 * size;
+          return `uint32${order}(${isBits ? '$bits' : each[0] === '$' ? each : '$any'})`;
+        };
+        const packed = (texts: string[]): string =>
+          `${hex ? 'hex' : 'base64'}(${start ? 'uint8($any)' : ''}${texts.map(field).join('')}$salt$hash)`;
+        const isStated = [size, 8 * size, salt.length].some((each) => numbers.includes(each));
+        return {
+          // A number that may be the salt's length must not be taken for the digest's.
+          fields: numbers.map((n) =>
+            n === 8 * size ? `${size}` : n === salt.length ? '' : `${n}`,
+          ),
+          layoutOf(texts) {
+            const around = layoutOf(packed(texts));
+            return around.layoutOf(around.fields);
+          },
+          stated: statedIn([...numbers.map(String), ...layoutOf('').fields]),
+          goal,
+          salt,
+          encoding: ['hex'],
+          cost: cost + (isStated ? 0 : 1) + (SALT_SIZES.includes(salt.length) ? 0 : 1),
+          isCut: true,
+        };
+      });
+    }),
+  );
+}
+
 /** Each field is taken for the digest, with each other for its salt. The rest are labels, or unknown. */
 function inFields(
   { fields, keys, layoutOf, cost }: Split,
@@ -145,8 +213,18 @@ function inFields(
       const total = cost + (keys ? 1 : 3) * unknowns + doubt - Number(isNamed(saltAt, /salt/i));
       const salt = saltAt < 0 ? column : fields[saltAt];
       const isAlone = saltAt < 0 && unknowns === 0 && !column?.length;
+      const guesses = divided(digest, layoutWith('$hash'), salt, total);
+      const secondAt = rest.findIndex((each, i) => each === '$any' && i !== hashAt && i !== saltAt);
+      const withSecondSalt = (guess: LayoutGuess): LayoutGuess => ({
+        ...guess,
+        cost: guess.cost - (keys ? 0 : 2),
+        fields: guess.fields.with(secondAt, '$salt2'),
+        salt2: Buffer.from(fields[secondAt] as string),
+      });
       return [
-        ...divided(digest, layoutWith('$hash'), salt, total),
+        ...guesses,
+        ...(salt?.length && unknowns === 1 ? guesses.map(withSecondSalt) : []),
+        ...(isAlone ? afterHeader(digest, layoutWith, total) : []),
         ...(isAlone ? unseparated(digest, layoutWith, total + 1) : []),
       ];
     }),
@@ -175,8 +253,13 @@ function aroundOuter(value: string, column: Buffer | undefined): LayoutGuess[] {
 }
 
 export function layoutGuessesOf(value: string, column: Buffer | undefined): LayoutGuess[] {
-  const outer = aroundOuter(value, column);
+  const outer = /^(?:a:\d+:\{|\{\s*")/.test(value) ? [] : aroundOuter(value, column);
   if (outer.length > 0) return outer;
+  const whole = formatOf(value) ? divided(value, fixed('$hash'), column, 0) : [];
+  return [...whole, ...dividedGuesses(value, column)];
+}
+
+function dividedGuesses(value: string, column: Buffer | undefined): LayoutGuess[] {
   const split = splitsOf(value)
     .flatMap((each) => inFields(each, column))
     // In `digest:`, the colon is more likely the edge of an empty salt than fixed text.
@@ -184,7 +267,7 @@ export function layoutGuessesOf(value: string, column: Buffer | undefined): Layo
       ({ fields, layoutOf }) => column?.length || !/^\$hash\W$|^\W\$hash$/.test(layoutOf(fields)),
     );
   if (column?.length && split.length > 0) return split;
-  if (column?.length) return layoutGuessesOf(value, undefined);
+  if (column?.length) return dividedGuesses(value, undefined);
   const halves = SEPARATORS.filter((each) => value.includes(each)).flatMap((each) =>
     inTwo(value, each),
   );

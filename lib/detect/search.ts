@@ -6,45 +6,40 @@
 // cost 0, then of cost 1, and so on, and the lines take turns until one finds the digest or the time is
 // up. Whatever a line finds counts only once a real policy has opened every account with it.
 import type { Task } from '../backend/task';
-import { checkFunction, checkObject, integerOf, sizedBytesOf } from '../core/arguments';
 import { hasCode } from '../core/errors';
 import { authlogicScrypt } from '../formats/authlogic-scrypt';
 import { matches } from '../formats/common/scheme';
+import { magento } from '../formats/magento';
 import type { RecipeOptions } from '../formats/recipe';
-import type { ChangeName } from '../formats/recipes/changes';
 import { IGNORES_PASSWORD } from '../formats/recipes/dependence';
 import { OPT_IN } from '../formats/table';
 import { legacyNames, resolveLegacy } from '../policy/legacy';
 import { Reader, type Reading } from '../policy/reader';
 import { columnsOf, type Stored } from '../policy/stored';
 import { presetOfVariant } from '../policy/variants';
-import type { Detected, DetectOptions } from '.';
-import { type Case, casesOf, type Search, secretText } from './cases';
+import { searchArgon2 } from './argon2';
+import { type Case, casesOf, ESCAPING_ORIGINS, type Search, secretText } from './cases';
 import { namedRecipe, recipesFor } from './conclusion';
-import { searchOuter, searchPbkdf2, searchScrypt } from './derivations';
+import { searchPbkdf2, searchScrypt } from './derivations';
 import { searchNested } from './digests';
 import { type Circumstances, openQuestions, refinementsOf, withEither } from './doubts';
+import { searchCryptDigests, searchStoredFormat } from './hash-steps';
 import { layoutGuessesOf } from './layouts';
 import { searchPlainLoops, searchRepeated, searchSeeded } from './loops';
 import { searchStated } from './stated';
 import { shareTime } from './time-sharing';
-
-/** One guess at where the accounts' hashes and salts are. A table gives several. */
-export interface Source {
-  cost: number;
-  /** One for each account. */
-  values: Stored[];
-  /** The changes of case that would alter the salts of other rows. */
-  saltChanges?: ChangeName[];
-}
-
-export interface Found extends Detected {
-  /** Which source it was found in. */
-  index: number;
-  usesColumn: boolean;
-}
+import type { ColumnGuess, Detected, DetectOptions, Found } from './types';
 
 type Legacy = Detected['legacy'];
+
+/** Once a formula opens some of the accounts, how much longer to look for one that opens all. */
+const GRACE_SECONDS = 1;
+
+/** Some presets fit a common formula, and would then misread other rows of it. */
+function onlyHappensToFit({ scheme, setting, usesSalt }: Reading): boolean {
+  if (scheme === magento) return usesSalt !== false || !setting.includes(':');
+  return presetOfVariant(scheme) !== undefined && scheme.name !== authlogicScrypt.name;
+}
 
 /** The reading under which the password is right, if the list has one. */
 function* rightReading(
@@ -70,14 +65,16 @@ function* rightReading(
   return undefined;
 }
 
-class Detection {
+export class Detection {
   readonly #passwords: Buffer[];
-  readonly #sources: Source[];
+  readonly #sources: ColumnGuess[];
   readonly #secret: Buffer | undefined;
   /** The account that the search works on. */
   #lead = 0;
+  /** What has opened the most accounts so far, short of all. */
+  #partial: Found | null = null;
 
-  constructor(passwords: Buffer[], sources: Source[], secret: Buffer | undefined) {
+  constructor(passwords: Buffer[], sources: ColumnGuess[], secret: Buffer | undefined) {
     this.#passwords = passwords;
     this.#sources = sources;
     this.#secret = secret;
@@ -109,6 +106,7 @@ class Detection {
         found ??= yield* detection.#conclude(each, formula, length);
       },
     };
+    let deadline = seconds;
     yield* shareTime(
       [
         [searchStated(search), 12],
@@ -118,43 +116,50 @@ class Detection {
         [searchPlainLoops(search), 2],
         [searchSeeded(search), 2],
         [searchScrypt(search), 2],
-        [searchOuter(search), 1],
+        [searchStoredFormat(search), 12],
+        [searchCryptDigests(search), 4],
+        [searchArgon2(search), 2],
       ],
       (nextSeconds) => {
         const elapsed = (performance.now() - start) / 1000;
         if (search.cases.length > 0) onProgress?.({ tried: budget.tried, seconds: elapsed });
-        return found === null && elapsed + nextSeconds < seconds;
+        if (this.#partial) deadline = Math.min(deadline, elapsed + GRACE_SECONDS);
+        return found === null && elapsed + nextSeconds < deadline;
       },
     );
-    return found;
+    return found ?? this.#partial;
   }
 
   #cases(): Case[] {
     const password = this.#passwords[this.#lead] as Buffer;
     return this.#sources
-      .flatMap(({ values, cost }, source) => {
+      .flatMap(({ values, rarity }, source) => {
         const { hash, salt } = columnsOf(values[this.#lead]);
         return casesOf(layoutGuessesOf(hash, salt), password, this.#secret).map((each) => ({
           ...each,
           source,
-          cost: Math.max(0, each.cost) + cost - (this.#sources[0] as Source).cost,
+          cost: Math.max(0, each.cost) + rarity - (this.#sources[0] as ColumnGuess).rarity,
         }));
       })
       .sort((a, b) => a.cost - b.cost);
   }
 
-  /** The lead account's reading, if the list opens every account. */
-  *#opensAll(legacy: Legacy, { values }: Source): Task<Reading | undefined> {
-    const reading = yield* rightReading(
-      legacy,
-      this.#passwords[this.#lead] as Buffer,
-      values[this.#lead],
-    );
+  /** The lead account's reading, and which accounts the list opens. Undefined unless it opens that one. */
+  *#trial(legacy: Legacy, { values }: ColumnGuess): Task<[Reading, opens: boolean[]] | undefined> {
+    const lead = this.#lead;
+    const reading = yield* rightReading(legacy, this.#passwords[lead] as Buffer, values[lead]);
     if (reading === undefined || reading.isLegacy !== legacy.length > 0) return undefined;
-    for (const [i, password] of this.#passwords.entries()) {
-      if (i !== this.#lead && !(yield* rightReading(legacy, password, values[i]))) return undefined;
-    }
-    return reading;
+    const opens: boolean[] = [];
+    for (const [i, password] of this.#passwords.entries())
+      opens.push(i === lead || (yield* rightReading(legacy, password, values[i])) !== undefined);
+    return [reading, opens];
+  }
+
+  /** Whether it opens every account. If not, it is kept in case nothing does. */
+  #settles(found: Found): boolean {
+    const count = ({ opens }: Found): number => opens.filter(Boolean).length;
+    if (this.#partial === null || count(found) > count(this.#partial)) this.#partial = found;
+    return !found.opens.includes(false);
   }
 
   *#amongNamed(): Task<Found | null> {
@@ -164,9 +169,12 @@ class Detection {
       const isRepeat = this.#sources
         .slice(0, index)
         .some(({ values }) => columnsOf(values[this.#lead]).hash === hash);
-      const known = isRepeat ? undefined : yield* this.#opensAll([], source);
-      if (known)
-        return this.#found(`${known.scheme.name}, which every policy reads.`, [], index, known, {});
+      const known = isRepeat ? undefined : yield* this.#trial([], source);
+      if (known) {
+        const what = `${known[0].scheme.name}, which every policy reads.`;
+        const found = this.#found(what, [], index, known, {});
+        if (this.#settles(found)) return found;
+      }
 
       // With an empty salt, these are all a bare digest, and nothing tells them apart.
       const isSaltEmpty = salt ? salt.length === 0 : hash.endsWith(':');
@@ -176,19 +184,16 @@ class Detection {
         // A preset cannot be told to put its salt in lower case.
         if (source.saltChanges?.length) continue;
         const legacy = [name === 'prestashop' ? { preset: name, secret: secret?.value } : name];
-        const reading = yield* this.#opensAll(legacy, source);
-        // A preset's variants are common formulas, and say little of the system. The search finds them.
-        if (
-          !reading ||
-          (presetOfVariant(reading.scheme) && reading.scheme.name !== authlogicScrypt.name)
-        )
-          continue;
+        const trial = yield* this.#trial(legacy, source);
+        if (!trial || onlyHappensToFit(trial[0])) continue;
+        const [reading] = trial;
         const kind = OPT_IN.includes(reading.scheme) ? 'format' : 'preset';
         const facts = {
           salt: reading.usesSalt || salt?.length ? salt : undefined,
           usesSalt: !!reading.usesSalt,
         };
-        return this.#found(`The ${kind} ${name}.`, legacy, index, reading, facts);
+        const found = this.#found(`The ${kind} ${name}.`, legacy, index, trial, facts);
+        if (this.#settles(found)) return found;
       }
     }
     return null;
@@ -196,8 +201,9 @@ class Detection {
 
   *#conclude(each: Case, formula: string, length: number): Task<Found | null> {
     const { guess, source: index = 0 } = each;
-    const source = this.#sources[index] as Source;
-    const usesSalt = formula.includes('$salt');
+    const source = this.#sources[index] as ColumnGuess;
+    const usesSalt = /\$salt\b/.test(formula);
+    if (guess.salt2 && !formula.includes('$salt2')) return null;
     if (guess.isCut && !usesSalt) return null;
     const secret = this.#secret && secretText(this.#secret).value;
     const recipes = recipesFor(each, formula, length, secret);
@@ -214,16 +220,22 @@ class Detection {
       ];
     };
     const refinements = this.#passwords.length > 1 ? refinementsOf(text) : [];
+    const withOrigin = (list: RecipeOptions[], origin = each.origin): RecipeOptions[] =>
+      origin ? list.map((recipe) => ({ ...recipe, origin })) : list;
+    const origins = this.#passwords.length > 1 && !each.origin ? ESCAPING_ORIGINS : [];
     for (const legacy of [
-      recipes.length > 1 ? recipes : listFor(text),
-      ...refinements.map(listFor),
+      withOrigin(recipes.length > 1 ? recipes : listFor(text)),
+      ...refinements.map((refined) => withOrigin(listFor(refined))),
+      ...origins.map((origin) => withOrigin(listFor(text), origin)),
     ]) {
-      const reading = yield* this.#opensAll(legacy, source);
-      if (reading === undefined) continue;
+      const trial = yield* this.#trial(legacy, source);
+      if (trial === undefined) continue;
       const recipe = legacy[0] as RecipeOptions;
       const column = usesSalt ? ', with the salt in its own column or after a colon' : '';
-      const what = `${recipe.recipe}${layout ? `, stored as ${layout}` : column}.`;
-      return this.#found(what, legacy, index, reading, { recipe, salt: guess.salt, usesSalt });
+      const changed = recipe.origin ? `, of the password as ${recipe.origin} changes it` : '';
+      const what = `${recipe.recipe}${changed}${layout ? `, stored as ${layout}` : column}.`;
+      const found = this.#found(what, legacy, index, trial, { recipe, salt: guess.salt, usesSalt });
+      if (this.#settles(found)) return found;
     }
     return null;
   }
@@ -232,7 +244,7 @@ class Detection {
     what: string,
     legacy: Legacy,
     index: number,
-    reading: Reading,
+    [reading, opens]: [Reading, boolean[]],
     facts: Partial<Circumstances>,
   ): Found {
     const open = openQuestions({
@@ -243,7 +255,8 @@ class Detection {
       hasUnusedSecret:
         this.#secret !== undefined &&
         !legacy.some((entry) => typeof entry === 'object' && entry.secret),
-      passwords: this.#passwords,
+      passwords: this.#passwords.filter((_, i) => opens[i]),
+      reading,
     });
     return {
       description: [what, ...open].join('\n'),
@@ -251,21 +264,7 @@ class Detection {
       open,
       index,
       usesColumn: !!reading.usesSalt,
+      opens,
     };
   }
-}
-
-/** The sources are in the order of their costs. */
-export function searchAccounts(
-  passwords: Buffer[],
-  sources: Source[],
-  given: DetectOptions | null | undefined,
-): Task<Found | null> {
-  const options = given ?? {};
-  checkObject(options, 'options', ['secret', 'seconds', 'onProgress', 'signal', 'client']);
-  if (options.onProgress !== undefined) checkFunction(options.onProgress, 'onProgress');
-  const seconds = integerOf(options.seconds ?? 25, 'seconds', 1, 86_400);
-  const secret =
-    options.secret === undefined ? undefined : sizedBytesOf(options.secret, 'secret', 1, 4096);
-  return new Detection(passwords, sources, secret).run(seconds, options.onProgress);
 }

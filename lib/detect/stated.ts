@@ -59,8 +59,10 @@ function digestsOf({ guess: { stated, goal } }: Case): [DigestName, cost: number
   const usual = (['sha256', 'sha512', 'sha1'] as const).filter(
     (digest) => !stated.digests.includes(digest),
   );
+  // One that is of another length may be the name of an inner step.
+  const namesLastDigest = stated.digests.some((digest) => DIGEST_BYTES[digest] === goal.length);
   const doubt = (digest: DigestName): number =>
-    stated.digests.length > 0 ? 3 : DIGEST_BYTES[digest] === goal.length ? 0 : 1;
+    (DIGEST_BYTES[digest] === goal.length ? 0 : 1) + (namesLastDigest ? 3 : stated.digests.length);
   return [
     ...stated.digests.map((digest): [DigestName, number] => [digest, 0]),
     ...usual.map((digest): [DigestName, number] => [digest, doubt(digest)]),

@@ -74,7 +74,10 @@ function parse(text: string): Parsed {
 }
 
 /** An old scheme, with the setting that it is to be read under. Its digest is what was wrapped. */
-export type OldReading = Omit<SchemeReading, 'digest'>;
+export interface OldReading extends Omit<SchemeReading, 'digest'> {
+  /** The wrapped hash does not record it: the policy reads the old value so as well. */
+  isFurther?: boolean;
+}
 
 /** What a policy knows that an envelope may refer to. */
 export interface EnvelopeContext {

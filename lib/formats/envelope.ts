@@ -15,6 +15,9 @@ export const MAX_WRAPPED_READINGS = 4;
 export const isEnvelope = (stored: string): boolean =>
   /^\$saltern\$v=(?:[12]\$|3\$(?:[ko]=[^$]*\$)*w=)/.test(stored);
 
+export const isWrapped = (stored: string): boolean =>
+  /^\$saltern\$v=\d+\$(?:[ko]=[^$]*\$)*w=/.test(stored);
+
 export interface Contents {
   pepperId: string | undefined;
   origin?: Origin | undefined;

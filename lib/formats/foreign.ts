@@ -8,15 +8,20 @@ import type { Scheme } from './common/scheme';
 import { django } from './django';
 import { dovecot } from './dovecot';
 import { drupalBcrypt } from './drupal-bcrypt';
+import { fbscrypt } from './fbscrypt';
 import { firescrypt } from './firescrypt';
 import { imported } from './imported';
 import { kratos } from './kratos';
 import { ldap } from './ldap';
+import { liferay } from './liferay';
 import { apr1, md5Crypt } from './md5-crypt';
 import { md5Salted } from './md5-salted';
+import { mediawiki } from './mediawiki';
+import { mysqlSha2 } from './mysql-sha2';
 import { nt } from './nt';
 import { passwordHash } from './password-hash';
 import { drupal7, phpass } from './phpass';
+import { phpbb } from './phpbb';
 import { scram } from './scram';
 import { scryptKdf } from './scrypt-kdf';
 import { sha256Crypt } from './sha-crypt';
@@ -53,6 +58,11 @@ export const FOREIGN: readonly Scheme[] = [
   atlassian,
   scram,
   imported,
+  phpbb,
+  fbscrypt,
+  liferay,
+  mediawiki,
+  mysqlSha2,
 ];
 
 /**

@@ -5,10 +5,10 @@ import { digestOf, encodedDigest } from '../algorithms/digests';
 import { type Task, wiping } from '../backend/task';
 import { fromLosslessText, toLosslessText } from '../core/encodings';
 import { malformed } from '../core/errors';
+import { sumOfDemands } from '../core/limits';
 import { checkDigestLength, countOf } from './common/fields';
 import { takingSaltColumn } from './common/salt-column';
 import { type Hasher, holdsAny, type Scheme } from './common/scheme';
-import { sumOfDemands } from './recipes/work';
 
 const name = 'magento';
 const SALT_AND_STEPS = /^[^:]*(?::(?:[012]|3_\d+_\d+_\d+)){0,8}$/;

@@ -20,6 +20,7 @@ export const PRESETS = {
   joomla: [{ name: 'joomla', recipe: 'hex(md5($pass.$salt))' }, hexMd5],
   vbulletin: [{ name: 'vbulletin', recipe: VBULLETIN, origin: 'vbulletin' }],
   mybb: [{ name: 'mybb', recipe: 'hex(md5(md5($salt).md5($pass)))' }],
+  invision: [{ name: 'invision', recipe: 'hex(md5(md5($salt).md5($pass)))', origin: 'invision' }],
   magento: [magento],
   prestashop: [{ name: 'prestashop', recipe: 'hex(md5($secret.$pass))', origin: 'prestashop' }],
   opencart: [
@@ -96,6 +97,7 @@ export const VARIANTS: Partial<Record<PresetName, Variant[]>> = {
       ...variant('vbulletin-bcrypt', 'bcrypt(md5($pass))', { origin: 'vbulletin' }),
       prefix: '$2y$',
     },
+    variant('vbulletin-argon2', 'argon2(md5($pass))', { origin: 'vbulletin' }),
   ],
   magento: [
     variant('magento-sha512', 'hex(sha512($salt.$pass))'),

@@ -1,25 +1,21 @@
 // A format that is described by data: a formula and a layout. docs/recipes.md specifies them.
 
 import { digestOf } from '../algorithms/digests';
-import { runSync, type Task } from '../backend/task';
 import { checkObject, choiceOf, integerOf, sizedBytesOf, textOf } from '../core/arguments';
-import { fromLosslessText, toLosslessText, utf8TextOf } from '../core/encodings';
-import { invalidArgument, malformed } from '../core/errors';
-import { wipe } from '../core/password';
-import { argon2, argon2Hasher } from './argon2';
-import { bcrypt } from './bcrypt';
-import { checkDigestLength, countOf, fieldsOf } from './common/fields';
+import { hasCode, invalidArgument, malformed } from '../core/errors';
+import { countOf } from './common/fields';
+import { digestTexts, placeholderDigest, withJoining } from './common/joining';
 import { ORIGINS, type Origin } from './common/origins';
-import { type SaltedParts, takingSaltColumn, unpaddedSalts } from './common/salt-column';
-import { deriveFirst, type Hasher, holdsAny, type Scheme } from './common/scheme';
-import { CHANGES } from './recipes/changes';
-import { IGNORES_PASSWORD, isSlow } from './recipes/dependence';
-import { evaluate } from './recipes/evaluate';
-import { type Formula, lengthOf, nodesOf, uses } from './recipes/formula';
+import { type SaltedParts, takingSaltColumn } from './common/salt-column';
+import type { Hasher, Parts, Scheme } from './common/scheme';
+import { IGNORES_PASSWORD } from './recipes/dependence';
+import { type Formula, lengthOf, uses } from './recipes/formula';
+import { formatNamed, pieceOf } from './recipes/hash-steps';
+import { decodes, recipeHasher } from './recipes/hasher';
 import { parseLayout } from './recipes/layout';
 import type { Piece } from './recipes/pattern';
-import { type Plan, Plans } from './recipes/plans';
-import { demandsOf, sumOfDemands } from './recipes/work';
+import { type Plan, Plans, storedFormatOf } from './recipes/plans';
+import { type Setting, settingReader, writeSetting } from './recipes/setting';
 
 /**
  * A format that does not name itself, as plain JSON.
@@ -28,7 +24,7 @@ import { demandsOf, sumOfDemands } from './recipes/work';
 export interface RecipeOptions {
   /** Wrapped hashes record it, so it must not change. Default: one made from recipe and layout. */
   name?: string;
-  /** The formula, over `$pass`, `$salt` and `$secret`. */
+  /** The formula, over `$pass`, `$salt`, `$salt2` and `$secret`. */
   recipe: string;
   /** Such as `$salt:$hash`. Default `$hash`, with any salt in its own column or after a colon. */
   layout?: string;
@@ -40,30 +36,22 @@ export interface RecipeOptions {
   origin?: Origin;
 }
 
-const matching = (least: number, most: number, pattern: RegExp): Piece => ({
-  least,
-  most,
-  accepts: (text) => pattern.test(text),
-});
-
-/** Formats that hold their own salt and cost, and so can only be a formula's last step. */
-const OUTER: Partial<Record<Formula['kind'], [Scheme, text: Piece]>> = {
-  bcrypt: [bcrypt, matching(59, 60, /^\$2[abxy]?\$\d\d\$[./A-Za-z0-9]{53}$/)],
-  argon2: [argon2, matching(14, 1024, /^\$argon2(?:id|i|d)(?:\$[\w=,+/]+){3,4}$/)],
-};
 /** A digest whose length the stored value gives. */
-const ANY_DIGEST = matching(11, 2048, /^[\w+/-]+=*$/);
-/** Comes before the hex of a salt that is not text. */
-const BINARY_MARK = '\uf8ff';
+const ANY_DIGEST: Piece = { least: 11, most: 2048, accepts: (text) => /^[\w+/-]+=*$/.test(text) };
 const NOTHING = Buffer.alloc(0);
-
-/** Whether each unhex() and unbase64() that is applied straight to this variable can read it. */
-function decodes(formula: Formula, variable: 'salt' | 'secret', bytes: Buffer): boolean {
-  return nodesOf(formula).every(
-    ({ kind, of }) =>
-      (kind !== 'unhex' && kind !== 'unbase64') || of[0]?.kind !== variable || CHANGES[kind](bytes),
-  );
-}
+/** A setting and a digest's length, for the formats that a recipe usually ends in. */
+const STORED_SPECIMENS: Record<string, [string, number]> = {
+  bcrypt: [`$2y$04$${'.'.repeat(22)}`, 31],
+  argon2: [`$argon2id$v=19$m=8,t=1,p=1$${'A'.repeat(22)}$`, 32],
+  'md5-crypt': ['$1$salt$', 22],
+  'sha256-crypt': ['$5$salt$', 43],
+  'sha512-crypt': ['$6$salt$', 86],
+  phpass: ['$P$5saltsalt', 22],
+  pbkdf2: ['$pbkdf2-sha256$1$salt$', 32],
+  scrypt: ['$scrypt$ln=1,r=1,p=1$salt$', 32],
+  django: ['pbkdf2_sha256$1$a_salt$', 32],
+  werkzeug: ['pbkdf2:sha256:1$salt$', 32],
+};
 
 function secretOf(formula: Formula, given: unknown): Buffer {
   if (uses(formula, 'secret') !== (given !== undefined))
@@ -83,19 +71,6 @@ export function defaultRecipeName({ recipe, layout = '' }: RecipeOptions): strin
   return `${hash}-${digestOf('sha256', Buffer.from(`${recipe}\n${layout}`)).toString('hex', 0, 3)}`;
 }
 
-function saltToSetting(salt: Buffer, isPacked: boolean): string {
-  const text = isPacked ? salt.toString('base64') : utf8TextOf(salt);
-  return text === undefined || text.startsWith(BINARY_MARK)
-    ? BINARY_MARK + salt.toString('hex')
-    : text;
-}
-
-/** More than one if the salt is in hex, where the reader cannot see that it ends in padding. */
-function saltsInSetting(text: string, isPacked: boolean): Buffer[] {
-  if (!text.startsWith(BINARY_MARK)) return [Buffer.from(text, isPacked ? 'base64' : 'utf8')];
-  return unpaddedSalts(toLosslessText(Buffer.from(text.slice(1), 'hex'))).map(fromLosslessText);
-}
-
 export function recipeScheme(options: RecipeOptions): Scheme {
   checkObject(options, 'a recipe', ['name', 'recipe', 'layout', 'secret', 'saltLength', 'origin']);
   const source = textOf(options.recipe, 'recipe');
@@ -104,30 +79,37 @@ export function recipeScheme(options: RecipeOptions): Scheme {
   if (!sample.alternatives.every((each) => uses(each, 'pass')))
     throw invalidArgument('recipe never uses $pass');
   const secret = secretOf({ kind: 'join', of: sample.alternatives }, options.secret);
-  if ([NOTHING, Buffer.from('00112233')].every((salt) => sample.ignoresPassword({ salt, secret })))
+  const ignoresPassword = (salt: Buffer): boolean =>
+    sample.ignoresPassword({ salt, salt2: salt, secret });
+  if ([NOTHING, Buffer.from('00112233')].every(ignoresPassword))
     throw invalidArgument(`recipe: ${IGNORES_PASSWORD}`);
-  const [outer, outerText] = OUTER[sample.formula.kind] ?? [];
+  const format = formatNamed(storedFormatOf(sample.formula) ?? '');
   const origin =
     options.origin === undefined ? undefined : choiceOf(options.origin, 'origin', ORIGINS);
   const output =
     parameters.includes('length') || parameters.includes('digest') ? undefined : sample.output;
-  const usesSalt = sample.alternatives.some((each) => uses(each, 'salt'));
+  const usesSalt2 = sample.alternatives.some((each) => uses(each, 'salt2'));
+  const saltLength =
+    options.saltLength === undefined
+      ? undefined
+      : integerOf(options.saltLength, 'saltLength', 0, 4096);
   const layout = parseLayout(textOf(options.layout ?? '$hash', 'layout'), {
-    hash: outerText ?? output?.text ?? ANY_DIGEST,
+    hash: format ? pieceOf(format) : (output?.text ?? ANY_DIGEST),
     bytes: output?.bytes,
-    usesSalt,
-    saltLength:
-      options.saltLength === undefined
-        ? undefined
-        : integerOf(options.saltLength, 'saltLength', 0, 4096),
+    usesSalt: sample.alternatives.some((each) => uses(each, 'salt')),
+    usesSalt2,
+    saltLength,
     parameters,
   });
   const name = options.name ?? defaultRecipeName(options);
-  // The setting is the outer hash's, then the parameters, then the salt: those that there are.
-  const settingLayout = new RegExp(
-    `^${outer ? '([^:]+):' : '()'}((?:[\\w-]+:){${layout.parameters.length}})(.*)$`,
-    's',
-  );
+  const shape = {
+    name,
+    hasStored: format !== undefined,
+    parameterCount: layout.parameters.length,
+    hasSalt2: usesSalt2,
+    isPacked: layout.isPacked,
+  };
+  const readSetting = settingReader(shape);
 
   function planFor(values: string[]): Plan {
     const plan = plans.for(layout.parameters, values);
@@ -138,75 +120,63 @@ export function recipeScheme(options: RecipeOptions): Scheme {
   function split(value: string, column: Buffer | undefined): SaltedParts | null {
     const fields = layout.read(value, column);
     if (fields === null) return null;
-    const inner = outer?.split(fields.hash);
+    const inner = format?.split(fields.hash);
     const own = planFor(fields.parameters).output;
     const fits = output !== undefined || own?.text.accepts?.(fields.hash);
     const digest = inner?.digest ?? (fits && own?.digestOf(fields.hash));
     if (!digest) return null;
-    const setting = [
-      inner?.setting ?? [],
-      fields.parameters,
-      saltToSetting(fields.salt, layout.isPacked),
-    ];
-    return { setting: setting.flat().join(':'), digest, usesColumn: fields.usesColumn };
+    const setting = writeSetting(shape, {
+      ...fields,
+      stored: inner?.setting,
+      salts: [fields.salt],
+    });
+    return { setting, digest, usesColumn: fields.usesColumn };
   }
 
-  function read(setting: string, digestLength: number): Hasher {
-    const [outerSetting = '', list = '', saltText = ''] = fieldsOf(name, settingLayout, setting);
-    const values = list.split(':').slice(0, -1);
-    const { formula, alternatives, ignoresPassword, traits } = planFor(values);
-    const salts = saltsInSetting(saltText, layout.isPacked);
-    const salt = salts[0] as Buffer;
-    const ownSecret =
-      outer && formula.of[1] && runSync(evaluate(formula.of[1], { pass: NOTHING, salt, secret }));
-    const last = ownSecret
-      ? argon2Hasher(outerSetting, digestLength, ownSecret)
-      : outer?.read(outerSetting, digestLength);
-    if (!last) checkDigestLength(name, digestLength, lengthOf(formula));
-    if (!alternatives.some((each) => decodes(each, 'salt', salt)))
-      throw malformed(name, 'its salt is not in the encoding that the recipe decodes it from');
-    if (usesSalt && salts.some((each) => ignoresPassword({ salt: each, secret })))
-      throw malformed(name, `with its salt, ${IGNORES_PASSWORD}`);
-
-    function* derive(formula: Formula, pass: Buffer, salt: Buffer): Task<Buffer> {
-      const value = yield* evaluate(formula, { pass, salt, secret });
-      if (value === null || !last) return value ?? NOTHING;
-      try {
-        return yield* deriveFirst(last, value);
-      } finally {
-        wipe(value);
-      }
-    }
-    function leavesUnchanged(pass: Buffer): boolean {
-      const value = runSync(evaluate(formula, { pass, salt, secret }));
-      const isSame = value?.equals(pass) === true;
-      wipe(value ?? undefined);
-      return isSame;
-    }
-    const algorithm = last?.algorithm ?? traits.algorithm;
-    const { scheme: _, ...costs } = algorithm ?? {};
-    const count = values[layout.parameters.indexOf('rounds')];
+  function read(text: string, digestLength: number): Hasher {
+    const setting = readSetting(text);
+    const hasher = recipeHasher(name, planFor(setting.parameters), setting, secret, digestLength);
+    const count = setting.parameters[layout.parameters.indexOf('rounds')];
     const rounds = count && countOf(name, 'round count', count, 1, 2 ** 32 - 1);
+    return { ...hasher, parameters: { ...hasher.parameters, ...(rounds && { rounds }) }, origin };
+  }
+
+  /** The text may be another scheme's setting. */
+  function settingIn(text: string): Setting | undefined {
+    try {
+      return readSetting(text);
+    } catch (error) {
+      if (hasCode(error, 'ERR_SALTERN_MALFORMED_HASH')) return undefined;
+      throw error;
+    }
+  }
+
+  function join(text: string, digest: Buffer): string[] {
+    const setting = settingIn(text);
+    if (setting === undefined) return [];
+    const salt = setting.salts[1] ?? setting.salts[0];
+    return digestTexts(digest).flatMap((hash) =>
+      layout.write({ ...setting, salt, hash: (setting.stored ?? '') + hash }),
+    );
+  }
+
+  function specimen(): Parts | undefined {
+    const [stored, length] = format
+      ? (STORED_SPECIMENS[format.name] ?? [])
+      : [undefined, lengthOf(sample.formula)];
+    if (!length) return undefined;
+    const salt = Buffer.alloc(saltLength ?? 16, '0');
+    const values = layout.parameters.map((each) => String(plans.sampleValues.get(each) ?? 1));
     return {
-      ...traits,
-      parameters: { ...costs, ...(rounds && { rounds }) },
-      demands: sumOfDemands([
-        last?.demands,
-        ...alternatives.map((each) => demandsOf(each, salt.length)),
-      ]),
-      algorithm,
-      unsalted: !last && salt.length === 0,
-      origin,
-      attempts: () => alternatives.length * salts.length,
-      leavesUnchanged:
-        last && !ownSecret && !isSlow(formula) && alternatives.length === 1
-          ? leavesUnchanged
-          : undefined,
-      mayHaveMade: (text) =>
-        holdsAny(text, salt, secret) || lengthOf(formula.of[0] as Formula) === text.length,
-      derive: (pass) =>
-        alternatives.flatMap((each) => salts.map((salt) => derive(each, pass, salt))),
+      setting: writeSetting(shape, { stored, parameters: values, salt2: salt, salts: [salt] }),
+      digest: placeholderDigest(length),
     };
   }
-  return { name, split: takingSaltColumn(split, layout.needsColumn), read };
+
+  function saltIn(text: string): Buffer {
+    const salts = settingIn(text)?.salts;
+    return salts?.[1] ?? salts?.[0] ?? NOTHING; // the second has its padding
+  }
+  const joining = { join, saltIn, specimen: specimen(), skipsFields: layout.skipsFields };
+  return { name, split: withJoining(takingSaltColumn(split, layout.needsColumn), joining), read };
 }

@@ -16,21 +16,20 @@ function outputOrder(triples: number, turn: number, rest: number[]): number[] {
   return [...Array.from({ length: triples }, (_, i) => triple(i)).flat(), ...rest];
 }
 
-function shaCrypt(
-  id: string,
-  digest: 'sha256' | 'sha512',
-  characters: number,
-  makeOrder: () => number[],
-): Scheme {
+const ORDERS = { sha256: outputOrder(10, 2, [30, 31]), sha512: outputOrder(21, 1, [63]) };
+
+export function* shaCryptDigest(
+  digest: keyof typeof ORDERS,
+  password: Buffer,
+  salt: string,
+  rounds: number,
+): Task<Buffer> {
+  const raw = yield { kind: 'sha-crypt', digest, password, salt: Buffer.from(salt), rounds };
+  return Buffer.from(toCrypt64(raw, ORDERS[digest]));
+}
+
+function shaCrypt(id: string, digest: keyof typeof ORDERS, characters: number): Scheme {
   const name = `${digest}-crypt`;
-  let order: number[] | undefined;
-
-  function* derive(password: Buffer, salt: string, rounds: number): Task<Buffer> {
-    const raw = yield { kind: 'sha-crypt', digest, password, salt: Buffer.from(salt), rounds };
-    order ??= makeOrder();
-    return Buffer.from(toCrypt64(raw, order));
-  }
-
   return {
     name,
     split(stored) {
@@ -56,11 +55,11 @@ function shaCrypt(
         algorithm: { scheme: 'sha512-crypt', rounds },
         unsalted: salt === '',
         obsolete: digest === 'sha256',
-        derive: (password) => derive(password, salt, rounds),
+        derive: (password) => shaCryptDigest(digest, password, salt, rounds),
       };
     },
   };
 }
 
-export const sha256Crypt = shaCrypt('$5$', 'sha256', 43, () => outputOrder(10, 2, [30, 31]));
-export const sha512Crypt = shaCrypt('$6$', 'sha512', 86, () => outputOrder(21, 1, [63]));
+export const sha256Crypt = shaCrypt('$5$', 'sha256', 43);
+export const sha512Crypt = shaCrypt('$6$', 'sha512', 86);

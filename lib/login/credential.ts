@@ -5,6 +5,7 @@ import { bytesOf, integerOf, isBytes, isTextOrBytes, kindOf } from '../core/argu
 import { malformed, SalternError } from '../core/errors';
 import { readWith, type Scheme } from '../formats/common/scheme';
 import { desCrypt } from '../formats/des-crypt';
+import { isEnvelope } from '../formats/envelope';
 import { saltedDigest } from '../formats/salted-digest';
 import { builtInNamed } from '../formats/table';
 import type { Legacy, Stored } from '../policy';
@@ -154,5 +155,5 @@ export function readableOnUser(credential: Credential, user: UserFields): Readab
     user.salt === undefined &&
     stored === user.hash &&
     (user.passwordHash ?? user.password ?? null) === null;
-  return isLoneHash ? { stored, legacy: [] } : found;
+  return isLoneHash && !isEnvelope(columnsOf(stored).hash) ? { stored, legacy: [] } : found;
 }

@@ -6,7 +6,7 @@ import { hasCode, type SalternError } from '../core/errors';
 import { checkDemands } from '../core/limits';
 import type { Password } from '../core/password';
 import { mayNeedSaltColumn } from '../formats/common/salt-column';
-import { type Algorithm, open, type SchemeReading } from '../formats/common/scheme';
+import { type Algorithm, open, type Scheme, type SchemeReading } from '../formats/common/scheme';
 import { OPT_IN } from '../formats/table';
 import { type Legacy, resolveLegacy } from './legacy';
 import { optionsOf, type PolicyOptions, resolveOptions, type Settings } from './options';
@@ -17,12 +17,11 @@ import { columnsOf, type Stored } from './stored';
 import { type Assessment, widestKept } from './strength';
 import { type TypedForms, withTypedForms } from './typed-forms';
 import { type Match, Upgrader } from './upgrade';
-import { presetOfVariant } from './variants';
-import { checkWrappable } from './wrappable';
+import { checkHasNoRivals, checkWrappable, isNamedBy, readingsToRecord } from './wrappable';
 import { Writer } from './writer';
 
 export interface WrapOptions extends AsyncOptions {
-  /** Where several schemes can read a value, the name of the right one. */
+  /** Where several schemes can read a value, the name of the one to try first. */
   as?: string | undefined;
 }
 
@@ -80,7 +79,7 @@ export class PasswordPolicy {
     this.#settings = resolveOptions(options);
     this.#reader = new Reader(this.#settings);
     this.#writer = new Writer(this.#settings);
-    this.#refusals = new Refusals(this.#settings.target, this.#reader);
+    this.#refusals = new Refusals(this.#settings, this.#reader);
     this.#upgrader = new Upgrader(this.#settings, this.#reader, this.#writer);
   }
 
@@ -213,7 +212,7 @@ export class PasswordPolicy {
 
   /** The most characters that a login, or a new password, can put in place of this value. */
   upgradedLength(stored: Stored): number {
-    const readings = this.#read(stored);
+    const readings = this.#read(stored, this.#settings.legacy);
     return Math.max(
       this.#writer.hashLength(this.target),
       readings ? this.#upgrader.longest(readings) : 0,
@@ -224,7 +223,7 @@ export class PasswordPolicy {
   wrappedLength(stored: Stored): number {
     const readings = this.#read(stored);
     return readings && this.#assess(readings[0]).weak
-      ? this.#writer.wrappedLength(readings)
+      ? this.#writer.wrappedLength(readingsToRecord(readings, this.#reader))
       : columnsOf(stored).hash.length;
   }
 
@@ -241,9 +240,11 @@ export class PasswordPolicy {
    * A recipe such as `bcrypt(sha256($pass))` can read what this policy writes, and nothing in the
    * value tells the two apart. A value that could be this policy's own work is taken for that
    * first, so that it is called current, is never wrapped, and logs in with one hash.
+   *
+   * A login gives the list of schemes that it reads by. Only then is a wrapped hash read in every way.
    */
-  #read(stored: Stored, legacy?: Legacy): Readings | null {
-    const readings = this.#reader.read(stored, legacy && resolveLegacy(legacy));
+  #read(stored: Stored, legacy?: readonly Scheme[]): Readings | null {
+    const readings = this.#reader.read(stored, legacy, legacy === undefined);
     const last = readings?.at(-1);
     if (!readings || !last || last === readings[0] || last.isLegacy || !DIRECT.test(last.setting))
       return readings;
@@ -277,7 +278,8 @@ export class PasswordPolicy {
     upgrade: boolean,
     options?: VerifyOptions,
   ): Task<Verified | null> {
-    const readings = this.#read(stored, options?.legacy);
+    const legacy = options?.legacy ? resolveLegacy(options.legacy) : this.#settings.legacy;
+    const readings = this.#read(stored, legacy);
     const refusals = this.#refusals;
     const hashes = options?.evenTiming ? refusals.hashesFor(typedForms) : typedForms.length;
     if (readings === null) {
@@ -324,12 +326,10 @@ export class PasswordPolicy {
   #toWrap(stored: Stored, options: WrapOptions | undefined): Readings | null {
     const wanted = options?.as === undefined ? undefined : textOf(options.as, 'as');
     const all = this.#read(stored);
-    const chosen = all?.filter(
-      ({ scheme }) =>
-        wanted !== undefined && [scheme.name, presetOfVariant(scheme)].includes(wanted),
-    );
-    const readings = chosen?.length ? (chosen as Readings) : all;
-    if (readings === null || !this.#assess(readings[0]).weak) return null;
+    if (all === null) return null;
+    const readings = readingsToRecord(all, this.#reader, wanted);
+    if (!this.#assess(readings[0]).weak) return null;
+    if (!isNamedBy(readings[0], wanted)) checkHasNoRivals(all);
     checkWrappable(readings, columnsOf(stored).salt);
     return readings;
   }

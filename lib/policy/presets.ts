@@ -1,6 +1,7 @@
 // The schemes that a preset stands for.
 import { checkObject, choiceOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
+import { joiningOf, withJoining } from '../formats/common/joining';
 import {
   mayNeedSaltColumn,
   type SaltedSplit,
@@ -29,7 +30,8 @@ function variantScheme(preset: PresetName, { format, prefix = '', isUnsalted }: 
     const isSalted = withoutPadding(`${column ?? ''}`) !== '';
     return value.startsWith(prefix) && !(isUnsalted && isSalted) ? salted(value, column) : null;
   }, mayNeedSaltColumn(scheme));
-  const variant = { ...scheme, split };
+  const joining = joiningOf(scheme);
+  const variant = { ...scheme, split: joining ? withJoining(split, joining) : split };
   markAsVariant(variant, preset);
   return variant;
 }

@@ -14,6 +14,7 @@ import { type EnvelopeContext, type OldReading, readEnvelope } from '../formats/
 import { djangoOrWerkzeug, FOREIGN } from '../formats/foreign';
 import { builtInNamed, OPT_IN, RESERVED_NAMES, UNSUPPORTED, WRITTEN } from '../formats/table';
 import { withoutOverlap } from './overlap';
+import { furtherReadings, type Today } from './rereading';
 import { columnsOf, type Stored } from './stored';
 
 export interface Reading extends SchemeReading {
@@ -52,7 +53,7 @@ function unknown(value: string, salt: Buffer | undefined): SalternError {
       }
     };
     const optIn = salt?.length ? undefined : OPT_IN.find(looksLike)?.name;
-    message = `the stored value (${value.length} characters) is in no format that the policy reads`;
+    message = 'the stored value is in no format that the policy reads';
     message += optIn
       ? `; it looks like ${optIn}, which must be listed as legacy`
       : '; `saltern detect` can name it from one known password';
@@ -133,13 +134,13 @@ export class Reader {
   readonly #legacy: readonly Scheme[];
   readonly #origin: Origin | undefined;
   readonly #listed: ReadonlyMap<string, Scheme>;
-  readonly #context: EnvelopeContext;
+  readonly #peppers: EnvelopeContext['peppers'];
 
   constructor({ legacy, peppers = new Map(), origin }: ReaderSettings) {
     this.#listed = new Map(legacy.map((scheme) => [scheme.name, scheme]));
     this.#legacy = legacy;
     this.#origin = origin;
-    this.#context = { peppers, readWrapped: (...given) => this.#readWrapped(...given) };
+    this.#peppers = peppers;
   }
 
   /** Whether a wrapped hash that names this scheme could be read. */
@@ -155,13 +156,18 @@ export class Reader {
    * The listed schemes come next, and all that can read the value are kept. A format that names
    * itself comes last, and is kept beside them, since an upgrade writes such formats. Damage counts
    * only if no scheme can read the value, because an application's own prefix may be `$7$`.
+   *
+   * `recordedOnly` leaves out a wrapped hash's further readings, which only a login needs.
    */
-  read(stored: Stored, legacy = this.#legacy): Readings | null {
+  read(stored: Stored, legacy = this.#legacy, recordedOnly = false): Readings | null {
     const { hash, untrimmed, salt, otherSalts } = columnsOf(stored);
     const { value, isCrypt } = unlabel(hash);
     if (value === '') return null;
     const bare = withoutJoinedSalt(value);
-    if (isEnvelope(value)) return this.#readEnvelope(bare);
+    if (isEnvelope(value)) {
+      const today = this.#today(legacy, salt, value.slice(bare.length));
+      return this.#readEnvelope(bare, recordedOnly ? undefined : today);
+    }
 
     const readings: Reading[] = [];
     let damage: SalternError | undefined;
@@ -202,6 +208,24 @@ export class Reader {
     throw damage ?? unknown(value, salt);
   }
 
+  /** Whether a hash that wraps the `recorded` readings would be read as `wanted` too, with no salt column. */
+  findsAgain(recorded: Readings, wanted: Reading): boolean {
+    return furtherReadings(recorded, recorded[0].digest.length, this.#today(this.#legacy)).some(
+      ({ scheme, setting }) => scheme === wanted.scheme && setting === wanted.setting,
+    );
+  }
+
+  #today(legacy: readonly Scheme[], column?: Buffer, joined = ''): Today {
+    const read: Today['read'] = (value, schemes) => {
+      try {
+        return this.read(value, schemes, true) ?? [];
+      } catch {
+        return []; // the value is made up, so whatever a scheme throws means only that it is not its own
+      }
+    };
+    return { legacy, column, joined, read };
+  }
+
   #named(name: string): Scheme | undefined {
     return this.#listed.get(name) ?? builtInNamed(name);
   }
@@ -212,8 +236,13 @@ export class Reader {
     return (this.#listed.get(builtIn.name) ?? builtIn) !== builtIn;
   }
 
-  #readEnvelope(value: string): Readings {
-    return readEnvelope(value, this.#context).map(
+  #readEnvelope(value: string, today: Today | undefined): Readings {
+    const readWrapped: EnvelopeContext['readWrapped'] = (wrapped, length, origin) => {
+      const recorded = this.#readRecorded(wrapped, length, origin);
+      const further = today ? furtherReadings(recorded, length, today) : [];
+      return withoutOverlap([...recorded, ...further]);
+    };
+    return readEnvelope(value, { peppers: this.#peppers, readWrapped }).map(
       (reading): Reading => ({
         ...reading,
         isLegacy: false,
@@ -225,13 +254,13 @@ export class Reader {
   }
 
   /** The origin that a wrapped hash records stands in for the policy's, and so for the same readings. */
-  #readWrapped(
+  #readRecorded(
     wrapped: { name: string; setting: string }[],
     length: number,
     recorded: Origin | undefined,
   ): OldReading[] {
     const origin = recorded ?? this.#origin;
-    const readings = wrapped.map(({ name, setting }) => {
+    return wrapped.map(({ name, setting }) => {
       // A hash of old Werkzeug's may have been wrapped as Django's.
       const alike = name === 'django' ? djangoOrWerkzeug(setting, origin) : undefined;
       const scheme = alike?.[0] ?? this.#named(name);
@@ -243,7 +272,6 @@ export class Reader {
       const hasher = withOrigin(scheme, readPadded(scheme, setting, length), origin);
       return { scheme, setting, hasher };
     });
-    return withoutOverlap(readings);
   }
 
   #reading(scheme: Scheme, parts: ReturnType<Attempt>, isLegacy: boolean): Reading | null {

@@ -9,15 +9,11 @@ import type { Request } from '../backend/requests';
 import { checkDemands } from '../core/limits';
 import { type Algorithm, formsOf, type SchemeReading } from '../formats/common/scheme';
 import { draftFor } from '../formats/writers';
+import type { Settings } from './options';
 import type { Reader, Readings } from './reader';
+import { specimensFor } from './specimens';
 import { isSameAlgorithm } from './strength';
 
-/** A value of each kind for which one password may take several hashes, alone or wrapped. */
-const SPECIMENS = [
-  ...['$2$', '$2a$', '$2b$', '$2y$', '$wp$2y$'].map((prefix) => `${prefix}04$${'.'.repeat(53)}`),
-  ...['$P$', '$H$'].map((prefix) => `${prefix}5${'.'.repeat(30)}`),
-  `$argon2id$v=19$m=8,t=1,p=1$${'A'.repeat(22)}$${'A'.repeat(43)}`,
-];
 /** A planted hash cannot make every refusal dearer than this many times over. */
 const MOST_SURPLUS = 4;
 
@@ -32,12 +28,14 @@ function attemptsOn(readings: readonly SchemeReading[], typedForms: Buffer[]): n
 
 export class Refusals {
   readonly #target: Algorithm;
+  readonly #legacy: Settings['legacy'];
   readonly #reader: Reader;
   #specimens: Readings[] | undefined;
-  /** What cannot be foreseen from the policy, such as a wrapped hash that keeps two readings. */
+  /** What cannot be foreseen from the policy, such as two schemes in code that read one value. */
   #surplus = 1;
 
-  constructor(target: Algorithm, reader: Reader) {
+  constructor({ target, legacy }: Settings, reader: Reader) {
+    this.#legacy = legacy;
     this.#target = target;
     this.#reader = reader;
   }
@@ -74,9 +72,7 @@ export class Refusals {
   }
 
   #foreseen(typedForms: Buffer[]): number {
-    this.#specimens ??= SPECIMENS.map(
-      (specimen) => this.#reader.read({ hash: specimen, salt: '0000' }) as Readings,
-    );
+    this.#specimens ??= specimensFor(this.#legacy, this.#reader);
     return Math.max(...this.#specimens.map((readings) => attemptsOn(readings, typedForms)));
   }
 }

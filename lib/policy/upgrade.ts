@@ -19,7 +19,7 @@ import type { Settings } from './options';
 import type { Reader, Reading, Readings } from './reader';
 import { type Assessment, assess } from './strength';
 import type { TypedForms } from './typed-forms';
-import { checkKeepable, sharesDigest } from './wrappable';
+import { checkKeepable, readingsToRecord, sharesDigest } from './wrappable';
 import type { Writer } from './writer';
 
 /** Which text opened a hash, and how. */
@@ -39,7 +39,7 @@ function mergesWithOthers(reading: Reading, password?: Buffer): boolean {
 /** The readings that a wrapped hash needs in order to open for the same texts as the hash that was read. */
 function readingsToKeep(reading: Reading, readings: Readings, digest: Uint8Array): Readings {
   return readings
-    .filter((other) => sharesDigest(other, reading))
+    .filter((other) => sharesDigest(other, reading) && !other.old?.isFurther)
     .map((other): Reading => {
       const recorded = other.hasher.parameters?.origin as Origin | undefined;
       return other.old ? { ...other, ...other.old, digest, givenOrigin: recorded } : other;
@@ -125,7 +125,8 @@ export class Upgrader {
     const digest = reading.old
       ? yield* awaitDigest(derivations(reading.old.hasher, form)[index] as Derivation)
       : reading.digest;
-    const kept = readingsToKeep(reading, readings, digest);
+    const all = readingsToKeep(reading, readings, digest);
+    const kept = reading.old ? all : readingsToRecord(all, this.#reader);
     // A scheme that was given for this one call could not be found again.
     if (!kept.every(({ scheme }) => this.#reader.has(scheme))) return null;
     checkKeepable(kept);

@@ -5,7 +5,7 @@ import { checkDemands } from '../core/limits';
 import { bcrypt } from '../formats/bcrypt';
 import { withoutPadding } from '../formats/common/salt-column';
 import { MAX_WRAPPED_READINGS } from '../formats/envelope';
-import type { Reading, Readings } from './reader';
+import type { Reader, Reading, Readings } from './reader';
 import { presetOfVariant } from './variants';
 
 function ambiguous(message: string): SalternError {
@@ -33,6 +33,40 @@ function showsDigest({ setting }: Reading, digest: Buffer): boolean {
 export const sharesDigest = (a: Reading, b: Reading): boolean =>
   asBuffer(a.digest).equals(asBuffer(b.digest));
 
+export function isNamedBy({ scheme }: Reading, name: string | undefined): boolean {
+  return name !== undefined && [scheme.name, presetOfVariant(scheme)].includes(name);
+}
+
+/** Between two listed schemes, the caller chooses the one that every login will try first. */
+export function checkHasNoRivals(readings: Readings): void {
+  const listed = readings.filter(({ isLegacy, scheme }) => isLegacy && !presetOfVariant(scheme));
+  const rivals = (usesSalt: boolean): number =>
+    new Set(listed.filter((reading) => !!reading.usesSalt === usesSalt).map(({ scheme }) => scheme))
+      .size;
+  if (rivals(true) > 1 || rivals(false) > 1)
+    throw severalSchemes(
+      readings,
+      "name the one to try first with wrap's `as` option (--as), or give --account. The others are tried too, while the policy lists them",
+    );
+}
+
+/**
+ * The readings that a wrapped hash should name. Those of the scheme `first` lead, and the others are
+ * then left out, as are any for which the format has no room: but only if a login would find them again.
+ */
+export function readingsToRecord(all: Readings, reader: Reader, first?: string): Readings {
+  const chosen = all.filter((reading) => isNamedBy(reading, first));
+  const [lead, ...others] = [...new Set([...chosen, ...all])] as Readings;
+  const isWanted = (reading: Reading): boolean =>
+    all.length <= MAX_WRAPPED_READINGS &&
+    sharesDigest(reading, lead) &&
+    (chosen.length === 0 || chosen.includes(reading));
+  const recorded: Readings = [lead];
+  for (const reading of others)
+    if (isWanted(reading) || !reader.findsAgain(recorded, reading)) recorded.push(reading);
+  return recorded;
+}
+
 /** Throws unless one wrapped hash can keep all of these readings, and shows nothing of their digest. */
 export function checkKeepable(readings: Readings): void {
   const [first] = readings;
@@ -45,7 +79,10 @@ export function checkKeepable(readings: Readings): void {
     readings.length > MAX_WRAPPED_READINGS ||
     !readings.every((reading) => sharesDigest(reading, first))
   )
-    throw severalSchemes(readings);
+    throw severalSchemes(
+      readings,
+      'no wrapped hash can stand for them all, so verify a known account, and list only the right one',
+    );
   if (readings.some((reading) => showsDigest(reading, asBuffer(first.digest))))
     throw ambiguous(
       'the salt holds the old digest, which would stay in clear; is it the right column?',
@@ -69,17 +106,10 @@ export function checkWrappable(readings: Readings, column: Buffer | undefined): 
       `${readings[0].scheme.name} does not use the salt that came with this hash; list the scheme that does, or leave the salt out if it plays no part`,
     );
   }
-  const listed = readings.filter(({ isLegacy, scheme }) => isLegacy && !presetOfVariant(scheme));
-  const rivals = (usesSalt: boolean): number =>
-    new Set(listed.filter((reading) => !!reading.usesSalt === usesSalt).map(({ scheme }) => scheme))
-      .size;
-  if (rivals(true) > 1 || rivals(false) > 1) throw severalSchemes(readings);
   checkKeepable(readings);
 }
 
-function severalSchemes(readings: Readings): SalternError {
+function severalSchemes(readings: Readings, advice: string): SalternError {
   const names = [...new Set(readings.map(({ scheme }) => scheme.name))].join(' or ');
-  return ambiguous(
-    `the stored value could be ${names}; verify a known account, and name the right one with wrap's \`as\` option (--as)`,
-  );
+  return ambiguous(`the stored value could be ${names}; ${advice}`);
 }

@@ -155,7 +155,7 @@ export async function detect(
   const found = await detectAmong(
     accounts.map((each) => each.password),
     choices.map(({ table, rows, hash, salt, saltIndex, cost }) => ({
-      cost,
+      rarity: cost,
       saltChanges: salt === undefined ? [] : caseChangesIn(table, salt),
       values: rows.map((row) => ({
         hash: cellValue(toLosslessText(bytesIn(row, hash))),
@@ -166,7 +166,7 @@ export async function detect(
   );
   if (found === null) return null;
 
-  const { index, usesColumn, ...detected } = found;
+  const { index, usesColumn, opens: _, ...detected } = found;
   const choice = choices[index] as Choice;
   const { table, names } = choice.table;
   const copies = choices.filter(

@@ -6,6 +6,7 @@ import { NEEDS_SECRET, SECRET, WILD } from '../support/wild';
 
 it.each([
   ...rowsOf('wild'),
+  ...rowsOf('layered'),
   ...Object.entries(WILD).map(([family, make]) => ({
     family,
     secret: NEEDS_SECRET.includes(family) ? SECRET : undefined,
@@ -21,7 +22,8 @@ it.each([
     legacy: JSON.parse(JSON.stringify(found.legacy)),
   });
   for (const { password, stored } of others) {
-    for (const value of [stored, await policy.wrap(stored)])
+    const wrapped = await policy.wrap(stored);
+    for (const value of [stored, stored.salt ? { ...stored, hash: wrapped } : wrapped])
       expect(
         [await policy.verify(password, value), await policy.verify(known.password, value)],
         found.description,

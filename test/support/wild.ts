@@ -95,9 +95,30 @@ export const WILD = {
     hash: b64(pbkdf2Sync(p, text(row), 1000, 64, 'sha1').toString('latin1')),
     salt: text(row),
   }),
+  'PBKDF2 of an HMAC, in the PHC layout': (p, row) =>
+    `$pbkdf2-sha512$i=${2000 + row}$${b64(bytes(row, 18))}$${b64(pbkdf2Sync(hmac('sha256', SECRET, p).toString('hex'), bytes(row, 18), 2000 + row, 48, 'sha512'))}`,
+  "Liferay's, without its label": (p, row) =>
+    b64(
+      Buffer.concat([
+        word(160 + 96 * row),
+        word(12_800 + row),
+        bytes(row, 8),
+        pbkdf2Sync(p, bytes(row, 8), 12_800 + row, 20 + 12 * row, 'sha1'),
+      ]),
+    ),
+  'bcrypt of an MD5, serialized': (p) =>
+    `a:1:{s:4:"hash";s:60:"${bcrypt.hashSync(hex('md5', p), 4)}";}`,
+  'two salts': (p, row) =>
+    `${text(row, 8)}$${text(row + 7, 8)}$${hex('sha256', hex('md5', p, text(row, 8)), text(row + 7, 8))}`,
+  'a loop that counts one round more': (p, row) =>
+    `${500 + row}:${text(row)}:${times(499 + row, p + text(row), (last) => hex('sha1', last))}`,
   Payload: (p, row) => ({
     hash: pbkdf2Sync(p, text(row, 32), 25_000, 512, 'sha256').toString('hex'),
     salt: text(row, 32),
   }),
 };
-export const NEEDS_SECRET = ["Devise's SHA-1", 'Flask-Security'];
+export const NEEDS_SECRET = [
+  "Devise's SHA-1",
+  'Flask-Security',
+  'PBKDF2 of an HMAC, in the PHC layout',
+];

@@ -42,6 +42,23 @@ const plainLines = replacing(/\r\n?|\0/g, (found) => (found === '\0' ? '' : '\n'
 
 const stripSlashes = replacing(/\\.?/gs, (found) => (found === '\\0' ? '\0' : found.slice(1)));
 
+const INVISION_ENTITIES: Record<string, string> = {
+  ...ENTITIES,
+  '<!': '&#60;&#33;',
+  '-->': '--&#62;',
+  '<script': '&#60;script',
+  '\n': '<br />',
+  $: '&#036;',
+  '!': '&#33;',
+  "'": '&#39;',
+  '\\': '&#092;',
+};
+/** Invision's legacyEscape(). */
+const escapeInvision = replacing(
+  /<!(?=--)|-->|<script|[&<>"\n$!'\\]/gi,
+  (found) => INVISION_ENTITIES[found.toLowerCase()] as string,
+);
+
 const ifText =
   (change: (text: string) => Buffer): Change =>
   (password) => {
@@ -57,6 +74,10 @@ const asVbulletinScript = ifText((text) =>
       .replace(/[\u0100-\uffff]/g, (unit) => `&#${unit.charCodeAt(0)};`),
     'latin1',
   ),
+);
+
+const asLatin1 = ifText((text) =>
+  Buffer.from(text, /[\u0100-\uffff]/.test(text) ? 'utf8' : 'latin1'),
 );
 
 /** .NET's String.Trim(). */
@@ -78,6 +99,8 @@ interface System {
   hashes: Change[];
   /** Finds what its escaping writes. A text with that may be the escaped form of the real password. */
   escapes?: RegExp;
+  /** The characters that it changes, for a test password to hold. */
+  changes?: string;
   /** Whether it drops more of this password than its normalization does. */
   dropsMore?(password: Buffer): boolean;
 }
@@ -90,11 +113,13 @@ const SYSTEMS = {
     normalization: 'trim',
     hashes: [(password) => trim(addSlashes(password)), trim],
     escapes: /\\['"\\0]/,
+    changes: `' " \\`,
   },
   phpbb: {
     normalization: 'trim-nfc',
     hashes: [(password) => normalized(escapeHtml(trim(plainLines(password))), 'NFC')],
     escapes: HTML_ESCAPES,
+    changes: '& < > "',
     dropsMore: (password) => !trim(plainLines(password)).equals(trim(password)),
   },
   drupal: { normalization: 'trim', hashes: [trim] },
@@ -102,6 +127,12 @@ const SYSTEMS = {
     normalization: 'trim',
     hashes: [escapeHtml, (password) => escapeHtml(trim(password))],
     escapes: HTML_ESCAPES,
+    changes: '& < > "',
+  },
+  invision: {
+    hashes: [escapeInvision],
+    escapes: /&(?:amp|lt|gt|quot|#\d+);|<br \/>/,
+    changes: `& ! $ < > " ' \\`,
   },
   // These two change nothing, but their oldest formats look alike.
   django: { hashes: [] },
@@ -110,6 +141,13 @@ const SYSTEMS = {
 
 /** No other system shares their formats, so a preset names them and a policy's `origin` does not. */
 const PRESET_SYSTEMS = {
+  // An account from phpBB 2, which added slashes and had no UTF-8, cannot be told from a later one.
+  phpbb2: {
+    ...SYSTEMS.phpbb,
+    hashes: [...SYSTEMS.phpbb.hashes, addSlashes, (password) => asLatin1(addSlashes(password))],
+    // The MD5 of a password opens such a hash too, and must never be taken for the password.
+    escapes: /&(?:amp|lt|gt|quot);|\\['"\\0]|^[0-9a-f]{32}$/,
+  },
   // Without JavaScript, the server hashes the trimmed text itself.
   vbulletin: { normalization: 'trim', hashes: [asVbulletinScript, trim], escapes: /&#\d+;/ },
   prestashop: {
@@ -146,6 +184,9 @@ export function normalizationOf(origin: Origin | undefined): Normalization | und
 
 const systemOf = (origin: Origin | undefined): System | undefined =>
   origin === undefined || isNormalization(origin) ? undefined : ALL_SYSTEMS[origin];
+
+export const charactersChangedBy = (origin: Origin): string[] =>
+  systemOf(origin)?.changes?.split(' ') ?? [];
 
 /** Whether the origin drops something from this password (or, without one, from any) that no normalization does. */
 export function dropsMoreThanNormalization(origin: Origin | undefined, password?: Buffer): boolean {

@@ -1,4 +1,5 @@
 // Computes a formula.
+import { argon2Request } from '../../algorithms/argon2';
 import { hmacChain, stretch } from '../../algorithms/digests';
 import {
   type Encoding,
@@ -10,16 +11,24 @@ import {
 import { runSync, type Task } from '../../backend/task';
 import { wipe } from '../../core/password';
 import { CHANGES } from './changes';
-import { type Formula, uses } from './formula';
+import { type Formula, type HashStep, uses } from './formula';
 
 export interface Inputs {
   pass: Buffer;
   salt: Buffer;
+  salt2: Buffer;
   secret: Buffer;
+  /** Gets the step's arguments. Null if its format cannot take them. */
+  hash(step: HashStep, password: Buffer, second: Buffer | undefined): Task<Buffer | null>;
 }
 
 /** Thrown by a step that cannot take its input. */
 class Unencodable extends Error {}
+
+function checked(result: Buffer | null): Buffer {
+  if (result === null) throw new Unencodable();
+  return result;
+}
 
 function encodingOfPrev(formula: Formula): Encoding | undefined {
   const [inner] = formula.of;
@@ -58,6 +67,7 @@ class Evaluation {
         return Buffer.from(this.#prev);
       case 'pass':
       case 'salt':
+      case 'salt2':
       case 'secret':
         return Buffer.from(this.#inputs[formula.kind]);
       case 'join':
@@ -82,14 +92,16 @@ class Evaluation {
           ...formula.costs,
           length: formula.length,
         };
-      case 'bcrypt':
-      case 'argon2':
-        return first;
-      default: {
-        const changed = CHANGES[formula.kind](first);
-        if (changed === null) throw new Unencodable();
-        return changed;
+      case 'argon2': {
+        const { type, costs, length } = formula;
+        const salt = checked(second.length >= 8 ? second : null);
+        return yield argon2Request(first, { type, version: 19, ...costs, salt, length });
       }
+      case 'crypt':
+      case 'stored':
+        return checked(yield* this.#inputs.hash(formula, first, second));
+      default:
+        return checked(CHANGES[formula.kind](first));
     }
   }
 
@@ -137,7 +149,7 @@ class Evaluation {
   }
 }
 
-/** Null if a step cannot take its input. For bcrypt() and argon2(), it gives their password. */
+/** Null if a step cannot take its input. */
 export function* evaluate(formula: Formula, inputs: Inputs): Task<Buffer | null> {
   const evaluation = new Evaluation(inputs);
   try {

@@ -1,9 +1,10 @@
 // A formula such as `md5(md5($pass).$salt)`, as a tree. Every node stands for some bytes.
+import type { Argon2Costs, Argon2Input } from '../../algorithms/argon2';
 import { DIGEST_BYTES, type DigestName } from '../../algorithms/digests';
 import type { ScryptCosts } from '../../backend/requests';
 import type { ChangeName } from './changes';
 
-export type Variable = 'pass' | 'salt' | 'secret' | 'prev';
+export type Variable = 'pass' | 'salt' | 'salt2' | 'secret' | 'prev';
 
 export type Formula =
   | { kind: 'text'; bytes: Buffer; of: [] }
@@ -17,13 +18,28 @@ export type Formula =
   | { kind: 'pbkdf2'; digest: DigestName; count: number; length: number; of: Salted }
   | { kind: 'scrypt'; costs: ScryptCosts; length: number; of: Salted }
   | { kind: 'repeat'; count: number; of: [first: Formula, step: Formula] }
-  | { kind: 'bcrypt' | 'argon2'; of: [password: Formula] | [password: Formula, secret: Formula] };
+  | { kind: 'argon2'; type: Argon2Input['type']; costs: Argon2Costs; length: number; of: Salted }
+  | HashStep;
+
+/** A password hash in a format that names itself. */
+export type HashStep = {
+  /** Its whole string, the digest as that writes it, or the digest as its scheme compares it. */
+  gives: 'string' | 'digest' | 'bytes';
+} & (
+  | { kind: 'crypt'; of: [password: Formula, setting: Formula] }
+  /** With the setting of the stored value. Only Argon2 takes a secret. */
+  | { kind: 'stored'; format: string; of: [password: Formula] | [Formula, secret: Formula] }
+);
+
+export function isHashStep(formula: Formula): formula is HashStep {
+  return formula.kind === 'crypt' || formula.kind === 'stored';
+}
 
 type Salted = [password: Formula, salt: Formula];
 
 /** A digest is its raw bytes. Where text is wanted, the parser puts hex() around it. */
 export function isDigest({ kind }: Formula): boolean {
-  return ['digest', 'hmac', 'pbkdf2', 'scrypt', 'repeat', 'prev'].includes(kind);
+  return ['digest', 'hmac', 'pbkdf2', 'scrypt', 'argon2', 'repeat', 'prev'].includes(kind);
 }
 
 export function nodesOf(formula: Formula): Formula[] {
@@ -42,6 +58,7 @@ export function lengthOf(formula: Formula): number {
       return DIGEST_BYTES[formula.digest];
     case 'pbkdf2':
     case 'scrypt':
+    case 'argon2':
       return formula.length;
     case 'join':
       return formula.of.reduce((sum, part) => sum + lengthOf(part), 0);

@@ -1,19 +1,20 @@
 // Where a stored value keeps its digest, salt and parameters, as in `$salt:$hash`.
 import { DIGEST_NAMES, findDigestName } from '../../algorithms/digests';
-import { fromHex, fromLosslessText, toLosslessText } from '../../core/encodings';
+import { fromLosslessText, toLosslessText } from '../../core/encodings';
 import { invalidArgument } from '../../core/errors';
 import { isLockMarked, modernPrefixOf } from '../common/labels';
-import { fromEitherBase64, unpaddedSalts } from '../common/salt-column';
-import { leavesOf, parseJson } from './json';
+import { unpaddedSalts } from '../common/salt-column';
+import { PACKED, pack, unpack } from './packed';
 import { PARAMETERS, type Parameter } from './parse';
 import { fixedText, matcherOf, type Piece } from './pattern';
+import { leavesOf, parseJson, STRUCTURES } from './structured';
 
 export interface Fields {
   hash: string;
   salt: Buffer;
+  salt2: Buffer;
   /** In the order of the layout's `parameters`. */
   parameters: string[];
-  usesColumn: boolean;
 }
 
 export interface Layout {
@@ -22,7 +23,10 @@ export interface Layout {
   isPacked: boolean;
   /** A table may keep the salt apart. */
   needsColumn: boolean;
-  read(value: string, column: Buffer | undefined): Fields | null;
+  skipsFields: boolean;
+  read(value: string, column: Buffer | undefined): (Fields & { usesColumn: boolean }) | null;
+  /** The value with these fields: with its salt, and as it stands beside a salt column. */
+  write(fields: Fields): string[];
 }
 
 export interface Wanted {
@@ -31,6 +35,7 @@ export interface Wanted {
   /** The digest's bytes, if it has a fixed number. */
   bytes: number | undefined;
   usesSalt: boolean;
+  usesSalt2: boolean;
   saltLength: number | undefined;
   /** Those that the formula uses. */
   parameters: readonly Parameter[];
@@ -40,15 +45,15 @@ export interface Wanted {
 type Texts = Record<string, string | undefined>;
 type Matcher = (value: string) => Texts | null;
 
-const PACKED = /base64\((?:\$salt\$hash|\$hash\$salt)\)/;
+const STRUCTURED = /^(json|serialize)\(([[{].*)\)$|^json\(/s;
 const MAX_FIELDS = 16;
 const OPEN = { least: 0, most: Number.POSITIVE_INFINITY };
 
 /** Older layouts have fixed text such as `$p`, so those names are fields only if the formula has them. */
-function fieldPattern({ parameters }: Wanted): RegExp {
+function fieldPattern({ parameters, usesSalt2 }: Wanted): RegExp {
   const numbers = ['rounds', ...parameters.map((name) => `${name}\\b(?!=)`)].join('|');
   return new RegExp(
-    `(${PACKED.source}|hex\\(\\$(?:${numbers})\\)|\\$(?:hash|salt|any|${numbers}))`,
+    `(${PACKED.source}|hex\\(\\$(?:${numbers})\\)|\\$(?:hash|${usesSalt2 ? 'salt2|' : ''}salt|any|${numbers}))`,
   );
 }
 
@@ -59,7 +64,7 @@ function pieceFor(field: string, { hash, saltLength }: Wanted): Piece {
     return saltLength === undefined
       ? { field, ...OPEN }
       : { field, least: saltLength, most: saltLength };
-  if (PACKED.test(field)) return { field, ...OPEN };
+  if (field === '$salt2' || PACKED.test(field)) return { field, ...OPEN };
   if (field === '$digest')
     return { field, least: 3, most: 11, accepts: (text) => !!findDigestName(text, DIGEST_NAMES) };
   const digits = field.startsWith('hex') ? /^[0-9a-f]+$/i : /^[1-9]\d*$/;
@@ -100,16 +105,27 @@ function textMatcher(source: string, wanted: Wanted): Matcher {
   };
 }
 
-/** Each string of the template is a layout for what the value has in that place. */
-function jsonMatcher(template: string, wanted: Wanted): Matcher {
-  const parsed = parseJson(template);
-  if (parsed === undefined) throw invalidArgument('layout: json() must hold an object or an array');
-  const leaves = leavesOf(parsed).map(({ path, text }) => ({
+/** Undefined for a layout of plain text. The template is JSON, whichever structure it stands for. */
+function structureOf(
+  source: string,
+): ((typeof STRUCTURES)['json'] & { template: object }) | undefined {
+  const [found, name = 'json', text = ''] = STRUCTURED.exec(source) ?? [];
+  if (found === undefined || !source.endsWith(')')) return undefined;
+  const template = parseJson(text);
+  if (template) return { ...STRUCTURES[name as keyof typeof STRUCTURES], template };
+  throw invalidArgument(`layout: ${name}() must hold an object or an array`);
+}
+
+/** Each string of a template is a layout for what the value has in that place. */
+function matcherFor(source: string, wanted: Wanted): Matcher {
+  const structure = structureOf(source);
+  if (structure === undefined) return textMatcher(source, wanted);
+  const leaves = leavesOf(structure.template).map(({ path, text }) => ({
     path,
     match: textMatcher(text, wanted),
   }));
   return (value) => {
-    const found = new Map(leavesOf(parseJson(value)).map(({ path, text }) => [path, text]));
+    const found = new Map(leavesOf(structure.parse(value)).map(({ path, text }) => [path, text]));
     const parts = leaves.map(({ path, match }) =>
       found.has(path) ? match(found.get(path) as string) : null,
     );
@@ -117,27 +133,25 @@ function jsonMatcher(template: string, wanted: Wanted): Matcher {
   };
 }
 
-function matcherFor(source: string, wanted: Wanted): Matcher {
-  const template = /^json\((.*)\)$/s.exec(source)?.[1];
-  return template === undefined ? textMatcher(source, wanted) : jsonMatcher(template, wanted);
+function filledIn(source: string, wanted: Wanted, textOf: (field: string) => string): string {
+  const fill = (layout: string): string =>
+    piecesOf(layout, wanted)
+      .map(({ field, text }) => text ?? textOf(field as string))
+      .join('');
+  const structure = structureOf(source);
+  if (structure === undefined) return fill(source);
+  const copy = JSON.stringify(structure.template, (_, item) =>
+    typeof item === 'string' ? fill(item) : item,
+  );
+  return structure.write(JSON.parse(copy));
 }
 
-function unpack(field: string, text: string, wanted: Wanted): Pick<Fields, 'hash' | 'salt'> | null {
-  const bytes = wanted.bytes as number;
-  const all = fromHex(text) ? null : fromEitherBase64(text);
-  const rest = (all?.length ?? 0) - bytes;
-  if (all === null || (wanted.saltLength === undefined ? rest < 1 : rest !== wanted.saltLength))
-    return null;
-  const [hashAt, saltAt] = field.includes('$hash$salt') ? [0, bytes] : [rest, 0];
-  return {
-    hash: all.toString('hex', hashAt, hashAt + bytes),
-    salt: all.subarray(saltAt, saltAt + rest),
-  };
-}
+const namesIn = (fields: string[]): string[] =>
+  fields.flatMap((field) => field.replace('$bits', '$length').match(/\$\w+/g) ?? []);
 
 function checkedFields(source: string, wanted: Wanted): string[] {
   const fields = piecesOf(source, wanted).flatMap(({ field }) => field ?? []);
-  const names = fields.flatMap((field) => field.match(/\$\w+/g) ?? []);
+  const names = namesIn(fields);
   const twice = names.find((name, i) => name !== '$any' && names.indexOf(name) < i);
   if (twice)
     throw invalidArgument(
@@ -145,7 +159,9 @@ function checkedFields(source: string, wanted: Wanted): string[] {
     );
   if (fields.length > MAX_FIELDS) throw invalidArgument(`layout has over ${MAX_FIELDS} fields`);
   if (!names.includes('$hash')) throw invalidArgument('layout must hold $hash, as in $salt:$hash');
-  const missing = wanted.parameters.find((name) => !names.includes(`$${name}`));
+  const missing = [...wanted.parameters, ...(wanted.usesSalt2 ? ['salt2'] : [])].find(
+    (name) => !names.includes(`$${name}`),
+  );
   if (missing) throw invalidArgument(`recipe uses $${missing}, but layout does not hold it`);
   return fields;
 }
@@ -153,16 +169,16 @@ function checkedFields(source: string, wanted: Wanted): string[] {
 export function parseLayout(source: string, wanted: Wanted): Layout {
   const fields = checkedFields(source, wanted);
   const packed = fields.find((field) => PACKED.test(field));
-  if (packed && wanted.bytes === undefined)
+  const statesLength = namesIn(packed ? [packed] : []).includes('$length');
+  if (packed && !statesLength && (wanted.bytes ?? wanted.saltLength) === undefined)
     throw invalidArgument('layout: base64() needs a digest of fixed length');
-  const parameters = PARAMETERS.filter(
-    (name) => fields.includes(`$${name}`) || fields.includes(`hex($${name})`),
-  );
+  const parameters = PARAMETERS.filter((name) => namesIn(fields).includes(`$${name}`));
   const holdsSalt = packed !== undefined || fields.includes('$salt');
   const needsSalt = wanted.usesSalt && !holdsSalt;
 
   // A value that holds its salt is read alone. The column is for one that holds none.
-  const whole = matcherFor(needsSalt ? `${source}:$salt` : source, wanted);
+  const wholeSource = needsSalt ? `${source}:$salt` : source;
+  const whole = matcherFor(wholeSource, wanted);
   const saltless = needsSalt ? source : /^(.*):\$salt$/s.exec(source)?.[1];
   const beside =
     saltless !== undefined
@@ -174,24 +190,42 @@ export function parseLayout(source: string, wanted: Wanted): Layout {
     wanted.saltLength === undefined ||
     unpaddedSalts(toLosslessText(column)).some(({ length }) => length === wanted.saltLength);
 
-  function read(value: string, column: Buffer | undefined): Fields | null {
+  const read: Layout['read'] = (value, column) => {
     const own = whole(value);
     const texts = own ?? (column && fits(column) ? beside?.(value) : null);
     if (!texts) return null;
     const parts = packed
-      ? unpack(packed, texts[packed] as string, wanted)
+      ? unpack(packed, texts[packed] as string, wanted.bytes, wanted.saltLength)
       : {
           hash: texts.$hash as string,
           salt: own ? fromLosslessText(own.$salt ?? '') : (column as Buffer),
+          numbers: {},
         };
+    if (parts === null) return null;
+    const { hash, salt } = parts;
+    const given: Texts = { ...texts, ...parts.numbers };
     const values = parameters.map((name) =>
       name === 'digest'
-        ? (findDigestName(texts.$digest, DIGEST_NAMES) as string)
-        : (texts[`$${name}`] ?? String(Number(`0x${texts[`hex($${name})`]}`))),
+        ? (findDigestName(given.$digest, DIGEST_NAMES) as string)
+        : (given[`$${name}`] ?? String(Number(`0x${given[`hex($${name})`]}`))),
     );
-    const usesColumn =
-      (needsSalt || holdsSalt) && column !== undefined && parts?.salt.equals(column);
-    return parts && { ...parts, parameters: values, usesColumn: usesColumn === true };
-  }
-  return { parameters, isPacked: packed !== undefined, needsColumn: saltless !== undefined, read };
+    const usesColumn = (needsSalt || holdsSalt) && column !== undefined && salt.equals(column);
+    const salt2 = fromLosslessText(texts.$salt2 ?? '');
+    return { hash, salt, salt2, parameters: values, usesColumn };
+  };
+
+  const write: Layout['write'] = ({ hash, salt, salt2, parameters: values }) => {
+    const numbers = Object.fromEntries(parameters.map((name, i) => [`$${name}`, values[i]]));
+    const [$salt, $salt2] = [salt, salt2].map(toLosslessText);
+    const texts: Texts = { ...numbers, $hash: hash, $salt, $salt2, $any: 'x' };
+    const textOf = (field: string): string => {
+      if (field === packed) return pack(field, { hash, salt, numbers });
+      const inHex = /^hex\((.*)\)$/.exec(field)?.[1];
+      return inHex ? Number(texts[inHex]).toString(16) : (texts[field] ?? '');
+    };
+    return [wholeSource, saltless ?? '$hash'].map((each) => filledIn(each, wanted, textOf));
+  };
+  const needsColumn = saltless !== undefined;
+  const skipsFields = fields.includes('$any');
+  return { parameters, isPacked: packed !== undefined, needsColumn, skipsFields, read, write };
 }

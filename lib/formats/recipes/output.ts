@@ -3,7 +3,7 @@ import { fromHex } from '../../core/encodings';
 import { invalidArgument } from '../../core/errors';
 import { fromEitherBase64 } from '../common/salt-column';
 import { CHANGES } from './changes';
-import { type Formula, isDigest, lengthOf } from './formula';
+import { type Formula, isDigest, isHashStep, lengthOf } from './formula';
 import type { Piece } from './pattern';
 
 /** As many as DES crypt has. */
@@ -86,6 +86,13 @@ function widened(formula: Formula, encoding: 'hex' | 'base64'): Output {
 /** Hex is read in either case, and base64 in either alphabet, with or without its padding. */
 export function outputOf(formula: Formula): Output {
   if (isDigest(formula)) return encoded(formula, ['hex', 'base64']);
+  if (isHashStep(formula) && formula.gives === 'digest')
+    return {
+      formula,
+      text: { least: 11, most: 128, accepts: (text) => /^[\w./+]+=*$/.test(text) },
+      bytes: undefined,
+      digestOf: (text) => Buffer.from(text),
+    };
   if (formula.kind === 'raw') return outputOf(formula.of[0]);
   const [inner] = formula.of;
   if ((formula.kind === 'hex' || formula.kind === 'base64') && inner?.kind === 'unbinary')

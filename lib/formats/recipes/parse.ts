@@ -1,14 +1,16 @@
 // Reads a formula. docs/recipes.md has the notation.
+import { ARGON2_TYPES, type Argon2Input } from '../../algorithms/argon2';
 import { DIGEST_BYTES, DIGEST_NAMES, type DigestName } from '../../algorithms/digests';
 import { invalidArgument, type SalternError } from '../../core/errors';
 import { areLegalScryptCosts } from '../common/derivations';
 import { CHANGES, type ChangeName } from './changes';
-import { type Formula, isDigest, lengthOf, uses, type Variable } from './formula';
+import { type Formula, isDigest, isHashStep, lengthOf, uses, type Variable } from './formula';
+import { formatNamed } from './hash-steps';
 
 const MAX_CHARACTERS = 2000;
 const MAX_DEPTH = 16;
 const MAX_KEY_BYTES = 1024;
-const VARIABLES = ['pass', 'salt', 'secret', 'prev'];
+const VARIABLES = ['pass', 'salt', 'salt2', 'secret', 'prev'];
 const ALIASES = new Map([
   ['strtoupper', 'upper'],
   ['strtolower', 'lower'],
@@ -109,12 +111,19 @@ class Parser {
   }
 
   #number(what: string, least: number, most: number): number {
-    const text = this.#take(/(?:2\^)?(?:\d+|\$(?:rounds|N|r|p|length)\b)/y) ?? '';
-    const [, isPower, name, digits] = /^(2\^)?(?:\$(.*)|(.+))$/.exec(text) ?? [];
+    const text = this.#take(/(?:2\^)?(?:\d+|\$(?:rounds|N|r|p|length)\b(?:\s*[+-]\s*1\b)?)/y) ?? '';
+    const [, isPower, name, sign, digits] = /^(2\^)?(?:\$(\w+)\s*([+-])?|(\d+))/.exec(text) ?? [];
+    const offset = sign ? Number(`${sign}1`) : 0;
+    const leastExponent = Math.ceil(Math.log2(least + 1));
     const given = name
-      ? Number(this.#choices.parameter(name as Parameter, isPower ? 1 : least))
+      ? Number(
+          this.#choices.parameter(
+            name as Parameter,
+            isPower ? leastExponent : Math.max(1, least - offset),
+          ),
+        )
       : Number(digits);
-    const number = isPower ? 2 ** given : given;
+    const number = (isPower ? 2 ** given : given) + offset;
     if (number >= least && number <= most) return number;
     throw this.#error(`${what} must be a number from ${least} to ${most}`, this.#at - text.length);
   }
@@ -153,24 +162,46 @@ class Parser {
       }
       case 'repeat':
         return this.#repeat(start);
-      case 'scrypt':
-        return this.#scrypt(start);
-      case 'bcrypt':
-      case 'argon2':
-        if (this.#source.slice(0, start).trim() !== '')
-          throw this.#error(
-            `${name}() must come outermost, as the stored value holds its salt`,
-            start,
-          );
+      case 'crypt':
         return {
           kind: name,
-          of: [this.#text(), ...(name === 'argon2' && this.#take(/,/y) ? [this.#text()] : [])] as [
-            Formula,
-          ],
+          gives: 'string',
+          of: [this.#text(), this.#comma('the setting').#text()],
         };
-      default:
-        return this.#hashing(name, start);
+      case 'digest_of': {
+        const step = this.#joined();
+        if (isHashStep(step)) return { ...step, gives: 'digest' };
+        throw this.#error('digest_of() takes crypt(), or a format such as bcrypt()', start);
+      }
+      default: {
+        const type = ARGON2_TYPES.find((each) => each === name);
+        if (type) return this.#argon2(type, start);
+        const format = formatNamed(name)?.name;
+        return format ? this.#stored(format, start) : this.#hashing(name, start);
+      }
     }
+  }
+
+  #stored(format: string, start: number): Formula {
+    const password = this.#text();
+    if (!/^(?:argon2|scrypt)$/.test(format) || !this.#take(/,/y))
+      return { kind: 'stored', format, gives: 'string', of: [password] };
+    const of: [Formula, Formula] = [password, this.#text()];
+    return format === 'scrypt'
+      ? this.#scrypt(of, start)
+      : { kind: 'stored', format, gives: 'string', of };
+  }
+
+  #argon2(type: Argon2Input['type'], start: number): Formula {
+    const of: [Formula, Formula] = [this.#text(), this.#comma('the salt').#text()];
+    const costs = {
+      memoryCost: this.#next('the memory in KiB', 8, 2 ** 32 - 1),
+      timeCost: this.#next('the passes', 1, 2 ** 32 - 1),
+      parallelism: this.#next('the lanes', 1, 255),
+    };
+    if (costs.memoryCost < 8 * costs.parallelism)
+      throw this.#error('Argon2 needs 8 KiB for each lane', start);
+    return { kind: 'argon2', type, of, costs, length: this.#next('the length', 4, MAX_KEY_BYTES) };
   }
 
   #hashing(name: string, start: number): Formula {
@@ -202,8 +233,7 @@ class Parser {
     };
   }
 
-  #scrypt(start: number): Formula {
-    const of: [Formula, Formula] = [this.#text(), this.#comma('the salt').#text()];
+  #scrypt(of: [Formula, Formula], start: number): Formula {
     const costs = {
       logN: Math.log2(this.#next('N', 2, 2 ** 31)),
       blockSize: this.#next('r', 1, 2 ** 24),

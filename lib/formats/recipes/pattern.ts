@@ -4,6 +4,7 @@
 export interface Piece {
   /** Undefined for fixed text. */
   field?: string;
+  text?: string;
   least: number;
   most: number;
   /** It takes as few characters as it can, and not as many. */
@@ -12,6 +13,7 @@ export interface Piece {
 }
 
 export const fixedText = (text: string): Piece => ({
+  text,
   least: text.length,
   most: text.length,
   accepts: (found) => found === text,

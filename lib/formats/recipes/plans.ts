@@ -1,18 +1,18 @@
 // A recipe's formula with its parameters filled in, and what follows from it.
 import { hasCode, invalidArgument } from '../../core/errors';
 import type { Hasher } from '../common/scheme';
-import { mergesPasswords, passwordIgnoredTest } from './dependence';
-import { type Formula, lengthOf, uses } from './formula';
+import { isSlow, mergesPasswords, passwordIgnoredTest } from './dependence';
+import { type Formula, isHashStep, lengthOf, nodesOf, uses } from './formula';
 import { type Output, outputOf } from './output';
 import { type Choices, type Parameter, parseFormula } from './parse';
 import { algorithmOf } from './work';
 
 export interface Plan {
-  /** Gives the digest to compare, or the password of the outer hash. */
+  /** Gives the digest to compare. */
   formula: Formula;
   /** The same for each argument of either(), beginning with `formula`. */
   alternatives: Formula[];
-  /** Undefined where the last step is bcrypt or Argon2. */
+  /** Undefined where the stored value is a whole hash in the format of the last step. */
   output: Output | undefined;
   ignoresPassword: ReturnType<typeof passwordIgnoredTest>;
   traits: Pick<Hasher, 'algorithm' | 'mergesPasswords' | 'obsolete'>;
@@ -21,6 +21,28 @@ export interface Plan {
 /** How many sets of parameters are remembered. */
 const MAX_PLANS = 64;
 const SAMPLE_VALUES: Partial<Record<Parameter, number | string>> = { length: 32, digest: 'sha256' };
+
+/** The format that the stored value is in, if the last step says so. */
+export function storedFormatOf(formula: Formula): string | undefined {
+  return formula.kind === 'stored' && formula.gives !== 'digest' ? formula.format : undefined;
+}
+
+/** Every step's work must be known from the stored value alone, before any is done. */
+function checkHashSteps(formula: Formula, storedFormat: string | undefined): void {
+  if (storedFormatOf(formula) !== storedFormat)
+    throw invalidArgument('recipe: the arguments of either() must end in one format');
+  for (const step of nodesOf(formula).filter(isHashStep)) {
+    if (step.kind === 'stored' && step.format !== storedFormat)
+      throw invalidArgument(
+        `recipe: ${step.format}() takes its salt from the stored value, so it must come outermost; inside another format, use crypt(x, setting)`,
+      );
+    const [, second] = step.of;
+    if (second && (uses(second, 'pass') || uses(second, 'prev') || isSlow(second)))
+      throw invalidArgument(
+        `recipe: ${step.kind === 'crypt' ? "crypt()'s setting" : "argon2()'s secret"} cannot hold $pass or a slow step`,
+      );
+  }
+}
 
 function planOf(source: string, parameter: Choices['parameter']): Plan {
   const wholes: Formula[] = [];
@@ -31,15 +53,15 @@ function planOf(source: string, parameter: Choices['parameter']): Plan {
     };
     wholes.push(parseFormula(source, { parameter, alternative }));
   }
-  const outputs = wholes.map((whole) =>
-    whole.kind === 'bcrypt' || whole.kind === 'argon2' ? undefined : outputOf(whole),
+  const storedFormat = storedFormatOf(wholes[0] as Formula);
+  for (const whole of wholes) checkHashSteps(whole, storedFormat);
+  const outputs = wholes.map((whole) => (storedFormat ? undefined : outputOf(whole)));
+  const alternatives = wholes.map(
+    (whole, i) => outputs[i]?.formula ?? ({ ...whole, gives: 'bytes' } as Formula),
   );
-  const alternatives = wholes.map((whole, i) => outputs[i]?.formula ?? whole);
   const formula = alternatives[0] as Formula;
-  if (outputs[0] && alternatives.some((each) => lengthOf(each) !== lengthOf(formula)))
+  if (outputs[0] && alternatives.some((each) => !Object.is(lengthOf(each), lengthOf(formula))))
     throw invalidArgument('recipe: the arguments of either() must lead to digests of one length');
-  if (formula.kind === 'argon2' && formula.of[1] && uses(formula.of[1], 'pass'))
-    throw invalidArgument("recipe: argon2()'s secret cannot hold $pass");
   const tests = alternatives.map(passwordIgnoredTest);
   const merges = alternatives.some(mergesPasswords);
   return {
@@ -54,7 +76,8 @@ function planOf(source: string, parameter: Choices['parameter']): Plan {
 export class Plans {
   /** Those that the formula uses. */
   readonly parameters: Parameter[] = [];
-  /** With some legal value for each. */
+  /** Some legal value for each. */
+  readonly sampleValues = new Map<Parameter, number | string>();
   readonly sample: Plan;
   readonly #source: string;
   readonly #known = new Map<string, Plan>();
@@ -63,7 +86,9 @@ export class Plans {
     this.#source = source;
     this.sample = planOf(source, (name, least) => {
       if (!this.parameters.includes(name)) this.parameters.push(name);
-      return SAMPLE_VALUES[name] ?? least;
+      const value = SAMPLE_VALUES[name] ?? least;
+      this.sampleValues.set(name, value);
+      return value;
     });
   }
 

@@ -89,7 +89,7 @@ std::unique_ptr<Job> readOtherJob(Reader& read, const std::string& kind) {
   }
   if (kind == "sha-crypt") {
     return crypt::makeShaCrypt(read.text("digest"), read.bytes("password", 0, kMostBytes),
-                               read.bytes("salt", 0, 16), read.number("rounds"));
+                               read.bytes("salt", 0, 20), read.number("rounds"));
   }
   if (kind == "md5-crypt") {
     return crypt::makeMd5Crypt(read.bytes("password", 0, kMostBytes), read.bytes("salt", 0, 8),
