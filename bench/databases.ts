@@ -1,5 +1,8 @@
 // The command line on live servers, which share the cores with it. Start-up is included.
+
+import { createHash } from 'node:crypto';
 import { hash, hashSync } from 'saltern';
+import { MONGOD, startMongodb } from '../test/support/mongodb';
 import { type Server, startMariadb, startPostgres } from '../test/support/servers';
 import { saltern } from './cli';
 import { burst, inTurns, printTable, timed } from './measure';
@@ -32,12 +35,36 @@ async function onEachServer(
       await server.stop();
     }
   }
+  return MONGOD ? [...rows, ...(await onMongodb(measure))] : rows;
+}
+
+async function onMongodb(
+  measure: (url: string, fill: Fill) => AsyncGenerator<Row>,
+): Promise<Row[]> {
+  const { url, client, stop } = await startMongodb();
+  const users = client.db().collection<{ _id: number; password: string }>('users');
+  const strong = hashSync('x', 12);
+  const fill: Fill = async (count, weakEvery) => {
+    await client.db().dropDatabase();
+    for (let start = 0; start < count; start += 50_000) {
+      const ids = Array.from({ length: Math.min(50_000, count - start) }, (_, i) => start + i);
+      const passwordOf = (id: number): string =>
+        id % weakEvery === 0 ? createHash('md5').update(`${id}`).digest('hex') : strong;
+      await users.insertMany(ids.map((_id) => ({ _id, password: passwordOf(_id) })));
+    }
+  };
+  const rows: Row[] = [];
+  try {
+    for await (const row of measure(url, fill)) rows.push(['MongoDB', ...row]);
+  } finally {
+    await stop();
+  }
   return rows;
 }
 
 export async function liveAudit(): Promise<void> {
   const rows = await onEachServer(async function* (url, fill) {
-    for (const size of [1_000_000, 10_000_000]) {
+    for (const size of [300_000, 3_000_000]) {
       await fill(size, 10);
       const begun = performance.now();
       const memory = saltern('audit', url);

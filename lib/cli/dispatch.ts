@@ -32,7 +32,7 @@ function overview(): string[] {
     ...[hash, verify, detect, audit, wrap].map(({ examples }) => `  ${examples[0]}`),
     '',
     'FILE is CSV, JSON, LDIF, an SQL dump, an SQLite database or the like; - is standard input.',
-    'URL is postgres://…, mysql://… or sqlite:….',
+    'URL is postgres://…, mysql://…, mongodb://… or sqlite:….',
     'Exit status: 0, 1 for a wrong password, no match or --fail-on, 2 for an error. More: saltern COMMAND --help',
   ];
 }

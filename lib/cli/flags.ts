@@ -20,13 +20,19 @@ export const FLAGS = {
   },
   write: {
     type: 'boolean',
-    help: 'change the database; without it, the command only reports what it would do',
+    help: 'make the change; without it, the command only reports what it would do',
   },
   account: {
     type: 'string',
     multiple: true,
     value: 'COLUMN=VALUE',
-    help: 'a test account; its password comes from a prompt or standard input',
+    help: 'a test account, or one of several; passwords come from a prompt or standard input',
+  },
+  where: {
+    type: 'string',
+    multiple: true,
+    value: 'COLUMN=VALUE',
+    help: 'only the rows that have this value; an empty one is also null',
   },
   undo: {
     type: 'string',
@@ -93,10 +99,14 @@ export const FLAGS = {
   origin: {
     type: 'string',
     value: 'NAME',
-    help: 'the system that made the $2y$, Argon2 and hex values: wordpress, phpbb, drupal; or django, werkzeug',
+    help: 'the system that made the $2y$, Argon2 and hex values: wordpress, phpbb, drupal, opencart, invision; or django, werkzeug',
   },
   timings: { type: 'boolean', help: 'also show what was measured for each kernel' },
-  as: { type: 'string', value: 'NAME', help: 'the right scheme, for values that several read' },
+  as: {
+    type: 'string',
+    value: 'NAME',
+    help: 'the scheme to try first, for values that several read',
+  },
   cost: {
     type: 'string',
     value: 'N',

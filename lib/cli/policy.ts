@@ -25,6 +25,7 @@ function fromJson(path: string): Module {
     description: _,
     open: __,
     policyFile: ___,
+    groups: ____,
     table,
     column,
     saltColumn,

@@ -13,6 +13,7 @@ export const TABLE_FLAGS = [
   'column',
   'salt-column',
   'key',
+  'where',
   'url-env',
   'fail-on',
   ...POLICY_FLAGS,
@@ -32,6 +33,7 @@ export async function tableOptions(flags: Flags): Promise<TableOptions> {
     saltColumn: flags['salt-column'] ?? saltColumn,
     detected,
     key: flags.key?.split(','),
+    where: flags.where,
     askPassword,
   };
 }

@@ -2,12 +2,11 @@
 import { textOf } from '../core/arguments';
 import { invalidArgument, SalternError } from '../core/errors';
 import type { Password, Stored } from '../policy';
+import type { Condition } from './conditions';
 import { fileError } from './file-error';
-import type { WrapSettings } from './progress';
+import { schemeToTryFirst, type WrapSettings } from './progress';
 
-export interface Account {
-  column: string;
-  value: string;
+export interface Account extends Condition {
   password: Password;
 }
 
@@ -24,7 +23,24 @@ export interface AccountTable {
   sample: AccountRow[];
 }
 
-export function parseAccount(account: unknown, password: Password | undefined): Account {
+/** Where some accounts were found, and what stood in the way. */
+export interface AccountSearch {
+  tables: AccountTable[];
+  /** The tables, and columns, that this user may not read. */
+  closed: string[];
+  /** The tables that have a column which is named like a password. */
+  withPasswords: string[];
+}
+
+export function parseAccounts(
+  accounts: string | readonly string[] | undefined,
+  password: Password | readonly Password[] | undefined,
+): Account[] {
+  const passwords: readonly Password[] = Array.isArray(password) ? password : [password];
+  return [accounts ?? []].flat().map((each, i) => parseAccount(each, passwords[i]));
+}
+
+function parseAccount(account: unknown, password: Password | undefined): Account {
   const [, column, value] = /^([^=]+)=(.+)$/s.exec(textOf(account, 'account')) ?? [];
   if (column === undefined || value === undefined)
     throw invalidArgument('--account must be COLUMN=VALUE, such as email=me@example.com');
@@ -50,8 +66,9 @@ function unproved(why: string): SalternError {
 export async function prove(
   stored: Stored,
   password: Password,
-  { policy, as, signal }: WrapSettings,
+  settings: WrapSettings,
 ): Promise<void> {
+  const { policy, signal } = settings;
   const found = policy.inspect(stored);
   if (!('identity' in found))
     throw unproved(
@@ -65,6 +82,7 @@ export async function prove(
     throw unproved(
       'its hash needs no wrapping, and so proves nothing of the others; choose an account with an old hash',
     );
+  const as = schemeToTryFirst(settings, stored);
   await proveWrapped(await policy.wrap(stored, { as, signal }), password, { policy, signal });
 }
 
@@ -74,5 +92,5 @@ export async function proveWrapped(
   { policy, signal }: WrapSettings,
 ): Promise<void> {
   if (!(await policy.verify(password, stored, { signal })))
-    throw unproved('the password does not open its hash once that is wrapped; check --as');
+    throw unproved('the password does not open its hash once that is wrapped');
 }

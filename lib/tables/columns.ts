@@ -2,6 +2,7 @@
 import { OPT_IN, UNSUPPORTED } from '../formats/table';
 import { type LegacyName, PasswordPolicy } from '../policy';
 import { MAX_STORED_CHARACTERS } from '../policy/stored';
+import type { Condition } from './conditions';
 import { fileError } from './file-error';
 import { cellValue } from './files/syntax';
 import {
@@ -29,6 +30,9 @@ export interface Wishes {
   column?: string | undefined;
   saltColumn?: string | undefined;
   detected?: Detected | undefined;
+  where?: readonly Condition[] | undefined;
+  /** Also read the columns that may divide the rows into groups. */
+  withLabels?: boolean | undefined;
 }
 
 type Row = { cells: (string | undefined)[] };

@@ -1,42 +1,49 @@
 // Finds the column of hashes, the column of salts and the formula, from a test account's password.
 import { toLosslessText } from '../core/encodings';
-import { invalidArgument } from '../core/errors';
+import { hasCode, invalidArgument } from '../core/errors';
 import type { Password } from '../core/password';
 import type { Detected, DetectOptions } from '../detect';
 import { detectAmong } from '../detect';
 import type { ChangeName } from '../formats/recipes/changes';
+import { PasswordPolicy } from '../policy';
 import {
   type Account,
   type AccountRow,
+  type AccountSearch,
   type AccountTable,
   onlyRow,
-  parseAccount,
+  parseAccounts,
   SAMPLE_ROWS,
 } from './account';
 import { namedColumn } from './columns';
-import { openSession } from './databases';
-import { tablesWithAccounts } from './databases/accounts';
+import { connect } from './databases';
 import { fileError } from './file-error';
 import { fileWithAccounts } from './files/accounts';
 import { cellValue } from './files/syntax';
+import { describeGroup, type Group } from './groups';
 import { HASH_NAME, isPasswordName, listed, printable, SALT_NAME } from './names';
-import { type Checked, checkOptions, locationOf, type TableOptions } from './options';
+import { type Checked, checkOptions, locationOf, openSource, type TableOptions } from './options';
+import { survey } from './survey';
 
+/** The options of `detect`. */
 export interface TableDetectOptions
   extends DetectOptions,
     Pick<TableOptions, 'table' | 'column' | 'saltColumn' | 'askPassword'> {
-  /** `COLUMN=VALUE`. With several, only what fits all of them counts. */
+  /** `COLUMN=VALUE`. Several get one formula that fits them all, or else one for each. */
   account: string | readonly string[];
   /** One for each account. */
   password: Password | readonly Password[];
 }
 
+/** The format and the columns that `detect` has found. */
 export interface TableDetected extends Detected {
   /** Null for a file that has only one. */
   table: string | null;
   column: string;
   /** '' if the salt columns play no part; undefined if the account does not show whether they do. */
   saltColumn: string | undefined;
+  /** The groups into which some column divides the weak rows. Each may have its own formula. */
+  groups: Group[];
 }
 
 /** A way to take a hash and a salt from the accounts' rows. */
@@ -56,7 +63,7 @@ const NOTHING = Buffer.alloc(0);
 const bytesIn = (row: AccountRow, column: number, saltIndex = 0): Buffer =>
   row[column]?.[saltIndex] ?? row[column]?.[0] ?? NOTHING;
 
-function choicesIn(table: AccountTable, options: TableOptions): Choice[] {
+function choicesIn(table: AccountTable, options: Checked<TableOptions>): Choice[] {
   const { names } = table;
   const rows = table.matches.map(onlyRow);
   const first = rows[0] as AccountRow;
@@ -125,10 +132,61 @@ async function tablesIn(
   location: string,
   settings: Checked<TableOptions>,
   accounts: Account[],
-): Promise<AccountTable[]> {
-  const session = await openSession(location, { ...settings, isWriting: false });
-  if (session === undefined) return fileWithAccounts(location, settings, accounts);
-  return tablesWithAccounts(session, settings.table, accounts).finally(() => session.close());
+): Promise<AccountSearch> {
+  const database = await connect(location, { ...settings, isWriting: false });
+  if (database) return database.findAccounts(settings.table, accounts).finally(database.close);
+  const tables = await fileWithAccounts(location, settings, accounts);
+  return { tables, closed: [], withPasswords: [] };
+}
+
+/** Throws if the accounts' hashes cannot have been among what was read. */
+function checkHashesWereSeen({ tables, closed, withPasswords }: AccountSearch): void {
+  const hasHash = ({ names, matches }: AccountTable): boolean =>
+    names.some(isPasswordName) ||
+    matches.flat(3).some((cell) => /[\w+/$.]{13}/.test(`${cell}`) && !cell.includes('@'));
+  if (tables.some(hasHash)) return;
+  checkNothingIsClosed(closed);
+  if (tables.length === 0) onlyRow([]);
+  checkIsInTableOfPasswords({ tables, closed, withPasswords });
+}
+
+function checkNothingIsClosed(closed: string[]): void {
+  if (closed.length > 0)
+    throw fileError(
+      `--account: the account or its hash was not found, and this user lacks the right to read ${listed(closed)}; grant SELECT (in MongoDB, find), or connect as the owner`,
+    );
+}
+
+function checkIsInTableOfPasswords({ tables, withPasswords }: AccountSearch): void {
+  if (withPasswords.length === 0 || tables.some(({ names }) => names.some(isPasswordName))) return;
+  throw fileError(
+    `--account: that value is in ${listed(tables.map(({ table }) => `${table}`))}, but the passwords seem to be in another table: ${listed(withPasswords)}. Name the account by a column of that table, such as its id`,
+  );
+}
+
+async function groupsIn(
+  location: string,
+  settings: Checked<TableOptions>,
+  accounts: Account[],
+): Promise<Group[]> {
+  const opened = await openSource(location, { ...settings, withLabels: true }, false);
+  if (typeof opened === 'string') return (await survey(opened, accounts, settings)).groups.list();
+  return (await survey(opened.store, accounts, settings).finally(opened.close)).groups.list();
+}
+
+function describeGroups(groups: Group[]): string[] {
+  if (groups.length === 0) return [];
+  const isProved = groups.every(({ hasAccount }) => hasAccount);
+  return [
+    `The weak rows fall into ${groups.length} groups, and each may have its own formula:`,
+    ...groups.map(
+      (group) =>
+        `  ${describeGroup(group)}: ${group.count} ${group.count === 1 ? 'row' : 'rows'}, ${group.hasAccount ? 'with an account' : 'no account'}`,
+    ),
+    ...(isProved
+      ? []
+      : ['Add an --account from each group that has none; wrap leaves those rows.']),
+  ];
 }
 
 /**
@@ -141,11 +199,11 @@ export async function detect(
 ): Promise<TableDetected | null> {
   const { account, password, secret, seconds, onProgress, ...rest } = options ?? {};
   const settings = checkOptions<TableOptions>(rest, []);
-  const passwords: readonly Password[] = Array.isArray(password) ? password : [password];
-  const accounts = [account].flat().map((each, i) => parseAccount(each, passwords[i]));
+  const accounts = parseAccounts(account, password);
   if (accounts.length === 0) throw invalidArgument('account is empty');
-  const tables = await tablesIn(locationOf(source), settings, accounts);
-  if (tables.length === 0) onlyRow([]);
+  const search = await tablesIn(locationOf(source), settings, accounts);
+  const { tables } = search;
+  if (settings.column === undefined || tables.length === 0) checkHashesWereSeen(search);
 
   // A table of orders may have the address too, and many times over.
   const unique = tables.filter(({ matches }) => matches.every((found) => found.length === 1));
@@ -164,7 +222,14 @@ export async function detect(
     })),
     { secret, seconds, onProgress, signal: settings.signal, client: settings.client },
   );
-  if (found === null) return null;
+  if (found === null) {
+    const isOfTheirs = (name: string): boolean =>
+      tables.some(({ table }) => name.startsWith(`${table}.`)) ||
+      !tables.some(({ names }) => names.some(isPasswordName));
+    checkNothingIsClosed(search.closed.filter(isOfTheirs));
+    checkIsInTableOfPasswords(search);
+    return null;
+  }
 
   const { index, usesColumn, opens: _, ...detected } = found;
   const choice = choices[index] as Choice;
@@ -189,9 +254,22 @@ export async function detect(
   const unused = hasIdleSalt && detected.legacy.length > 0 ? '' : undefined;
   const saltColumn = usesColumn ? names[choice.salt as number] : unused;
   const where = `The hashes are in ${printable(table === null ? column : `${table}.${column}`)}${saltColumn ? `, and the salts in ${printable(saltColumn)}` : ''}.`;
+  const wishes = { table: table ?? undefined, column, saltColumn: saltColumn ?? '' };
+  const policy = new PasswordPolicy({ legacy: detected.legacy });
+  const notes: string[] = [];
+  const groups = await groupsIn(
+    locationOf(source),
+    { ...settings, ...wishes, policy },
+    accounts,
+  ).catch((error) => {
+    if (!hasCode(error, 'ERR_SALTERN_DATABASE', 'ERR_SALTERN_FILE')) throw error;
+    notes.push(`The other rows were not looked at: ${error.message}`);
+    return [];
+  });
   return {
     ...detected,
-    description: `${where}\n${detected.description}`,
+    description: [where, detected.description, ...describeGroups(groups), ...notes].join('\n'),
+    groups,
     table,
     column,
     saltColumn,

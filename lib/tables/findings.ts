@@ -1,6 +1,7 @@
 // Counts and places of rows, in bounded memory.
 
 import type { Identity, Inspection, PasswordPolicy, Stored } from '../policy';
+import type { Labels } from './groups';
 
 const MAX_LINES = 1000;
 const MAX_GROUPS = 200;
@@ -42,6 +43,7 @@ export interface Item {
   stored?: Stored;
   /** Why there is nothing to inspect. */
   fault?: Extract<Finding, { reason: string }>;
+  labels?: Labels | undefined;
 }
 
 /** Undefined for a row that is no user. */

@@ -3,6 +3,7 @@ export { SalternError } from '../core/errors';
 export { type AuditOptions, type AuditReport, audit, type RowFinding, type Verdict } from './audit';
 export { detect, type TableDetected, type TableDetectOptions } from './detect';
 export type { Place, Problem, SourceFacts } from './findings';
+export type { Group } from './groups';
 export type { Source, TableOptions } from './options';
 export type { Progress } from './progress';
 export type { Store, StoreRow } from './store';

@@ -1,15 +1,17 @@
 // What audit() and wrap() both take.
 import { type AsyncOptions, abortError, signalOf } from '../core/abort';
 import { checkFunction, checkObject, textOf } from '../core/arguments';
+import { invalidArgument } from '../core/errors';
 import { PasswordPolicy, type PolicyOptions } from '../policy';
 import type { Detected } from './columns';
+import { type Condition, parseConditions } from './conditions';
 import { openDatabase } from './databases';
 import { pathInUrl } from './databases/sqlite';
 import { NO_DATABASE } from './findings';
 import type { Progress } from './progress';
 import type { OpenStore, Store } from './store';
 
-/** A file's path (`-` is standard input), a postgres://, mysql://, sqlite: or file: URL, or the caller's own store. */
+/** A file's path (`-` is standard input), a postgres://, mysql://, mongodb://, sqlite: or file: URL, or the caller's own store. */
 export type Source<Key = unknown> = string | URL | Store<Key>;
 
 export interface TableOptions extends AsyncOptions {
@@ -23,6 +25,8 @@ export interface TableOptions extends AsyncOptions {
   saltColumn?: string | undefined;
   /** The columns that identify a database's row. Default: its primary key. */
   key?: readonly string[] | undefined;
+  /** `COLUMN=VALUE`: only the rows that have each of these values. An empty value is also null. */
+  where?: string | readonly string[] | undefined;
   /** What a policy file from `saltern detect` says of the table. */
   detected?: Detected | undefined;
   /** Called if the server refuses whatever password the environment has. */
@@ -30,7 +34,9 @@ export interface TableOptions extends AsyncOptions {
   onProgress?: ((progress: Progress) => void) | undefined;
 }
 
-export type Checked<T> = Omit<T, 'policy' | 'signal'> & {
+export type Checked<T> = Omit<T, 'policy' | 'signal' | 'where'> & {
+  where: Condition[];
+  withLabels?: boolean;
   policy: PasswordPolicy;
   signal: AbortSignal | undefined;
 };
@@ -42,6 +48,7 @@ export function checkOptions<T extends TableOptions>(options: T, others: string[
     'column',
     'saltColumn',
     'key',
+    'where',
     'detected',
     'askPassword',
     'onProgress',
@@ -61,6 +68,7 @@ export function checkOptions<T extends TableOptions>(options: T, others: string[
   return {
     ...options,
     key,
+    where: parseConditions(options.where),
     signal,
     policy: 'extend' in policy ? policy : new PasswordPolicy(policy),
   };
@@ -79,6 +87,8 @@ export async function openSource(
     return (await openDatabase(location, { ...settings, isWriting })) ?? location;
   }
   checkObject(source, 'source');
+  if (settings.where.length > 0)
+    throw invalidArgument("where is for a file or a database; a store's page() selects its rows");
   return {
     store: source,
     source: { ...NO_DATABASE, format: 'store', column: 'hash' },

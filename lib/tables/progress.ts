@@ -1,8 +1,10 @@
 // How a run over a table reports its progress, and what stops it.
 import { abortError } from '../core/abort';
 import { hasCode, SalternError } from '../core/errors';
-import type { PasswordPolicy } from '../policy';
+import type { PasswordPolicy, Stored } from '../policy';
+import type { Item } from './findings';
 
+/** How far a run over a table has come. */
 export interface Progress {
   /** Read so far. A database is read once before anything is written. */
   rows: number;
@@ -21,7 +23,23 @@ export interface Watched {
 export interface WrapSettings extends Watched {
   policy: PasswordPolicy;
   as?: string | undefined;
+  /** Why a weak row is to be left as it is, if the accounts do not stand for it. */
+  doubtOf?: ((item: Item) => string | undefined) | undefined;
   client?: string | null | undefined;
+}
+
+/** The `as` for one row. With accounts, any of several schemes will do to come first. */
+export function schemeToTryFirst(
+  { policy, as, doubtOf }: WrapSettings,
+  stored: Stored,
+): string | undefined {
+  if (as !== undefined || doubtOf === undefined) return as;
+  try {
+    policy.checkWrap(stored);
+    return undefined;
+  } catch {
+    return policy.identify(stored)?.scheme;
+  }
 }
 
 /** Also the place where a run notices its signal. */

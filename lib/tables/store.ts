@@ -5,6 +5,7 @@ import { invalidArgument } from '../core/errors';
 import { withoutPadding } from '../formats/common/salt-column';
 import type { Column, Stored } from '../policy/stored';
 import type { Item, Place, SourceFacts } from './findings';
+import type { Labels } from './groups';
 
 export interface StoreRow<Key = unknown> {
   key: Key;
@@ -14,7 +15,15 @@ export interface StoreRow<Key = unknown> {
   otherSalts?: Uint8Array[] | undefined;
 }
 
+/** What the built-in databases add to a row. */
+export interface SharedRow<Key = unknown> extends StoreRow<Key> {
+  labels?: Labels | undefined;
+  /** Why its hash or salt cannot be read. */
+  fault?: string | undefined;
+}
+
 /**
+ * A table that the caller reads and writes, as through an ORM.
  * @example
  * const store = {
  *   page: async (after, limit) =>
@@ -40,7 +49,7 @@ export interface Change<Key = unknown> {
 
 /** What the built-in databases add. */
 export interface SharedStore<Key = unknown> extends Store<Key> {
-  /** As swap() for each, in one transaction. It throws unless each write reads back as it was made. */
+  /** As swap() for each, or for the first few. It throws unless each write reads back as it was made. */
   swapAll?(changes: Change<Key>[]): Promise<boolean[]>;
   /** The most changes that swapAll() takes. */
   maxChanges?: number;
@@ -48,7 +57,10 @@ export interface SharedStore<Key = unknown> extends Store<Key> {
   checkWritable?(): void;
   /** The first two rows that have this value in this column. */
   find?(column: string, value: string): Promise<StoreRow<Key>[]>;
-  erase?(): Promise<void>;
+  /** Removes what the database keeps of old values. Gives a warning if some may be left. */
+  erase?(): Promise<string | undefined>;
+  /** reserve() only reads the rows again: it cannot keep other processes from them. */
+  lacksLocks?: boolean;
   /** Reserves those rows that no other process is working on, and reads them again. */
   reserve?(
     rows: StoreRow<Key>[],
@@ -88,11 +100,13 @@ export function sameHash(a: Column, b: Column): boolean {
 
 export function itemOf(
   store: SharedStore,
-  { key, hash, salt, otherSalts }: StoreRow,
+  { key, hash, salt, otherSalts, labels, fault }: SharedRow,
 ): Item & { stored: Stored } {
   return {
     line: store.placeOf?.(key) ?? (Array.isArray(key) ? key.map(placeOfValue) : placeOfValue(key)),
     stored: salt === undefined || salt === null ? (hash ?? null) : { hash, salt, otherSalts },
+    labels,
+    ...(fault && { stored: null, fault: { verdict: 'unreadable', reason: fault } }),
   };
 }
 
@@ -125,12 +139,12 @@ export async function applyChanges(
   onDone: (change: Change, isMade: boolean) => void,
 ): Promise<void> {
   const size = store.maxChanges ?? 1;
-  for (let at = 0; at < changes.length; at += size) {
+  for (let at = 0; at < changes.length; ) {
     const some = changes.slice(at, at + size);
     const { row, value } = some[0] as Change;
     const results = (await store.swapAll?.(some)) ?? [await store.swap(row, `${value}`)];
     if (typeof results[0] !== 'boolean')
       throw invalidArgument("a store's swap() must give true or false");
-    for (const [i, change] of some.entries()) onDone(change, results[i] as boolean);
+    for (const isMade of results) onDone(changes[at++] as Change, isMade);
   }
 }

@@ -5,12 +5,16 @@ import {
   createReadStream,
   existsSync,
   fdatasyncSync,
+  fstatSync,
+  lstatSync,
   openSync,
-  rmSync,
+  readlinkSync,
+  realpathSync,
   statSync,
   truncateSync,
   writeFileSync,
 } from 'node:fs';
+import { dirname, resolve } from 'node:path';
 import { argon2Request } from '../algorithms/argon2';
 import { runAsync, wiping, withPassword } from '../backend/task';
 import { fromLosslessText, toLosslessText } from '../core/encodings';
@@ -18,11 +22,12 @@ import { invalidArgument, messageOf, SalternError } from '../core/errors';
 import type { Password } from '../core/password';
 import type { Column } from '../policy/stored';
 import { fileError } from './file-error';
-import { createPrivate, lock, syncFolderOf } from './files/output';
+import { Lock } from './files/lock';
+import { createPrivate, syncFolderOf } from './files/output';
 import { listed } from './names';
 import type { Change, OpenStore } from './store';
 
-const HEADER = /^saltern-undo v=1 ([A-Za-z0-9+/]{22}==)$/;
+const HEADER = /^saltern-undo v=1 ([A-Za-z0-9+/]{22}==)\r?$/;
 /** The second setting that RFC 9106 recommends. */
 const COSTS = {
   type: 'argon2id',
@@ -33,6 +38,9 @@ const COSTS = {
 } as const;
 const NONCE_BYTES = 12;
 const TAG_BYTES = 16;
+
+export const CUT_SHORT =
+  'The undo file ends within a line. A run that was killed leaves it so, and loses nothing; but if the file was cut short, old hashes are missing from it.';
 
 /** Which table a file is for. The server is left out, since it has other names from other machines. */
 export interface UndoTable {
@@ -72,16 +80,26 @@ export function checkSameTable(recorded: UndoTable, opened: UndoTable): void {
     );
 }
 
-/** Each whole line. One that a kill cut short has no line end, and its rows were never written. */
-async function* linesOf(path: string): AsyncGenerator<string> {
+/** Where any symbolic links lead, even if there is no file yet. */
+function targetOf(path: string): string {
+  const found = statSync(path, { throwIfNoEntry: false });
+  if (found && !found.isFile()) throw fileError('--undo must name a regular file');
+  if (found) return realpathSync(path);
+  const isLink = lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink();
+  return isLink ? targetOf(resolve(realpathSync(dirname(path)), readlinkSync(path))) : path;
+}
+
+/** Only the last one can lack its line end. */
+async function* linesOf(path: string): AsyncGenerator<{ text: string; isEnded: boolean }> {
   let rest = '';
   try {
-    for await (const chunk of createReadStream(path, 'latin1')) {
+    for await (const chunk of createReadStream(targetOf(path), 'latin1')) {
       const lines = (rest + chunk).split('\n');
       rest = lines.pop() as string;
-      yield* lines;
+      for (const text of lines) yield { text, isEnded: true };
       if (rest.length > 2 ** 24) throw new Error('a line is too long');
     }
+    if (rest !== '') yield { text: rest, isEnded: false };
   } catch (error) {
     throw fileError(`cannot read the undo file: ${messageOf(error)}`, error);
   }
@@ -145,24 +163,37 @@ class LineCipher {
 export interface UndoContents {
   table: UndoTable;
   batches: AsyncGenerator<UndoRecord[]>;
+  /** Known once the batches are read. `size` is that of the lines which opened, each with a line end. */
+  end: { size: number; isCutShort: boolean };
 }
 
 async function read(
   path: string,
   passphrase: Password,
-): Promise<(UndoContents & { cipher: LineCipher; size(): number }) | undefined> {
+): Promise<(UndoContents & { cipher: LineCipher }) | undefined> {
   const lines = linesOf(path);
-  const [header, first] = [(await lines.next()).value, (await lines.next()).value];
-  if (first === undefined && (statSync(path).size === 0 || HEADER.test(header))) return undefined;
-  const cipher = await LineCipher.for(header ?? '', passphrase);
-  let size = header.length + first.length + 2;
-  async function* batches(): AsyncGenerator<UndoRecord[]> {
-    for await (const line of lines) {
-      size += line.length + 1;
-      yield cipher.open(line);
+  const header: string = (await lines.next()).value?.text ?? '';
+  if (statSync(path).size === 0) return undefined;
+  const cipher = await LineCipher.for(header, passphrase);
+  const end = { size: header.length + 1, isCutShort: false };
+  async function* values(): AsyncGenerator<unknown> {
+    for await (const { text, isEnded } of lines) {
+      let value: unknown;
+      try {
+        value = cipher.open(text);
+      } catch (error) {
+        // A kill can leave half a line, whose rows were never written. A long first line was whole.
+        if (isEnded || (end.size === header.length + 1 && text.length > 80)) throw error;
+        end.isCutShort = true;
+        return;
+      }
+      end.size += text.length + 1;
+      yield value;
     }
   }
-  return { table: cipher.open(first), batches: batches(), cipher, size: () => size };
+  const batches = values() as UndoContents['batches'];
+  const table = (await batches.next()).value as UndoTable | undefined;
+  return table && { table, batches, cipher, end };
 }
 
 /** Undefined for the file of a run that was killed before it wrote anything. */
@@ -172,41 +203,56 @@ export const readUndoFile: (
 ) => Promise<UndoContents | undefined> = read;
 
 export class UndoWriter {
-  readonly #path: string;
+  /** Whether the earlier file ended within a line, which was dropped. */
+  wasCutShort = false;
+  readonly #lock: Lock;
   readonly #cipher: LineCipher;
   readonly #descriptor: number;
+  #size: number;
 
-  private constructor(path: string, cipher: LineCipher) {
-    this.#path = path;
+  private constructor(path: string, lock: Lock, cipher: LineCipher) {
+    this.#lock = lock;
     this.#cipher = cipher;
     this.#descriptor = openSync(path, 'a');
+    this.#size = fstatSync(this.#descriptor).size;
   }
 
   /** Adds to the file of an earlier run on the same table, or else makes one. */
-  static async open(path: string, passphrase: Password, table: UndoTable): Promise<UndoWriter> {
-    let isLocked = false;
+  static async open(given: string, passphrase: Password, table: UndoTable): Promise<UndoWriter> {
+    let lock: Lock | undefined;
     try {
-      lock(`${path}.lock`);
-      isLocked = true;
+      const path = targetOf(given);
+      lock = await Lock.take(`${path}.lock`);
       const earlier = existsSync(path) ? await read(path, passphrase) : undefined;
-      if (earlier === undefined) return await UndoWriter.#create(path, passphrase, table);
+      if (earlier === undefined) return await UndoWriter.#create(path, lock, passphrase, table);
       checkSameTable(earlier.table, table);
       for await (const _ of earlier.batches);
-      truncateSync(path, earlier.size());
-      return new UndoWriter(path, earlier.cipher);
+      // The last line that opened may lack its line end, so that is written anew.
+      lock.check();
+      truncateSync(path, earlier.end.size - 1);
+      const writer = new UndoWriter(path, lock, earlier.cipher);
+      writer.wasCutShort = earlier.end.isCutShort;
+      writer.#append('');
+      return writer;
     } catch (error) {
-      if (isLocked) rmSync(`${path}.lock`);
+      lock?.release();
       throw error instanceof SalternError
         ? error
         : fileError(`cannot write the undo file: ${messageOf(error)}`, error);
     }
   }
 
-  static async #create(path: string, passphrase: Password, table: UndoTable): Promise<UndoWriter> {
+  static async #create(
+    path: string,
+    lock: Lock,
+    passphrase: Password,
+    table: UndoTable,
+  ): Promise<UndoWriter> {
     const header = `saltern-undo v=1 ${randomBytes(16).toString('base64')}`;
     const cipher = await LineCipher.for(header, passphrase);
+    lock.check();
     closeSync(createPrivate(path));
-    const writer = new UndoWriter(path, cipher);
+    const writer = new UndoWriter(path, lock, cipher);
     writer.#append(`${header}\n${cipher.seal(table)}`);
     syncFolderOf(path);
     return writer;
@@ -224,11 +270,15 @@ export class UndoWriter {
 
   close(): void {
     closeSync(this.#descriptor);
-    rmSync(`${this.#path}.lock`, { force: true });
+    this.#lock.release();
   }
 
   #append(line: string): void {
+    this.#lock.check();
     try {
+      const { size, nlink } = fstatSync(this.#descriptor);
+      if (size !== this.#size || nlink === 0) throw new Error('something else has changed it');
+      this.#size += line.length + 1;
       writeFileSync(this.#descriptor, `${line}\n`);
       fdatasyncSync(this.#descriptor);
     } catch (error) {

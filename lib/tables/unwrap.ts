@@ -3,12 +3,14 @@ import { booleanOf, textOf } from '../core/arguments';
 import { unpad } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
 import type { Password } from '../core/password';
+import { isWrapped } from '../formats/envelope';
 import { fileError } from './file-error';
 import type { SourceFacts } from './findings';
 import { type Checked, checkOptions, openSource, type Source, type TableOptions } from './options';
 import { reportProgress, withRowsWritten } from './progress';
 import { applyChanges, type Change, type OpenStore, pagesOf } from './store';
 import {
+  CUT_SHORT,
   cellFrom,
   checkSameTable,
   readUndoFile,
@@ -19,6 +21,7 @@ import {
   undoTableOf,
 } from './undo-file';
 
+/** The options of `unwrap`. */
 export interface UnwrapOptions
   extends Pick<TableOptions, 'table' | 'askPassword' | 'onProgress' | 'signal'> {
   /** The files that wrap() wrote, on one machine or several. */
@@ -29,6 +32,7 @@ export interface UnwrapOptions
   write?: boolean | undefined;
 }
 
+/** What `unwrap` did, or would do. */
 export interface UnwrapReport extends SourceFacts {
   written: boolean;
   /** The old values in the files. A write that never happened has one too. */
@@ -38,6 +42,8 @@ export interface UnwrapReport extends SourceFacts {
   restored: number;
   /** Rows that are left wrapped because their salt has changed, which the old hash would need. */
   saltChanged: number;
+  /** The wrapped rows that the table holds afterwards; without `write`, that it would hold. */
+  remaining: number;
 }
 
 /** The table is read once for each so many records, which bounds the memory. */
@@ -69,6 +75,7 @@ async function restore(
     planned: 0,
     restored: 0,
     saltChanged: 0,
+    remaining: 0,
   };
   let rows = 0;
   const progress = (): void =>
@@ -92,6 +99,10 @@ async function restore(
         progress();
       }
     }
+    for await (const page of pagesOf(store))
+      report.remaining += page.filter(({ hash }) => isWrapped(recordedCell(hash) ?? '')).length;
+    if (!report.written) report.remaining -= report.planned;
+    if (files.some(({ end }) => end.isCutShort)) report.warnings = [...source.warnings, CUT_SHORT];
   } catch (error) {
     throw report.written ? withRowsWritten(error, report.restored) : error;
   }

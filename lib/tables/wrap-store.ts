@@ -5,7 +5,7 @@ import { checkFunction } from '../core/arguments';
 import { SalternError } from '../core/errors';
 import { lanesFor } from './capacity';
 import { RowCounts } from './counts';
-import { isRowError, type WrapSettings } from './progress';
+import { isRowError, schemeToTryFirst, type WrapSettings } from './progress';
 import {
   applyChanges,
   type Change,
@@ -25,14 +25,22 @@ const RETRY_MILLISECONDS = 300;
 function wrappedLength(
   store: SharedStore,
   row: StoreRow,
-  { policy, as }: WrapSettings,
-): number | Error {
+  settings: WrapSettings,
+): number | Pick<Error, 'message'> {
+  const item = itemOf(store, row);
+  const message = settings.doubtOf?.(item);
+  if (message !== undefined) return { message };
   try {
-    return policy.checkWrap(itemOf(store, row).stored, { as });
+    return settings.policy.checkWrap(item.stored, { as: schemeToTryFirst(settings, item.stored) });
   } catch (error) {
     if (isRowError(error)) return error as Error;
     throw error;
   }
+}
+
+function shuffled<T>(items: T[]): T[] {
+  const keyed = items.map((item) => ({ item, key: Math.random() }));
+  return keyed.sort((a, b) => a.key - b.key).map(({ item }) => item);
 }
 
 export interface Plan {
@@ -145,7 +153,10 @@ export class StoreWrapping {
     const room = (): number => this.#limit - this.#plan.counts.wrapped - this.#inFlight;
     this.#mustLookAgain = false;
     for await (const rows of pagesOf(this.#store)) {
-      const weak = rows.filter((row) => this.#isWrappable(row));
+      const inOrder = rows.filter((row) => this.#isWrappable(row));
+      // Processes that cannot lock rows seldom take the same ones if each has its own order.
+      const isShuffled = this.#store.lacksLocks && this.#limit >= this.#plan.wrappable;
+      const weak = isShuffled ? shuffled(inOrder) : inOrder;
       do {
         await this.#until(
           () => this.#batches.size < BATCHES_AHEAD && (room() > 0 || weak.length === 0),
@@ -176,13 +187,14 @@ export class StoreWrapping {
 
   /** The hashes are computed first, so that no transaction is open meanwhile. */
   async wrapRows(rows: StoreRow[]): Promise<void> {
-    const { policy, as } = this.#settings;
+    const { policy } = this.#settings;
     const { signal } = this.#abort;
     this.#inFlight += rows.length;
     const changes = await Promise.all(
       rows.map(async (row): Promise<Change> => {
-        const value = await policy.wrap(itemOf(this.#store, row).stored, {
-          as,
+        const { stored } = itemOf(this.#store, row);
+        const value = await policy.wrap(stored, {
+          as: schemeToTryFirst(this.#settings, stored),
           signal,
           client: this.#settings.client,
         });

@@ -1,22 +1,24 @@
 import { booleanOf, integerOf, textOf } from '../core/arguments';
 import { hasCode, invalidArgument, messageOf, SalternError } from '../core/errors';
 import type { Password } from '../core/password';
-import { type Account, onlyRow, parseAccount, prove, proveWrapped } from './account';
+import { type Account, parseAccounts, prove, proveWrapped } from './account';
 import { roomy, type Verdict } from './audit';
 import { RowCounts, type SchemeCount, VERDICTS } from './counts';
 import { fileError } from './file-error';
 import { Table } from './files';
-import { checkNotPiped, scanFor } from './files/accounts';
 import { Journal } from './files/journal';
 import { Output } from './files/output';
 import { Wrapping } from './files/wrapping';
 import type { Problem, SourceFacts } from './findings';
+import type { Group } from './groups';
 import { type Checked, checkOptions, openSource, type Source, type TableOptions } from './options';
-import { withRowsWritten } from './progress';
+import { type WrapSettings, withRowsWritten } from './progress';
 import { itemOf, type OpenStore, type SharedStore, type StoreRow } from './store';
-import { UndoWriter, undoKeyOf, undoTableOf } from './undo-file';
+import { accountRow, survey } from './survey';
+import { CUT_SHORT, UndoWriter, undoKeyOf, undoTableOf } from './undo-file';
 import { type Plan, planWrap, StoreWrapping, tooNarrow } from './wrap-store';
 
+/** The options of `wrap`. */
 export interface WrapOptions extends TableOptions {
   /** For a file: where to write the copy. */
   out?: string | undefined;
@@ -26,11 +28,15 @@ export interface WrapOptions extends TableOptions {
   write?: boolean | undefined;
   /** For a database or store: the most rows to wrap. */
   limit?: number | undefined;
-  /** Where several schemes can read a value, the name of the right one. */
+  /** Where several schemes can read a value, the name of the one to try first. */
   as?: string | undefined;
-  /** `COLUMN=VALUE`: a row that `password` must open, before and after, or nothing is written. */
-  account?: string | undefined;
-  password?: Password | undefined;
+  /**
+   * `COLUMN=VALUE`: a row that its password must open, before and after, or nothing is written. If a
+   * column divides the weak rows into groups, only those with an account are wrapped.
+   */
+  account?: string | readonly string[] | undefined;
+  /** One for each account. */
+  password?: Password | readonly Password[] | undefined;
   /** For a database or store: the file that records each old value, for unwrap(). */
   undo?: string | undefined;
   /** Its passphrase. Default: SALTERN_UNDO_KEY. */
@@ -39,9 +45,17 @@ export interface WrapOptions extends TableOptions {
   onPlan?: ((plan: StoreWrapReport) => void) | undefined;
 }
 
-export interface WrapReport extends SourceFacts {
-  /** Whether an account's password proved the scheme and the columns. */
+interface Proof {
+  /** Whether passwords proved the scheme and the columns of the accounts' own rows. */
   proved: boolean;
+  /** With accounts, the groups into which some column divides the weak rows. */
+  groups: Group[];
+}
+
+type Settings = Checked<WrapOptions> & Pick<WrapSettings, 'doubtOf'> & { proof: Proof };
+
+/** What `wrap` did to a file. */
+export interface WrapReport extends SourceFacts, Proof {
   /** As they were before the run. */
   schemes: SchemeCount[];
   rows: number;
@@ -59,6 +73,7 @@ export interface WrapReport extends SourceFacts {
   left: Record<Verdict, number>;
 }
 
+/** What `wrap` did to a database or a store, or would do. */
 export interface StoreWrapReport extends WrapReport {
   written: boolean;
   /** How many rows it set out to wrap, or would have. */
@@ -69,7 +84,7 @@ export interface StoreWrapReport extends WrapReport {
   widen: string | null;
 }
 
-function reportOf(counts: RowCounts, source: SourceFacts, proved: boolean): WrapReport {
+function reportOf(counts: RowCounts, source: SourceFacts, proof: Proof): WrapReport {
   const { rows, wrapped, resumed, verdicts, openSalts } = counts;
   const left = Object.fromEntries(
     VERDICTS.map((verdict) => [verdict, verdicts[verdict].count]),
@@ -79,7 +94,7 @@ function reportOf(counts: RowCounts, source: SourceFacts, proved: boolean): Wrap
   return {
     ...source,
     warnings: [...source.warnings, ...(openSalts > 0 ? [aboutSalts] : [])],
-    proved,
+    ...proof,
     schemes: counts.schemes(),
     rows,
     wrapped,
@@ -92,22 +107,24 @@ function reportOf(counts: RowCounts, source: SourceFacts, proved: boolean): Wrap
   };
 }
 
-async function proveInFile(
-  path: string,
-  account: Account,
+async function withProof(
+  source: string | SharedStore,
+  accounts: Account[],
   settings: Checked<WrapOptions>,
-): Promise<void> {
-  checkNotPiped(path);
-  const table = await Table.open(path, settings);
-  const { matches } = await scanFor(table, [account]).finally(() => table.input.close());
-  await prove(onlyRow(matches[0] ?? []).stored, account.password, settings);
+): Promise<Settings> {
+  if (accounts.length === 0) return { ...settings, proof: { proved: false, groups: [] } };
+  const { stored, groups } = await survey(source, accounts, settings);
+  const doubts = groups.doubts();
+  const proved: Settings = {
+    ...settings,
+    proof: { proved: true, groups: groups.list() },
+    doubtOf: ({ labels }) => doubts(labels ?? new Map()),
+  };
+  for (const [i, { password }] of accounts.entries()) await prove(stored[i], password, proved);
+  return proved;
 }
 
-async function copyFile(
-  table: Table,
-  out: string,
-  settings: Checked<WrapOptions>,
-): Promise<WrapReport> {
+async function copyFile(table: Table, out: string, settings: Settings): Promise<WrapReport> {
   const { syntax } = table.layout;
   if (!syntax.replace)
     throw fileError(
@@ -122,7 +139,7 @@ async function copyFile(
   let output: Output | undefined;
   let isHopeless = false;
   try {
-    output = new Output(
+    output = await Output.open(
       out,
       table.input.file,
       table.input.isGzip && !/\.(?:[ct]sv|jsonl?|ldif|txt)$/i.test(out),
@@ -133,10 +150,10 @@ async function copyFile(
       .finally(() => journal.close());
     isHopeless = true;
     counts.checkRecognised(table.facts);
-    if (settings.account === undefined) counts.checkSaltColumn(table.facts);
+    if (!settings.proof.proved) counts.checkSaltColumn(table.facts);
     isHopeless = false;
     output.commit();
-    return reportOf(counts, table.facts, settings.account !== undefined);
+    return reportOf(counts, table.facts, settings.proof);
   } catch (error) {
     if (hasCode(error, 'ERR_SALTERN_ABORTED'))
       throw new SalternError(
@@ -154,19 +171,13 @@ async function copyFile(
   }
 }
 
-async function accountRow(store: SharedStore, { column, value }: Account): Promise<StoreRow> {
-  if (store.find === undefined)
-    throw invalidArgument('account is for a file or a database, and not a store');
-  return onlyRow(await store.find(column, value));
-}
-
 /** Gives how many rows changed meanwhile. */
 async function writeStore(
   opened: OpenStore,
-  settings: Checked<WrapOptions>,
+  settings: Settings,
   plan: Plan,
   limit: number,
-  account: Account | undefined,
+  accounts: Account[],
 ): Promise<number> {
   const { store } = opened;
   if (!settings.force) store.checkWritable?.();
@@ -180,10 +191,15 @@ async function writeStore(
         );
   try {
     const wrapping = new StoreWrapping(store, settings, plan, limit, undo);
-    if (account && limit > 0) {
+    if (undo?.wasCutShort) opened.source.warnings.push(CUT_SHORT);
+    for (const account of accounts) {
       const row = await accountRow(store, account);
-      if (settings.policy.inspect(itemOf(store, row).stored).verdict === 'weak')
-        await wrapping.wrapRows([row]);
+      // It may be none of the rows that are selected.
+      const { mine = [], release } = (await store.reserve?.([row])) ?? {};
+      const isWeak = (each: StoreRow): boolean =>
+        settings.policy.inspect(itemOf(store, each).stored).verdict === 'weak';
+      if (plan.counts.wrapped < limit) await wrapping.wrapRows(mine.filter(isWeak));
+      await release?.();
       await proveWrapped(
         itemOf(store, await accountRow(store, account)).stored,
         account.password,
@@ -201,31 +217,31 @@ async function writeStore(
 
 async function wrapStore(
   opened: OpenStore,
-  settings: Checked<WrapOptions>,
-  account: Account | undefined,
+  given: Checked<WrapOptions>,
+  accounts: Account[],
 ): Promise<StoreWrapReport> {
   const { store, source } = opened;
-  if (settings.out !== undefined)
+  if (given.out !== undefined)
     throw invalidArgument('a database is wrapped where it is: leave out --out, and add --write');
   const limit = integerOf(
-    settings.limit ?? Number.MAX_SAFE_INTEGER,
+    given.limit ?? Number.MAX_SAFE_INTEGER,
     'limit',
     0,
     Number.MAX_SAFE_INTEGER,
   );
-  if (account)
-    await prove(itemOf(store, await accountRow(store, account)).stored, account.password, settings);
-  const plan = await planWrap(store, settings).catch((error) => {
+  const nothingWritten = (error: unknown): never => {
     throw hasCode(error, 'ERR_SALTERN_ABORTED') ? withRowsWritten(error, 0) : error;
-  });
+  };
+  const settings = await withProof(store, accounts, given).catch(nothingWritten);
+  const plan = await planWrap(store, settings).catch(nothingWritten);
   const { counts, wrappable } = plan;
   counts.checkRecognised(source);
-  if (!account) counts.checkSaltColumn(source);
+  if (!settings.proof.proved) counts.checkSaltColumn(source);
   const width = counts.width.wrapped;
   const isNarrow = width > (store.maxLength ?? width);
   const widen = isNarrow ? await store.widening?.(roomy(width)) : undefined;
   const report = (written: boolean, changed: number): StoreWrapReport => ({
-    ...reportOf(counts, source, account !== undefined),
+    ...reportOf(counts, source, settings.proof),
     written,
     planned: Math.min(wrappable, limit),
     changed,
@@ -237,20 +253,16 @@ async function wrapStore(
 
   const result = report(
     true,
-    wrappable > 0 ? await writeStore(opened, settings, plan, limit, account) : 0,
+    wrappable > 0 ? await writeStore(opened, settings, plan, limit, accounts) : 0,
   );
   // The application has gone on meanwhile, and may have written weak hashes of its own.
   if (wrappable > 0) {
     const after = await planWrap(store, { ...settings, onProgress: undefined, signal: undefined });
-    const left = reportOf(after.counts, source, false).left;
+    const left = reportOf(after.counts, source, settings.proof).left;
     result.left = { ...left, outdated: result.left.outdated, current: result.left.current };
   }
-  if (wrappable <= limit)
-    await store.erase?.().catch((error) => {
-      result.warnings.push(
-        `Old hashes may remain in the file's free space (${messageOf(error)}). Run the same command again.`,
-      );
-    });
+  const residue = wrappable <= limit ? await store.erase?.() : undefined;
+  if (residue) result.warnings.push(residue);
   return result;
 }
 
@@ -277,22 +289,23 @@ export async function wrap(source: Source, options: WrapOptions = {}): Promise<W
     'undoKey',
     'onPlan',
   ]);
-  const account =
-    settings.account === undefined ? undefined : parseAccount(settings.account, settings.password);
+  const accounts = parseAccounts(settings.account, settings.password);
+  settings.withLabels = accounts.length > 0;
   if (settings.undo !== undefined && settings.write) undoKeyOf(settings.undoKey);
   const opened = await openSource(source, settings, booleanOf(settings.write ?? false, 'write'));
-  if (typeof opened !== 'string') return wrapStore(opened, settings, account).finally(opened.close);
+  if (typeof opened !== 'string')
+    return wrapStore(opened, settings, accounts).finally(opened.close);
   const { out } = settings;
   if (settings.limit !== undefined)
     throw invalidArgument('--limit is for a database; a file is copied whole');
   if (settings.undo !== undefined)
     throw invalidArgument('--undo is for a database; a file is left as it was');
-  if (account) await proveInFile(opened, account, settings);
+  const proved = await withProof(opened, accounts, settings);
   const table = await Table.open(opened, settings);
   try {
     if (table.layout.syntax.replace && (!out || out === '-'))
       throw invalidArgument('wrap needs --out FILE');
-    return await copyFile(table, textOf(out ?? '', 'out'), settings);
+    return await copyFile(table, textOf(out ?? '', 'out'), proved);
   } finally {
     table.input.close();
   }

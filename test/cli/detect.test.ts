@@ -26,8 +26,12 @@ it.each([['policy.mjs'], ['policy.json', '--json']])(
 );
 
 it('says what it tried and what to look for', () => {
-  const { status, stdout } = saltern(['detect', row('one', 'ab1')[0], '--seconds', '1'], {
+  const { status, stdout, stderr } = saltern(['detect', row('one', 'ab1')[0], '--seconds', '1'], {
     input: 'one',
   });
-  expect([status, stdout]).toEqual([1, expect.stringMatching(/PBKDF2.*--salt.*SALTERN_SECRET/s)]);
+  expect([status, stdout, stderr]).toEqual([
+    1,
+    '',
+    expect.stringMatching(/PBKDF2.*--salt.*SALTERN_SECRET/s),
+  ]);
 });

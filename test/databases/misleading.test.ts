@@ -31,10 +31,10 @@ const sql = (kind, input) =>
         input,
         env,
       });
-/** Every database that a test makes, with one value to an item, in order. */
+/** The definitions and the rows of every database that a test makes, with one value to an item, in order. */
 const contents = (kind) =>
   kind === 'pg'
-    ? succeed('pg_dump', [urlOf(kind), '--data-only'], { env })
+    ? succeed('pg_dump', [urlOf(kind)], { env })
         .split('\n')
         .filter((line) => !line.includes('restrict '))
         .sort((a, b) => Number.parseInt(a, 10) - Number.parseInt(b, 10) || 0)
@@ -42,15 +42,7 @@ const contents = (kind) =>
         .split('\t')
     : succeed(
         'mariadb-dump',
-        [
-          ...mysqlFlags(),
-          '--compact',
-          '--no-create-info',
-          '--skip-triggers',
-          '--databases',
-          't',
-          'forum',
-        ],
+        [...mysqlFlags(), '--compact', '--routines', '--databases', 't', 'forum'],
         { env },
       ).split(/[,'\n]/);
 
@@ -110,6 +102,16 @@ it.each([
     flag,
     flag ? 'was put back' : '--force',
   ]),
+  ['mysql', 'on-update', 'hex-md5', '', 2],
+  ['mysql', 'myisam-trigger', 'hex-md5', '', '--force'],
+  ['mysql', USERS('', 'ENGINE=MyISAM'), 'hex-md5', '', 3],
+  [
+    'mysql',
+    `${USERS('', 'ENGINE=MyISAM').replaceAll('users', 'logins')} GRANT SELECT, UPDATE ON logins TO limited@'127.0.0.1';`,
+    'hex-md5',
+    'limited',
+    'cannot see whether',
+  ],
   ['mysql', 'salt-name', 'joomla', '', '--salt-column'],
   ['mysql', 'salt-name', 'joomla', '--salt-column salt_key', 2],
   ['pg', 'salt-type', 'joomla', '', '--salt-column'],
@@ -296,4 +298,94 @@ it('prints an ALTER TABLE that works on a system-versioned table', async () => {
   expect(saltern(['wrap', urlOf('mysql'), ...flags, '--write'], { env }).stdout).toContain(
     '3 of 3 rows wrapped',
   );
+});
+
+function detected(accounts, user = 'app') {
+  const flags = accounts.flatMap((account) => ['--account', account]);
+  const input = accounts.map(() => 'pw').join('\n');
+  const run = saltern(['detect', urlOf('pg', user), ...flags, '--json'], { env, input });
+  const config = join(folder, 'found.json');
+  writeFileSync(config, run.stdout);
+  return {
+    ...run,
+    ...JSON.parse(run.stdout || '{}'),
+    flags: ['--config', config, ...flags],
+    input,
+  };
+}
+
+it('wraps only the generations that an account is in, however often it is run', async () => {
+  await load('pg', 'two-generations');
+  const one = detected(['login=ada']);
+  expect(one.groups).toEqual([
+    { values: { kdf: 'v1' }, count: 2, hasAccount: true },
+    { values: { kdf: 'v2' }, count: 2, hasAccount: false },
+  ]);
+  for (const changed of [2, 0])
+    expect(wrapped('pg', urlOf('pg'), one.flags, one)).toMatchObject({
+      changed,
+      status: 1,
+      stdout: expect.stringContaining('no account is among the rows with kdf=v2'),
+    });
+
+  await load('pg', 'two-generations');
+  const both = detected(['login=ada', 'login=cy']);
+  expect([both.legacy.length, both.description]).toEqual([
+    2,
+    expect.stringContaining('one for each'),
+  ]);
+  const selected = wrapped('pg', urlOf('pg'), [...both.flags, '--where', 'kdf=v2'], both);
+  expect(selected, selected.stderr).toMatchObject({ status: 0, changed: 2 });
+  expect(wrapped('pg', urlOf('pg'), both.flags, both)).toMatchObject({ status: 0, changed: 2 });
+});
+
+it('takes the value of --where for a value', async () => {
+  await load('pg', 'plain');
+  const flags = ['--legacy', 'hex-md5', '--where', "login=' OR ''='"];
+  expect(wrapped('pg', urlOf('pg'), flags, { legacy: [] })).toMatchObject({
+    status: 0,
+    changed: 0,
+  });
+});
+
+it('gives a recipe where a preset would misread a salt with a colon', async () => {
+  await load('pg', 'colon-salt');
+  const found = detected(['login=ada']);
+  expect(wrapped('pg', urlOf('pg'), found.flags, found)).toMatchObject({ status: 0, changed: 3 });
+});
+
+it('names a missing right, and the table that has the passwords', async () => {
+  await load('pg', 'plain');
+  expect(detected(['login=user1'], 'limited').stderr).toContain('lacks the right to read members');
+  sql(
+    'pg',
+    "CREATE TABLE emails (member int, address text); INSERT INTO emails VALUES (1, 'ada@x')",
+  );
+  expect(detected(['address=ada@x']).stderr).toContain('another table: members');
+});
+
+it("leaves no old hash in the planner's statistics, or says who can remove them", async () => {
+  const kept = () =>
+    sql(
+      'pg',
+      "SELECT count(*) FROM pg_stats WHERE most_common_vals::text LIKE '%' || md5('pw') || '%' AND tablename = 'users'",
+    );
+  for (const [user, count, warning] of [
+    ['app', '0\n', /^$/],
+    ['limited', '1\n', /ANALYZE/],
+  ]) {
+    await load('pg', `${USERS()} GRANT ALL ON users TO app; ANALYZE users;`);
+    const { stderr } = wrapped('pg', urlOf('pg', user), ['--legacy', 'hex-md5'], { legacy: [] });
+    expect([kept(), stderr]).toEqual([count, expect.stringMatching(warning)]);
+  }
+});
+
+it('prints an ALTER TABLE that works on zero dates in a strict mode', async () => {
+  await load('mysql', 'zero-dates');
+  const flags = ['--legacy', 'hex-md5', '--cost', '4'];
+  const { widen } = JSON.parse(
+    saltern(['wrap', urlOf('mysql'), ...flags, '--json'], { env }).stdout,
+  );
+  sql('mysql', `SET sql_mode = 'TRADITIONAL'; ${widen}`);
+  expect(wrapped('mysql', urlOf('mysql'), flags, { legacy: [] })).toMatchObject({ changed: 1 });
 });

@@ -6,7 +6,13 @@ import { PasswordPolicy } from '../../lib/migrate';
 import { CHEAP_FLAGS, md5, saltern } from '../support/cli';
 import { until } from '../support/helpers';
 import { CLI, scratchFolder, succeed } from '../support/process';
-import { PASSWORD, startMariadb, startPostgres } from '../support/servers';
+import {
+  condaProgram,
+  PASSWORD,
+  startMariadb,
+  startMysql,
+  startPostgres,
+} from '../support/servers';
 import { CHEAP } from '../support/vectors';
 
 const policy = new PasswordPolicy({ target: CHEAP, legacy: ['hex-md5', 'joomla'] });
@@ -16,6 +22,7 @@ const UNDO_KEY = { SALTERN_UNDO_KEY: 'a passphrase' };
 describe.each([
   ['PostgreSQL', startPostgres],
   ['MariaDB', startMariadb],
+  ...(condaProgram('mysql', 'mysqld') ? [['MySQL', startMysql]] : []),
 ])('%s', (name, start) => {
   const isPostgres = name === 'PostgreSQL';
   let server;
@@ -107,7 +114,12 @@ describe.each([
   const uuid = (i) => md5(`${i}`).replace(/(.{8})(.{4}).(.{3}).(.{3})/, '$1-$2-4$3-a$4-');
   it.each([
     ['big', 'k bigint', 'char(200)', (i) => [`${2n ** 62n + BigInt(i)}`]],
-    ['uuids', 'k uuid', isPostgres ? 'bytea' : 'binary(200)', (i) => [uuid(i)]],
+    [
+      'uuids',
+      name === 'MySQL' ? 'k char(36)' : 'k uuid',
+      isPostgres ? 'bytea' : 'binary(200)',
+      (i) => [uuid(i)],
+    ],
     ['Odd "Name"; --', 'k varchar(40), "K 2" int', 'text', (i) => [`o'\\${i % 7}; DROP`, i]],
   ])('pages through and wraps the table %s', async (label, key, type, keyOf) => {
     const table = `other."${label.replaceAll('"', '""')}"`;
@@ -122,7 +134,7 @@ describe.each([
     ]);
     await create(
       table,
-      `${key}, "Pass Word" ${type}, salt varchar(9), n int, PRIMARY KEY (${key.replace(/ (?:big)?int| uuid| varchar\(40\)/g, '')})`,
+      `${key}, "Pass Word" ${type}, salt varchar(9), n int, PRIMARY KEY (${key.replace(/ (?:big)?int| uuid| (?:var)?char\(\d+\)/g, '')})`,
       rows,
     );
     const flags = ['--table', table, '--legacy', 'joomla'];
@@ -137,6 +149,19 @@ describe.each([
         '$saltern',
         true,
       ]);
+  });
+
+  it.skipIf(name !== 'MySQL')("makes a user's first login, and passes over a vector", async () => {
+    await server.query('CREATE TABLE tastes (id int PRIMARY KEY, password text, taste vector(2))');
+    await server.query("INSERT INTO tastes VALUES (1, ?, STRING_TO_VECTOR('[1, 4]'))", [md5('pw')]);
+    await server.query(`CREATE USER clerk IDENTIFIED BY '${PASSWORD}'`);
+    await server.query('GRANT SELECT ON tastes TO clerk');
+    const url = server.url.replace('app', 'clerk');
+    const { stdout, stderr } = saltern(['detect', url, '--account', 'id=1'], {
+      env: server.env,
+      input: 'pw',
+    });
+    expect(stdout, stderr).toContain('hex-md5');
   });
 
   it('lists the choices where there is no key', async () => {
@@ -263,7 +288,7 @@ describe.each([
           ...flags,
         ])
       : [[], ['--hex-blob', '--complete-insert']].map((flags) => [
-          'mariadb-dump',
+          name === 'MySQL' ? condaProgram('mysql', 'mysqldump') : 'mariadb-dump',
           '-h127.0.0.1',
           `-P${port}`,
           '-uapp',

@@ -1,7 +1,7 @@
-// PostgreSQL and MariaDB servers from Debian's packages, in a scratch folder, on a free port.
+// Database servers in a scratch folder, on a free port: Debian's, and conda-forge's from .cache.
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { chmodSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -25,7 +25,15 @@ export interface Server {
 
 const isRoot = process.getuid?.() === 0;
 
-async function prepare(): Promise<{
+/** Where `.ci/run` installs it. Undefined, with a warning, if it is not there. */
+export function condaProgram(name: string, program: string): string | undefined {
+  const path = join(__dirname, '..', '..', '.cache', name, 'bin', program);
+  if (existsSync(path)) return path;
+  console.warn(`${path} is missing, so its tests are skipped. .ci/run installs it.`);
+  return undefined;
+}
+
+export async function prepare(): Promise<{
   folder: string;
   port: number;
   certificate: string;
@@ -96,14 +104,22 @@ export async function startPostgres(): Promise<Server> {
   };
 }
 
-export async function startMariadb({ hasTls = true } = {}): Promise<Server> {
+/** Oracle's server, whose accounts use caching_sha2_password. */
+export const startMysql = (): Promise<Server> =>
+  startMariadb({ mysqld: condaProgram('mysql', 'mysqld') });
+
+export async function startMariadb({
+  hasTls = true,
+  mysqld = undefined as string | undefined,
+} = {}): Promise<Server> {
   const { folder, port, certificate, key } = await prepare();
   const common = ['--no-defaults', `--datadir=${folder}/data`, ...(isRoot ? ['--user=mysql'] : [])];
   runAs('mysql', folder, ...CERTIFY);
-  execFileSync('mariadb-install-db', [...common, '--skip-test-db'], { stdio: 'pipe' });
+  if (mysqld) execFileSync(mysqld, [...common, '--initialize-insecure'], { stdio: 'pipe' });
+  else execFileSync('mariadb-install-db', [...common, '--skip-test-db'], { stdio: 'pipe' });
   writeFileSync(
     join(folder, 'init.sql'),
-    `CREATE DATABASE IF NOT EXISTS shop CHARACTER SET utf8mb4;\nGRANT ALL ON *.* TO app@'127.0.0.1' IDENTIFIED BY '${PASSWORD}' WITH GRANT OPTION;\n`,
+    `CREATE DATABASE IF NOT EXISTS shop CHARACTER SET utf8mb4;\nCREATE USER IF NOT EXISTS app@'127.0.0.1' IDENTIFIED BY '${PASSWORD}';\nGRANT ALL ON *.* TO app@'127.0.0.1' WITH GRANT OPTION;\n`,
   );
   // This sql_mode is a lax one, in which the server cuts long values short.
   const flags = [
@@ -113,6 +129,7 @@ export async function startMariadb({ hasTls = true } = {}): Promise<Server> {
     `--socket=${folder}/socket`,
     `--init-file=${folder}/init.sql`,
     '--sql-mode=ANSI_QUOTES',
+    ...(mysqld ? ['--mysqlx=OFF', '--skip-log-bin'] : []),
     ...(hasTls ? [`--ssl-cert=${certificate}`, `--ssl-key=${key}`] : []),
   ];
   const pool = mysql.createPool({
@@ -121,6 +138,7 @@ export async function startMariadb({ hasTls = true } = {}): Promise<Server> {
     user: 'app',
     password: PASSWORD,
     database: 'shop',
+    ...(mysqld && { ssl: { rejectUnauthorized: false } }),
     rowsAsArray: true,
     supportBigNumbers: true,
     bigNumberStrings: true,
@@ -129,9 +147,9 @@ export async function startMariadb({ hasTls = true } = {}): Promise<Server> {
     (await pool.query(sql, values))[0] as unknown[][];
 
   async function start(): Promise<() => Promise<unknown>> {
-    const child = spawn('/usr/sbin/mariadbd', [...common, ...flags], { stdio: 'ignore' });
+    const child = spawn(mysqld ?? '/usr/sbin/mariadbd', [...common, ...flags], { stdio: 'ignore' });
     while (!(await query('SELECT 1').catch(() => false))) {
-      if (child.exitCode !== null) throw new Error('MariaDB did not start');
+      if (child.exitCode !== null) throw new Error('the server did not start');
       await sleep(100);
     }
     return () => (child.kill('SIGKILL') ? once(child, 'exit') : Promise.resolve());

@@ -1,11 +1,11 @@
-import { copyFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { copyFileSync, lstatSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { unwrap, wrap } from '../../lib/tables';
 import { findDriver } from '../../lib/tables/databases/driver';
 import { md5 } from '../support/cli';
 import { coded } from '../support/helpers';
-import { scratchFolder } from '../support/process';
+import { scratchFolder, succeed } from '../support/process';
 import { hasSqliteDriver } from '../support/sqlite';
 import { CHEAP } from '../support/vectors';
 
@@ -46,6 +46,58 @@ it('keeps old values secret, and restores only from a whole file under its passp
   expect(rows.slice(1)).toEqual(old.slice(1));
 });
 
+const weakRows = (count) => Array.from({ length: count }, () => ({ hash: md5('pw') }));
+const wrapInto = (undo, rows, more) =>
+  wrap(storeOf(rows), { policy, write: true, undo, undoKey, ...more });
+
+it.each([
+  [1, 0, []],
+  [9, 2, [expect.stringContaining('cut short')]],
+])(
+  'adds to a file that has lost %i bytes, and counts what stays wrapped',
+  async (lost, remaining, warnings) => {
+    const [undo, rows] = [join(folder, `cut${lost}`), weakRows(5)];
+    await wrapInto(undo, rows, { limit: 2 });
+    writeFileSync(undo, readFileSync(undo).subarray(0, -lost));
+    expect(await unwrap(storeOf(rows), { undo, undoKey })).toMatchObject({ remaining, warnings });
+    expect((await wrapInto(undo, rows)).warnings).toEqual(warnings);
+    expect(await unwrap(storeOf(rows), { undo, undoKey, write: true })).toMatchObject({
+      restored: 5 - remaining,
+      remaining,
+    });
+  },
+);
+
+it('follows a symbolic link, and refuses a FIFO', async () => {
+  const [link, target, fifo] = ['link', 'target', 'fifo'].map((name) => join(folder, name));
+  symlinkSync('target', link);
+  const rows = weakRows(2);
+  for (const limit of [1, 1]) await wrapInto(link, rows, { limit });
+  expect(lstatSync(link).isSymbolicLink()).toBe(true);
+  expect((await unwrap(storeOf(rows), { undo: target, undoKey })).planned).toBe(2);
+  succeed('mkfifo', [fifo]);
+  await expect(wrapInto(fifo, weakRows(1))).rejects.toThrow(coded('FILE', 'regular file'));
+  await expect(unwrap(storeOf(rows), { undo: fifo, undoKey })).rejects.toThrow(
+    coded('FILE', 'regular file'),
+  );
+});
+
+it('keeps out a second run with the same process id, but not for a dead one', async () => {
+  const undo = join(folder, 'contested');
+  let left;
+  async function swap() {
+    left = readFileSync(`${undo}.lock`);
+    await expect(wrapInto(undo, weakRows(1))).rejects.toThrow(coded('FILE', 'is writing'));
+    return true;
+  }
+  const first = await wrap(
+    { ...storeOf(weakRows(1)), swap },
+    { policy, write: true, undo, undoKey },
+  );
+  writeFileSync(`${undo}.lock`, left);
+  expect([first.wrapped, (await wrapInto(undo, weakRows(1))).wrapped]).toEqual([1, 1]);
+});
+
 it('does not take another file for its own', async () => {
   const undo = join(folder, 'notes');
   for (const text of ['my notes', 'my\nnotes\n']) {
@@ -66,7 +118,9 @@ it.skipIf(!hasSqliteDriver).each(['DELETE', 'WAL'])(
     const database = new Database(path);
     const hashes = Array.from({ length: 300 }, (_, i) => md5(`pw${i}`));
     database.exec(`PRAGMA journal_mode = ${mode}; PRAGMA secure_delete = OFF; CREATE TABLE u (password text);
-    INSERT INTO u VALUES ${hashes.map((hash) => `('${hash}')`)}; DELETE FROM u WHERE rowid <= 100;`);
+    INSERT INTO u VALUES ${hashes.map((hash) => `('${hash}')`)}; DELETE FROM u WHERE rowid <= 100;
+    CREATE TABLE notes (title); INSERT INTO notes (rowid, title) VALUES (5, 'a'), (9, 'b');
+    CREATE TABLE gone AS SELECT * FROM u, notes; DROP TABLE gone;`);
     expect(await wrap(`sqlite://${path}`, { policy, write: true, undo, undoKey })).toMatchObject({
       wrapped: 200,
       warnings: [],
@@ -75,6 +129,12 @@ it.skipIf(!hasSqliteDriver).each(['DELETE', 'WAL'])(
       .map((file) => readFileSync(file, 'latin1'))
       .join();
     expect(hashes.filter((hash) => bytes.includes(hash))).toEqual([]);
+    const rows = (sql) => database.prepare(sql).all().flatMap(Object.values);
+    expect([...rows('PRAGMA integrity_check'), ...rows('SELECT rowid FROM notes')]).toEqual([
+      'ok',
+      5,
+      9,
+    ]);
 
     copyFileSync(path, other);
     await expect(unwrap(other, { undo, undoKey })).rejects.toThrow(coded('FILE', 'another table'));

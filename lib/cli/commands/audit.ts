@@ -71,7 +71,7 @@ function conclusion({ schemes, verdicts, problems, wrapSeconds }: AuditReport): 
 
 function summarise(report: AuditReport): void {
   const { rows, format, table, column, target, verdicts, problems, width, widen } = report;
-  const noun = placeNoun(/^(?:postgres|mysql|sqlite)$/.test(format));
+  const noun = placeNoun(report.server !== null);
   const salt = report.saltColumn === null ? '' : `, salts in ${report.saltColumn}`;
   const where = inertLine(
     `${format}, ${table === null ? '' : `table ${table}, `}column ${column}${salt}`,

@@ -13,7 +13,7 @@ const DEFAULT_VARIABLE = 'SALTERN_SECRET';
 const TRIED = [
   'every built-in format and preset',
   'digests and HMACs of the password, salt and secret, nested up to three deep, with the usual separators',
-  'repeated digests, PBKDF2 and scrypt; or, for bcrypt and Argon2, digests in place of the password',
+  'repeated digests, PBKDF2, scrypt and Argon2; or, for a hash that names its format, digests and the secret in place of the password',
 ];
 
 function missAdvice(hasSalt: boolean, hasSecret: boolean): string[] {
@@ -69,7 +69,7 @@ async function search(
   if (account === undefined) {
     if (
       flags['url-env'] ||
-      /^(?:postgres|mysql|mariadb|sqlite)\w*:/.test(operand) ||
+      /^(?:postgres|mysql|mariadb|mongodb|sqlite)[\w+]*:/.test(operand) ||
       (table ?? column ?? saltColumn) !== undefined
     )
       throw invalidArgument(
@@ -142,12 +142,15 @@ export const detect: Command = {
         tried: TRIED,
         lookFor,
       });
+    // Standard output may be on its way into a policy file.
     else
-      print(
-        `Nothing matches. ${count(progress.tried)} candidates were tried, from:`,
-        ...list(TRIED),
-        'Look for:',
-        ...list(lookFor),
+      console.error(
+        [
+          `Nothing matches. ${count(progress.tried)} candidates were tried, from:`,
+          ...list(TRIED),
+          'Look for:',
+          ...list(lookFor),
+        ].join('\n'),
       );
     return 1;
   },

@@ -1,5 +1,5 @@
 import { unwrap as unwrapTable } from '../../tables';
-import { describeSource } from '../describe';
+import { describeSource, printWarnings } from '../describe';
 import type { Command } from '../flags';
 import { askUndoKey } from '../prompt';
 import { askPassword, interruption } from '../tables';
@@ -14,11 +14,12 @@ export const unwrap: Command = {
     const undoKey = undo && (await askUndoKey(false));
     const options = { undo: undo as string[], undoKey, write, table, askPassword };
     const report = await unwrapTable(source, { ...options, signal: interruption() });
-    const { recorded, planned, restored, saltChanged } = report;
+    const { recorded, planned, restored, saltChanged, remaining } = report;
     if (json) {
       printJson(report);
       return 0;
     }
+    printWarnings(report.warnings);
     print(
       ...aligned(describeSource(report)),
       '',
@@ -29,6 +30,7 @@ export const unwrap: Command = {
           ]
         : []),
       write ? `${count(restored)} restored.` : 'Nothing was written. Add --write to restore them.',
+      `${count(remaining)} wrapped ${remaining === 1 ? 'row' : 'rows'} ${write ? '' : 'would '}remain${write && remaining === 1 ? 's' : ''}.`,
     );
     return 0;
   },

@@ -7,9 +7,10 @@ import {
   wrap as wrapTable,
 } from '../../tables';
 import { describeIdentity } from '../../tables/findings';
+import { describeGroup } from '../../tables/groups';
 import { describeProblems, describeSource, placeNoun, printWarnings } from '../describe';
 import type { Command } from '../flags';
-import { askUndoKey, readPassword } from '../prompt';
+import { askUndoKey, readPasswords } from '../prompt';
 import { interruption, statusFor, TABLE_FLAGS, tableOptions } from '../tables';
 import {
   aligned,
@@ -22,15 +23,22 @@ import {
   showProgress,
 } from '../terminal';
 
+function describeProof({ proved, groups }: WrapReport): string[][] {
+  if (!proved) return [['proved', 'no row: give --account to check a known password']];
+  if (groups.length === 0)
+    return [['proved', "each account's own row; no column sets the other rows apart from those"]];
+  return groups.map((group) => [
+    group.hasAccount ? 'proved' : 'no account',
+    `${inertLine(describeGroup(group))}, ${count(group.count)} weak${group.hasAccount ? ", by an account's row among them" : ', left as they are'}`,
+  ]);
+}
+
 function printPlan(report: WrapReport): void {
   const schemes = report.schemes.map(({ verdict, count: n, ...identity }, i) => [
     i === 0 ? 'schemes' : '',
     `${count(n)} ${inertLine(describeIdentity(identity))}, ${verdict}`,
   ]);
-  const proof = report.proved
-    ? "yes, by an account's password"
-    : 'no: give --account to check a known password';
-  print(...aligned([...describeSource(report), ...schemes, ['proved', proof]]), '');
+  print(...aligned([...describeSource(report), ...schemes, ...describeProof(report)]), '');
 }
 
 function progressText(latest: () => Progress): () => string {
@@ -88,10 +96,9 @@ export const wrap: Command = {
   async run(source, flags) {
     const status = statusFor(flags);
     const options = await tableOptions(flags);
-    const [[account, ...others] = [], [undo, ...more] = []] = [flags.account, flags.undo];
-    if (others.length + more.length > 0)
-      throw invalidArgument('wrap takes one --account and one --undo');
-    const password = account === undefined ? undefined : await readPassword(false);
+    const { account, undo: [undo, ...more] = [] } = flags;
+    if (more.length > 0) throw invalidArgument('wrap takes one --undo');
+    const password = account && (await readPasswords(account));
     const undoKey =
       undo !== undefined && flags.write ? await askUndoKey(!existsSync(undo)) : undefined;
     let shown: string[] | undefined;

@@ -1,30 +1,31 @@
 // Looks a test account up in a database, whose table of users is not known yet.
-import { type Account, type AccountRow, type AccountTable, SAMPLE_ROWS } from '../account';
-import { comparable } from '../names';
-import type { Bind, ColumnInfo, Dialect, TableName } from './dialect';
-import { run, saltIn, saltSelection } from './rows';
-import { quoted, tablesInReach } from './schema';
+import { type Account, type AccountRow, type AccountSearch, SAMPLE_ROWS } from '../account';
+import { comparable, isPasswordName } from '../names';
+import type { Bind, TableName } from './dialect';
+import { holdsValue, run, saltIn, saltSelection } from './rows';
+import { quoted, readableAsText, tablesInReach } from './schema';
 import type { Session } from './session';
 
-/** A condition that the column's text is the value, whatever its type. */
-export function holdsValue(
-  dialect: Dialect,
-  column: ColumnInfo,
-  value: string,
-  bind: Bind,
-): string {
-  return column.kind === 'text'
-    ? `${dialect.quote(column.name)} = ${bind(value)}${dialect.name === 'sqlite' ? ` OR ${dialect.sameBytes(column, value, bind)}` : ''}`
-    : dialect.sameBytes(column, value, bind);
-}
-
+/** Adds to `search` what this table has to say. */
 async function lookIn(
   session: Session,
   table: TableName,
   accounts: Account[],
-): Promise<AccountTable[]> {
+  search: AccountSearch,
+): Promise<void> {
   const { dialect, query } = session;
-  const columns = (await dialect.columns(query, table)).filter(({ isHidden }) => !isHidden);
+  const all = await dialect.columns(query, table);
+  const hidden = all.filter(({ isHidden }) => isHidden).map(({ name }) => `${table.label}.${name}`);
+  if (all.some(({ name }) => isPasswordName(name))) search.withPasswords.push(table.label);
+  if (hidden.length === all.length || (await dialect.hidesRows?.(query, table)))
+    search.closed.push(table.label);
+  else if (await dialect.hasUnlistedColumns?.(query, table)) search.closed.push(`${table.label}.*`);
+  else search.closed.push(...hidden);
+  const isIn = (some: typeof all, { column }: Account): boolean =>
+    some.some(({ name }) => comparable(name) === comparable(column));
+  if (!accounts.every((account) => isIn(all, account))) return;
+
+  const columns = await readableAsText(session, table, all);
   const selected = columns
     .flatMap((column) => saltSelection(dialect, column))
     .map((each, i) => `${each} AS c${i}`);
@@ -45,30 +46,31 @@ async function lookIn(
   const matches: AccountRow[][] = [];
   for (const account of accounts) {
     const column = columns.find(({ name }) => comparable(name) === comparable(account.column));
-    if (column === undefined) return [];
+    if (column === undefined) return;
     matches.push(
       await select((bind) => `WHERE ${holdsValue(dialect, column, account.value, bind)} LIMIT 2`),
     );
-    if (matches.at(-1)?.length === 0) return [];
+    if (matches.at(-1)?.length === 0) return;
   }
   const names = columns.map(({ name }) => name);
-  return [
-    { table: table.label, names, matches, sample: await select(() => `LIMIT ${SAMPLE_ROWS}`) },
-  ];
+  const sample = await select(() => `LIMIT ${SAMPLE_ROWS}`);
+  search.tables.push({ table: table.label, names, matches, sample });
 }
 
-/** Each table that has all of the accounts. */
 export async function tablesWithAccounts(
   session: Session,
   wanted: string | undefined,
   accounts: Account[],
-): Promise<AccountTable[]> {
+): Promise<AccountSearch> {
   const tables = await tablesInReach(session, wanted);
-  const found: AccountTable[] = [];
+  const search: AccountSearch = { tables: [], closed: [], withPasswords: [] };
   for (const table of tables) {
-    const looking = lookIn(session, table, accounts);
-    // One of many may be closed to this user.
-    found.push(...(await (tables.length > 1 ? looking.catch(() => []) : looking)));
+    await lookIn(session, table, accounts, search).catch((error) => {
+      if (!/denied/.test(error.message)) throw error;
+      search.closed.push(table.label);
+    });
   }
-  return found;
+  if (search.tables.length === 0 && (await session.dialect.mayHideTables?.(session.query)))
+    search.closed.push('the tables that the server does not list for it, if there are any');
+  return { ...search, closed: [...new Set(search.closed)] };
 }

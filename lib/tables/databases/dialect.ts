@@ -1,4 +1,5 @@
-// What differs from one database to the next. A new one is a file beside this, and a row in index.ts.
+// What differs from one SQL database to the next. A new one is a file beside this, and a row in index.ts.
+import type { Connector } from './link';
 
 export type Value = string | number | bigint | Uint8Array | null;
 
@@ -28,6 +29,8 @@ export interface ColumnInfo {
   maxLength: number | undefined;
   /** This user may not read it. */
   isHidden?: boolean;
+  /** The server sets it to the time of each update that does not assign to it. */
+  isStamped?: boolean;
   /** Its text is kept in an encoding other than UTF-8. */
   isRecoded?: boolean;
 }
@@ -36,35 +39,28 @@ export interface TableFacts {
   /** Those that an update may fire, as far as this user can see them. */
   triggers: string[];
   hasTransactions: boolean;
-  /** The triggers that are known to assign to the column of hashes. */
-  rewriters?: string[];
+  /** There may be others, which this user lacks the right to see. */
+  mayHideTriggers?: boolean;
 }
 
 /** Adds a parameter, and gives its placeholder. No value is ever written into a statement. */
 export type Bind = (value: Value) => string;
 
-export interface Dialect {
+export interface Dialect extends Connector<Connection> {
   name: string;
-  /** `password` is what a prompt gave. */
-  connect(
-    location: string,
-    options: { password?: string | undefined; isWriting: boolean },
-  ): Promise<Connection>;
   /** The server and the database, without any secret. */
   identify(query: Query, location: string): Promise<{ server: string; database: string }>;
-  /** What to add to the error of a connection that failed. */
-  advice?(error: NodeJS.ErrnoException): string | undefined;
-  /** 'passing' errors are worth trying again, on a new connection. */
-  classify(error: NodeJS.ErrnoException): 'password' | 'passing' | undefined;
   quote(name: string): string;
   placeholder(position: number): string;
   tables(query: Query, location: string): Promise<TableName[]>;
   columns(query: Query, table: TableName): Promise<ColumnInfo[]>;
+  /** Whether the database may have tables that this user cannot even list. */
+  mayHideTables?(query: Query): Promise<boolean>;
   /** Whether the table has columns that this user cannot even list. */
   hasUnlistedColumns?(query: Query, table: TableName): Promise<boolean>;
   /** Whether row-level security may hide some of its rows from this user. */
   hidesRows?(query: Query, table: TableName): Promise<boolean>;
-  facts(query: Query, table: TableName, hash: ColumnInfo): Promise<TableFacts>;
+  facts(query: Query, table: TableName): Promise<TableFacts>;
   /** The column names of each key that is unique and never null, the primary one first. */
   keys(query: Query, table: TableName): Promise<string[][]>;
   /** What to select for a key's column, where that is not the column itself. */
@@ -77,8 +73,8 @@ export interface Dialect {
   begin: string;
   /** Runs now whatever triggers would otherwise wait for the commit. */
   runDeferred?: string;
-  /** Removes what is left of old values once a table is wrapped, where a client can. */
-  erase?(query: Query): Promise<void>;
+  /** Removes what is left of old values once a table is wrapped, where a client can. Gives any warning. */
+  erase?(query: Query, table: TableName, hash: ColumnInfo): Promise<string | undefined>;
   /** A key's value as an operand, where a bare parameter would not compare exactly. */
   keyOperand?(column: ColumnInfo, placeholder: string): string;
   /** Whether `(a, b) > (?, ?)` uses an index. */

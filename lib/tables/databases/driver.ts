@@ -7,6 +7,7 @@ import { SalternError } from '../../core/errors';
 /** Each driver's module, and the oldest major version that works. */
 const DRIVERS = {
   'better-sqlite3': { module: 'better-sqlite3', oldest: 9 },
+  mongodb: { module: 'mongodb', oldest: 5 },
   mysql2: { module: 'mysql2/promise', oldest: 3 },
   pg: { module: 'pg', oldest: 8 },
 };

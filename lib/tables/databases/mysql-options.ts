@@ -19,7 +19,7 @@ function clientSettings(): Map<string, string> {
 /** With `prefersTls`, a server that has no TLS is used without. */
 type Options = ConnectionOptions & { prefersTls?: boolean };
 
-function tlsOf(settings: Map<string, string>): Options {
+function tlsOf(settings: Map<string, string>, isSocket: boolean): Options {
   const given = settings.get('ssl') ?? settings.get('tls') ?? settings.get('usessl');
   const mode = (settings.get('sslmode') ?? settings.get('sslaccept') ?? given)
     ?.toLowerCase()
@@ -34,8 +34,10 @@ function tlsOf(settings: Map<string, string>): Options {
       );
   }
   if (given?.startsWith('{')) return { ssl: { ...files, ...JSON.parse(given) } };
-  if (mode === undefined ? Object.keys(files).length === 0 : /^(?:disabled?|false|0)$/.test(mode))
-    return {};
+  if (/^(?:disabled?|false|0)$/.test(mode ?? '')) return {};
+  // As the mysql command does. Without TLS, a first login by caching_sha2_password needs the server's key.
+  if (mode === undefined && Object.keys(files).length === 0)
+    return isSocket ? {} : { ssl: { rejectUnauthorized: false }, prefersTls: true };
   if (/^(?:required?|prefer(?:red)?|skip_verify|accept_invalid_certs)$/.test(mode ?? ''))
     return {
       ssl: { ...files, rejectUnauthorized: files.ca !== undefined },
@@ -71,6 +73,6 @@ export function mysqlOptions(location: string, prompted: string | undefined): Op
       (decodeURIComponent(url.password) ||
         (settings.get('password') ?? process.env.MYSQL_PWD ?? file.get('password') ?? '')),
     database: decodeURIComponent(url.pathname.slice(1)),
-    ...tlsOf(settings),
+    ...tlsOf(settings, socketPath !== undefined),
   };
 }

@@ -1,6 +1,6 @@
 // MySQL and MariaDB.
 import type * as Mysql from 'mysql2/promise';
-import { type ColumnInfo, type Dialect, grouped, type Value } from './dialect';
+import { type ColumnInfo, type Dialect, grouped, type Query, type Value } from './dialect';
 import { findDriver, missingDriver } from './driver';
 import { mysqlOptions } from './mysql-options';
 
@@ -13,6 +13,34 @@ const quote = (name: string): string => `\`${name.replaceAll('`', '``')}\``;
 /** These sort by their number. */
 const isNumbered = ({ type }: ColumnInfo): boolean => /^(?:enum|set|bit)$/.test(type);
 const lockNames = (ids: bigint[]): string[] => ids.map((id) => `saltern ${id}`);
+
+/** Whether the user has it for the whole server, the database or the table. A role's rights do not show. */
+async function hasPrivilege(
+  query: Query,
+  name: string,
+  [schema, table]: string[],
+): Promise<boolean> {
+  const granted = (level: string, condition = 'TRUE'): string =>
+    `SELECT 1 FROM information_schema.${level}_privileges WHERE privilege_type = '${name}'
+     AND REPLACE(grantee, '''', '') = CURRENT_USER() AND ${condition}`;
+  const { rows } = await query(
+    [
+      granted('user'),
+      granted('schema', '? LIKE table_schema'),
+      granted('table', 'table_schema = ? AND table_name = ?'),
+    ].join(' UNION '),
+    [schema ?? '', schema ?? '', table ?? ''],
+  );
+  return rows.length > 0;
+}
+
+/** An ALTER TABLE checks every date again, and a strict server refuses the zeros that an older one took. */
+async function despiteZeroDates(query: Query, statement: string): Promise<string> {
+  const mode = "sql_mode = 'NO_ENGINE_SUBSTITUTION,NO_AUTO_VALUE_ON_ZERO'";
+  return /MariaDB/.test(String((await query('SELECT VERSION()')).rows[0]?.[0]))
+    ? `SET STATEMENT ${mode} FOR ${statement}`
+    : `SET @saltern_mode = @@sql_mode, ${mode}; ${statement} SET sql_mode = @saltern_mode;`;
+}
 
 export const mysql: Dialect = {
   name: 'mysql',
@@ -28,7 +56,7 @@ export const mysql: Dialect = {
       maxPreparedStatements: 64,
     };
     const connection = await driver.createConnection(options).catch((error) => {
-      if (!prefersTls || error.code !== 'HANDSHAKE_NO_SSL_SUPPORT') throw error;
+      if (!prefersTls || !/^HANDSHAKE_(?:NO_SSL_SUPPORT|SSL_ERROR)$/.test(error.code)) throw error;
       const { ssl: _, ...plain } = options;
       return driver.createConnection(plain);
     });
@@ -80,7 +108,7 @@ export const mysql: Dialect = {
   },
   async columns(query, { parts }) {
     const { rows } = await query(`SHOW FULL COLUMNS FROM ${parts.map(quote).join('.')}`);
-    return rows.map(([name, definition, collation, , , , , privileges]) => {
+    return rows.map(([name, definition, collation, , , , extra, privileges]) => {
       const [, type = '', length] =
         /^(\w+)(?:\((\d+)\))?/.exec(String(definition).toLowerCase()) ?? [];
       const kind = KINDS.find(([pattern]) => pattern.test(type))?.[1] ?? 'other';
@@ -90,18 +118,23 @@ export const mysql: Dialect = {
         kind,
         maxLength: length ? Number(length) : type.startsWith('tiny') ? 255 : undefined,
         isHidden: !String(privileges).includes('select'),
+        isStamped: /\bon update\b/i.test(String(extra)),
         isRecoded: kind === 'text' && !/^(?:utf8|ascii)/.test(String(collation)),
       };
     });
+  },
+  async mayHideTables(query) {
+    const { rows } = await query('SELECT DATABASE()');
+    return !(await hasPrivilege(query, 'SELECT', [String(rows[0]?.[0])]));
   },
   hasUnlistedColumns: (query, { parts }) =>
     query(`SELECT * FROM ${parts.map(quote).join('.')} LIMIT 0`).then(
       () => false,
       () => true,
     ),
-  async facts(query, { parts }, hash) {
+  async facts(query, { parts }) {
     const triggers = await query(
-      `SELECT trigger_name, action_statement FROM information_schema.triggers
+      `SELECT trigger_name FROM information_schema.triggers
        WHERE event_object_schema = ? AND event_object_table = ? AND event_manipulation = 'UPDATE' ORDER BY 1`,
       parts,
     );
@@ -110,13 +143,9 @@ export const mysql: Dialect = {
        JOIN information_schema.engines e ON e.engine = t.engine WHERE t.table_schema = ? AND t.table_name = ?`,
       parts,
     );
-    const assigns = (body: Value | undefined): boolean =>
-      [...String(body).matchAll(/(?:\bSET|,)\s*NEW\.`?([^`=:]+?)`?\s*:?=/gi)].some(
-        ([, name]) => name?.toLowerCase() === hash.name.toLowerCase(),
-      );
     return {
       triggers: triggers.rows.map(([name]) => String(name)),
-      rewriters: triggers.rows.filter(([, body]) => assigns(body)).map(([name]) => String(name)),
+      mayHideTriggers: !(await hasPrivilege(query, 'TRIGGER', parts)),
       hasTransactions: Number(engine.rows[0]?.[0]) === 1,
     };
   },
@@ -162,7 +191,9 @@ export const mysql: Dialect = {
     const history = /\) [^\n]*WITH SYSTEM VERSIONING/.test(definition)
       ? 'SET system_versioning_alter_history = KEEP; '
       : '';
-    return `${history}ALTER TABLE ${table} MODIFY ${quote(name)} ${kind === 'bytes' ? 'varbinary' : 'varchar'}(${length})${rest};`;
+    const statement = `ALTER TABLE ${table} MODIFY ${quote(name)} ${kind === 'bytes' ? 'varbinary' : 'varchar'}(${length})${rest};`;
+    const hasDates = /^\s*`.*` (?:date|timestamp)/m.test(definition);
+    return history + (hasDates ? await despiteZeroDates(query, statement) : statement);
   },
   async tryLocks(query, ids) {
     const { rows } = await query(`SELECT ${ids.map(() => 'GET_LOCK(?, 0)')}`, lockNames(ids));

@@ -139,6 +139,17 @@ export const postgres: Dialect = {
       ? `${statement} -- first drop these, and create them again after it: ${blockers}`
       : statement;
   },
+  // The planner's statistics hold a sample of each column's values.
+  async erase(query, table, { name }) {
+    const analyze = `ANALYZE ${relation(table)} (${doubleQuoted(name)})`;
+    const { rows } = await query(
+      `SELECT pg_has_role(c.relowner, 'USAGE') OR pg_has_role(d.datdba, 'USAGE')
+       FROM pg_class c, pg_database d WHERE c.oid = $1::regclass AND d.datname = current_database()`,
+      [relation(table)],
+    );
+    if (rows[0]?.[0] === 't' && (await query(analyze).catch(() => false))) return undefined;
+    return `Old hashes may remain in pg_stats until the table's owner runs: ${analyze};`;
+  },
   async tryLocks(query, ids) {
     const { rows } = await query('SELECT pg_try_advisory_lock(id) FROM unnest($1::bigint[]) id', [
       `{${ids}}`,

@@ -1,11 +1,11 @@
 // The statements that read and change the rows of a table of users.
-import type { Change, StoreRow } from '../store';
+import type { Change, SharedRow } from '../store';
 import type { Bind, ColumnInfo, Dialect, Query, Value } from './dialect';
 import { cellOf, quoted, type Schema } from './schema';
 
 /** A row's key is all that was read of it, as the driver gave it: the key's columns, the hash and any salt. */
 export type Key = Value[];
-export type Row = StoreRow<Key>;
+export type Row = SharedRow<Key>;
 
 export function run(
   dialect: Dialect,
@@ -17,6 +17,22 @@ export function run(
     build((value) => dialect.placeholder(values.push(value))),
     values,
   );
+}
+
+/** A condition that the column's text is the value, whatever its type. '' is also null. */
+export function holdsValue(
+  dialect: Dialect,
+  column: ColumnInfo,
+  value: string,
+  bind: Bind,
+): string {
+  const name = dialect.quote(column.name);
+  const tests = [
+    column.kind === 'text' && `${name} = ${bind(value)}`,
+    (column.kind !== 'text' || dialect.name === 'sqlite') && dialect.sameBytes(column, value, bind),
+    value === '' && `${name} IS NULL`,
+  ];
+  return `(${tests.filter(Boolean).join(' OR ')})`;
 }
 
 /** What to select for a column that may be a salt. saltIn() reads the values. */
@@ -45,7 +61,7 @@ export class Rows {
   readonly #selected: string;
 
   constructor(dialect: Dialect, schema: Schema) {
-    const { key, hash, salt } = schema;
+    const { key, hash, salt, labels } = schema;
     this.#dialect = dialect;
     this.#schema = schema;
     this.#table = quoted(dialect, schema.table);
@@ -54,13 +70,14 @@ export class Rows {
       ...key.map((column) => dialect.keyValue?.(column) ?? dialect.quote(column.name)),
       dialect.quote(hash.name),
       ...(salt ? saltSelection(dialect, salt) : []),
+      ...labels.map(dialect.cellValue),
     ]
       .map((each, i) => `${each} AS "saltern ${i}"`)
       .join();
   }
 
   async select(query: Query, rest: (bind: Bind) => string): Promise<Row[]> {
-    const { key, hash, salt } = this.#schema;
+    const { key, hash, salt, labels } = this.#schema;
     const dialect = this.#dialect;
     const { rows } = await run(
       dialect,
@@ -68,23 +85,27 @@ export class Rows {
       (bind) => `SELECT ${this.#selected} FROM ${this.#table} ${rest(bind)}`,
     );
     return rows.map((values) => {
-      const row = { key: values, hash: cellOf(dialect, hash, values[key.length]) };
+      const row: Row = { key: values, hash: cellOf(dialect, hash, values[key.length]) };
+      const textAt = (column: ColumnInfo, i: number): string =>
+        `${Buffer.from(cellOf(dialect, column, values.at(i - labels.length)) ?? '')}`.trimEnd();
+      if (labels.length > 0)
+        row.labels = new Map(labels.map((column, i) => [column.name, textAt(column, i)]));
       return salt ? Object.assign(row, saltIn(dialect, salt, values.slice(key.length + 1))) : row;
     });
   }
 
   page(query: Query, after: Key | undefined, limit: number): Promise<Row[]> {
-    const where = (bind: Bind): string => (after ? `WHERE ${this.#following(after, bind)}` : '');
+    const where = (bind: Bind): string => this.#where(after && this.#following(after, bind), bind);
     return this.select(query, (bind) => `${where(bind)} ORDER BY ${this.#keyNames} LIMIT ${limit}`);
   }
 
-  /** These rows as they are now. Any that are gone are left out. */
-  async reread(query: Query, rows: Row[]): Promise<Row[]> {
+  /** These rows as they are now. Any that are gone, or no longer selected, are left out. */
+  async reread(query: Query, rows: Row[], evenIfUnselected = false): Promise<Row[]> {
     if (rows.length === 0) return [];
-    return this.select(
-      query,
-      (bind) => `WHERE ${rows.map((row) => this.#isRow(row, bind)).join(' OR ')}`,
-    );
+    return this.select(query, (bind) => {
+      const anyOfThem = rows.map((row) => this.#isRow(row, bind)).join(' OR ');
+      return evenIfUnselected ? `WHERE ${anyOfThem}` : this.#where(anyOfThem, bind);
+    });
   }
 
   /** Changes each row whose hash and salt are still the bytes that were read. Gives how many it matched. */
@@ -92,6 +113,9 @@ export class Rows {
     const { key, hash, salt } = this.#schema;
     const dialect = this.#dialect;
     const column = dialect.quote(hash.name);
+    const kept = this.#schema.columns
+      .filter(({ isStamped }) => isStamped)
+      .map(({ name }) => `, ${dialect.quote(name)} = ${dialect.quote(name)}`);
     const isUnchanged = (row: Row, bind: Bind): string[] =>
       (salt ? [hash, salt] : [hash]).map((each, i) => {
         const old = row.key[key.length + i] ?? null;
@@ -107,9 +131,19 @@ export class Rows {
       const conditions = changes.map(
         ({ row }) => `(${[this.#isRow(row, bind), ...isUnchanged(row, bind)].join(' AND ')})`,
       );
-      return `UPDATE ${this.#table} SET ${column} = CASE ${cases.join(' ')} ELSE ${column} END WHERE ${conditions.join(' OR ')}`;
+      return `UPDATE ${this.#table} SET ${column} = CASE ${cases.join(' ')} ELSE ${column} END${kept.join('')} WHERE ${conditions.join(' OR ')}`;
     });
     return changed;
+  }
+
+  #where(condition: string | undefined, bind: Bind): string {
+    const all = [
+      ...(condition ? [`(${condition})`] : []),
+      ...this.#schema.where.map(([column, value]) =>
+        holdsValue(this.#dialect, column, value, bind),
+      ),
+    ];
+    return all.length > 0 ? `WHERE ${all.join(' AND ')}` : '';
   }
 
   #operand(values: Key, i: number, bind: Bind): string {

@@ -9,9 +9,12 @@ import {
   tablesNamed,
   type Wishes,
 } from '../columns';
+import { MAX_GROUPS, mayDivide } from '../groups';
 import { isPasswordName, listed, printable } from '../names';
+import type { DatabaseWishes } from './database';
 import type { ColumnInfo, Dialect, TableFacts, TableName, Value } from './dialect';
-import { databaseError, type Session } from './session';
+import { databaseError } from './link';
+import type { Session } from './session';
 
 const SAMPLE_ROWS = 1000;
 const SAMPLE_CHARACTERS = 2100;
@@ -23,13 +26,11 @@ export interface Schema {
   salt: ColumnInfo | undefined;
   /** All of them. */
   columns: ColumnInfo[];
+  /** Those that may divide the rows into groups, if they were asked for. */
+  labels: ColumnInfo[];
+  where: [ColumnInfo, value: string][];
   facts: TableFacts;
   warnings: string[];
-}
-
-export interface DatabaseWishes extends Wishes {
-  /** The key's columns, for a table that declares none. */
-  key?: readonly string[] | undefined;
 }
 
 export const quoted = ({ quote }: Dialect, { parts }: TableName): string =>
@@ -75,6 +76,44 @@ async function sample(
       Buffer.from(cellOf(dialect, column, row[i]) ?? '').toString(),
     ),
   }));
+}
+
+/** Leaves out the columns that this user may not read, and those that the server cannot give as text. */
+export async function readableAsText(
+  { dialect, query }: Session,
+  table: TableName,
+  columns: ColumnInfo[],
+): Promise<ColumnInfo[]> {
+  const readable: ColumnInfo[] = [];
+  for (const column of columns.filter(({ isHidden }) => !isHidden)) {
+    const probe = `SELECT ${dialect.cellValue(column)} FROM ${quoted(dialect, table)} LIMIT ${SAMPLE_ROWS}`;
+    if (column.kind !== 'other' || (await query(probe).catch(() => false))) readable.push(column);
+  }
+  return readable;
+}
+
+/** Those that the first rows do not rule out. */
+async function labelColumns(
+  session: Session,
+  table: TableName,
+  others: ColumnInfo[],
+): Promise<ColumnInfo[]> {
+  const { dialect, query } = session;
+  const columns = await readableAsText(session, table, others);
+  if (columns.length === 0) return [];
+  const list = columns.map((column, i) => `${dialect.cellValue(column)} AS c${i}`);
+  const { rows } = await query(
+    `SELECT ${list} FROM ${quoted(dialect, table)} LIMIT ${SAMPLE_ROWS}`,
+  );
+  return columns.filter((column, i) => {
+    const values = new Set(
+      rows.map((row) => `${Buffer.from(cellOf(dialect, column, row[i]) ?? '')}`.trimEnd()),
+    );
+    // The sample also has rows that are not weak, which may have values of their own.
+    return (
+      values.size <= 2 * MAX_GROUPS && [...values].some((each) => mayDivide(column.name, each))
+    );
+  });
 }
 
 /** The table that `wanted` names; or without it, all that are in the URL's database and schema. */
@@ -180,6 +219,7 @@ export async function findSchema(session: Session, wishes: DatabaseWishes): Prom
     throw databaseError(
       `${printable(table.label)} has no key apart from its hashes; name its columns with --key, from ${listed(names)}`,
     );
+  const others = columns.filter((column) => column !== hash && column !== salt);
   const rowid: ColumnInfo = {
     name: '_rowid_',
     type: 'integer',
@@ -192,7 +232,12 @@ export async function findSchema(session: Session, wishes: DatabaseWishes): Prom
     hash,
     salt: salt?.isHidden ? undefined : salt,
     columns,
-    facts: await dialect.facts(query, table, hash),
+    labels: wishes.withLabels ? await labelColumns(session, table, others) : [],
+    where: (wishes.where ?? []).map(({ column, value }) => [
+      columns[namedColumn('--where', column, names, names.length)] as ColumnInfo,
+      value,
+    ]),
+    facts: await dialect.facts(query, table),
     warnings: found.warnings,
   };
 }

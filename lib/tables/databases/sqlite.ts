@@ -1,12 +1,12 @@
 // SQLite, through better-sqlite3 or else node:sqlite.
-import { closeSync, existsSync, openSync, readSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { unescape as decodePercents } from 'node:querystring';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { invalidArgument } from '../../core/errors';
-import { SQLITE } from '../files/signatures';
-import { type Dialect, doubleQuoted, type Value } from './dialect';
+import { invalidArgument, messageOf } from '../../core/errors';
+import { type Dialect, doubleQuoted, type Query, type Value } from './dialect';
 import { findDriver, missingDriver } from './driver';
+import { zeroUnusedBytes } from './sqlite-file';
 
 interface Statement {
   all(...values: Value[]): Record<string, Value>[];
@@ -22,19 +22,6 @@ interface Database {
 }
 
 type Opener = new (path: string, options: object) => Database;
-
-export function isSqliteFile(path: string): boolean {
-  try {
-    if (!statSync(path).isFile()) return false;
-    const head = Buffer.alloc(SQLITE.length);
-    const descriptor = openSync(path, 'r');
-    readSync(descriptor, head);
-    closeSync(descriptor);
-    return head.toString('latin1') === SQLITE;
-  } catch {
-    return false; // the reader of files says why
-  }
-}
 
 /** The path in an `sqlite:` or `file:` URL. Any other location is given back as it is. */
 export function pathInUrl(location: string): string {
@@ -62,6 +49,25 @@ function open(path: string, readOnly: boolean): Database {
     : missingDriver('better-sqlite3', 'Before Node 22.13, SQLite');
 }
 
+/**
+ * Free pages and the unused parts of others keep old rows, and so does the write-ahead log. VACUUM would
+ * clear them, but it also renumbers the rows of other tables.
+ */
+async function eraseUnused(query: Query): Promise<void> {
+  const path = String((await query('PRAGMA database_list')).rows[0]?.[2]);
+  const isLogged = (await query('PRAGMA journal_mode')).rows[0]?.[0] === 'wal';
+  await query('PRAGMA wal_checkpoint(TRUNCATE)');
+  await query('BEGIN EXCLUSIVE');
+  try {
+    const { rows } = await query('SELECT rootpage FROM sqlite_master WHERE rootpage > 0');
+    if (isLogged && statSync(`${path}-wal`, { throwIfNoEntry: false })?.size)
+      throw new Error('another connection is using it');
+    zeroUnusedBytes(path, [1, ...rows.flat().map(Number)]);
+  } finally {
+    await query('ROLLBACK');
+  }
+}
+
 export const sqlite: Dialect = {
   name: 'sqlite',
   async connect(path, { isWriting }) {
@@ -73,7 +79,7 @@ export const sqlite: Dialect = {
         const statement = database.prepare(sql);
         statement.safeIntegers?.();
         statement.setReadBigInts?.(true);
-        return /^(?:UPDATE|BEGIN|COMMIT|ROLLBACK|VACUUM)/.test(sql)
+        return /^(?:UPDATE|BEGIN|COMMIT|ROLLBACK)/.test(sql)
           ? { rows: [], changed: Number(statement.run(...values).changes) }
           : { rows: statement.all(...values).map(Object.values), changed: 0 };
       },
@@ -113,12 +119,12 @@ export const sqlite: Dialect = {
   cellValue: ({ name, isRecoded }) =>
     isRecoded ? doubleQuoted(name) : `CAST(${doubleQuoted(name)} AS BLOB)`,
   begin: 'BEGIN IMMEDIATE',
-  // Free pages and the unused parts of others keep old rows, and so does the write-ahead log.
-  async erase(query) {
-    await query('VACUUM');
-    const { rows } = await query('PRAGMA wal_checkpoint(TRUNCATE)');
-    if (Number(rows[0]?.[0]) !== 0) throw new Error('another connection is reading');
-  },
+  erase: (query) =>
+    eraseUnused(query).then(
+      () => undefined,
+      (error) =>
+        `Old hashes may remain in the file's free space (${messageOf(error)}). Run the same command again.`,
+    ),
   async keys(query, { parts }) {
     const { rows } = await query(
       'SELECT name FROM pragma_table_info(?) WHERE pk > 0 ORDER BY pk',

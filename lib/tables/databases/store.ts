@@ -4,11 +4,11 @@ import { namedColumn } from '../columns';
 import type { Place } from '../findings';
 import { listed } from '../names';
 import { type Change, placeOfValue, type SharedStore, sameCell, sameHash } from '../store';
-import { holdsValue } from './accounts';
 import type { ColumnInfo, Query } from './dialect';
-import { type Key, type Row, Rows } from './rows';
+import { databaseError } from './link';
+import { holdsValue, type Key, type Row, Rows } from './rows';
 import { quoted, type Schema } from './schema';
-import { databaseError, type Session } from './session';
+import type { Session } from './session';
 
 /** One transaction changes no more rows than this, so that the application never waits long for one. */
 const MAX_CHANGES = 32;
@@ -41,7 +41,7 @@ export function databaseStore(session: Session, schema: Schema): SharedStore<Key
   /** For a table without transactions. A trigger may change the old value on its way back, too. */
   async function putBack(query: Query, old: Row, now: Row | undefined): Promise<string> {
     if (now) await rows.update(query, [{ row: now, value: old.hash as string }]);
-    const [back] = await rows.reread(query, [old]);
+    const [back] = await rows.reread(query, [old], true);
     return back && sameHash(back.hash, old.hash) && sameCell(back.salt, old.salt)
       ? 'The old value was put back'
       : `The table has no transactions, and the old value could not be put back: restore the row with key ${idOf(old)} from a backup`;
@@ -59,6 +59,7 @@ export function databaseStore(session: Session, schema: Schema): SharedStore<Key
     const found = await rows.reread(
       query,
       changes.map(({ row }) => row),
+      true,
     );
     const byId = new Map(found.map((row) => [idOf(row), row]));
     const holding = (pick: (change: Change<Key>) => Row['hash']): boolean[] =>
@@ -91,18 +92,25 @@ export function databaseStore(session: Session, schema: Schema): SharedStore<Key
   const swapAll = (changes: Change<Key>[]): Promise<boolean[]> =>
     session.transaction((query) => write(query, changes));
   const { widening, erase } = dialect;
-  const { tryLocks, unlock } = session.isPooled ? ({} as Partial<typeof dialect>) : dialect;
+  const { tryLocks, unlock } = session.connection?.isPooled
+    ? ({} as Partial<typeof dialect>)
+    : dialect;
   return {
     maxLength: hash.maxLength,
     maxChanges: facts.hasTransactions ? MAX_CHANGES : 1,
+    lacksLocks: session.connection?.isPooled === true,
     placeOf,
     page: (after, limit) => rows.page(query, after, limit),
     swap: async (row, value) => (await swapAll([{ row, value }]))[0] as boolean,
     swapAll,
     checkWritable() {
-      if (facts.hasTransactions || !facts.rewriters?.length) return;
+      if (facts.hasTransactions || (facts.triggers.length === 0 && !facts.mayHideTriggers)) return;
+      const danger =
+        facts.triggers.length > 0
+          ? `an update fires ${listed(facts.triggers)}. Drop that for the run`
+          : 'this user cannot see whether it has triggers. Grant TRIGGER on it';
       throw databaseError(
-        `the table has no transactions, and a trigger assigns to the column of hashes: ${listed(facts.rewriters)}. Drop it for the run, or give --force to try one row`,
+        `the table has no transactions, so a trigger could cost a user their hash, and ${danger}, or give --force to try one row at a time`,
       );
     },
     find(name, value) {
@@ -130,6 +138,6 @@ export function databaseStore(session: Session, schema: Schema): SharedStore<Key
       };
     },
     ...(widening && { widening: (length) => widening(query, schema.table, hash, length) }),
-    ...(erase && { erase: () => erase(query) }),
+    ...(erase && { erase: () => erase(query, schema.table, hash) }),
   };
 }

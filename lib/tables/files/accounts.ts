@@ -1,36 +1,28 @@
 // Looks a test account up in a file.
 import { type Account, type AccountTable, SAMPLE_ROWS } from '../account';
-import { labelOf, namedColumn, type Wishes } from '../columns';
+import { labelOf, type Wishes } from '../columns';
 import { fileError } from '../file-error';
-import { comparable } from '../names';
 import type { Watched } from '../progress';
 import { type Entry, Table } from '.';
-import { cellValue } from './syntax';
 
 /** For each account, the first two entries that are its; and the first entries of the file. */
 export async function scanFor(
   table: Table,
   accounts: Account[],
+  onEntries?: (entries: Entry[]) => void,
 ): Promise<{ matches: Entry[][]; sample: Entry[] }> {
   const matches = accounts.map((): Entry[] => []);
   const sample: Entry[] = [];
   for await (const entries of table.entries()) {
-    // A JSON file may not have shown all of its columns yet.
-    const columns = accounts.map(({ column }) =>
-      /^\d+$/.test(column)
-        ? Number(column) - 1
-        : table.names.findIndex((name) => comparable(name) === comparable(column)),
-    );
+    onEntries?.(entries);
     for (const entry of entries.filter(({ stored }) => stored !== undefined)) {
       if (sample.length < SAMPLE_ROWS) sample.push(entry);
       for (const [i, found] of matches.entries()) {
-        const text = cellValue(table.textOf(entry.row, columns[i] as number));
-        if (found.length < 2 && text === accounts[i]?.value) found.push(entry);
+        if (found.length < 2 && table.meets(entry.row, accounts.slice(i, i + 1))) found.push(entry);
       }
     }
   }
-  for (const { column } of accounts)
-    namedColumn('--account', column, table.names, table.layout.width ?? table.names.length);
+  table.checkColumns('--account', accounts);
   return { matches, sample };
 }
 

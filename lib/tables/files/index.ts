@@ -1,7 +1,10 @@
 // A table of users in a file, streamed.
-import { isBlank, labelOf, namesItself, type Wishes } from '../columns';
+import { isBlank, labelOf, namedColumn, namesItself, type Wishes } from '../columns';
+import type { Condition } from '../conditions';
 import { fileError } from '../file-error';
 import { type Item, NO_DATABASE, type SourceFacts } from '../findings';
+import type { Labels } from '../groups';
+import { comparable } from '../names';
 import type { Watched } from '../progress';
 import { findTable } from './find-table';
 import { type Imported, importRow, serviceOfRow } from './hosted';
@@ -63,8 +66,18 @@ export class Table {
   readonly source: Source;
   readonly layout: Layout;
   readonly #newline: string;
+  readonly #wishes: Wishes;
+  /** By the names that conditions give. */
+  readonly #columns = new Map<string, number>();
 
-  private constructor(input: Input, source: Source, layout: Layout, newline: string) {
+  private constructor(
+    input: Input,
+    source: Source,
+    layout: Layout,
+    newline: string,
+    wishes: Wishes,
+  ) {
+    this.#wishes = wishes;
     this.input = input;
     this.source = source;
     this.layout = layout;
@@ -76,7 +89,7 @@ export class Table {
     const input = new Input(path);
     try {
       const [layout, newline] = await examine(input, wishes);
-      return new Table(input, await Source.open(input.read('last')), layout, newline);
+      return new Table(input, await Source.open(input.read('last')), layout, newline, wishes);
     } catch (error) {
       input.close();
       throw error;
@@ -114,12 +127,51 @@ export class Table {
     return possibleSalts(row, column, this.textOf(row, column), this.layout.syntax, this.source);
   }
 
-  /** Every row of the file, in order, some hundreds at a time. */
-  entries(): AsyncGenerator<Entry[]> {
+  meets(row: Row, conditions: readonly Condition[]): boolean {
+    return conditions.every(({ column, value }) => {
+      const text = cellValue(this.textOf(row, this.#columnNamed(column)));
+      return text === value || (value === '' && NULLS.has(text));
+    });
+  }
+
+  /** Call it at the end: until then, a JSON file may not have shown all of its columns. */
+  checkColumns(flag: string, conditions: readonly Condition[]): void {
+    for (const { column } of conditions)
+      namedColumn(flag, column, this.names, this.layout.width ?? this.names.length);
+  }
+
+  /** Every row of the file, in order, some hundreds at a time. One that is not selected is no user. */
+  async *entries(): AsyncGenerator<Entry[]> {
+    const { where = [], withLabels } = this.#wishes;
     let index = 0;
-    return rowsOf(this.source, this.layout.syntax, this.#newline, (row, line) =>
-      index++ < this.layout.preamble ? { row, line } : this.#entry(row, line),
-    );
+    yield* rowsOf(this.source, this.layout.syntax, this.#newline, (row, line): Entry => {
+      if (index++ < this.layout.preamble || !this.meets(row, where)) return { row, line };
+      const entry = this.#entry(row, line);
+      return withLabels ? { ...entry, labels: this.#labelsOf(row) } : entry;
+    });
+    this.checkColumns('--where', where);
+  }
+
+  /** -1 if there is none so far. */
+  #columnNamed(wanted: string): number {
+    const known = this.#columns.get(wanted) ?? -1;
+    if (known >= 0) return known;
+    const found = /^\d+$/.test(wanted)
+      ? Number(wanted) - 1
+      : this.names.findIndex((name) => comparable(name) === comparable(wanted));
+    this.#columns.set(wanted, found);
+    return found;
+  }
+
+  #labelsOf(row: Row): Labels {
+    const { column, saltColumn } = this.layout;
+    const labels = new Map<string, string>();
+    for (const i of row.cells.keys()) {
+      const text = cellValue(this.textOf(row, i));
+      if (i !== column && i !== saltColumn && !NULLS.has(text))
+        labels.set(labelOf(this.names, i), text);
+    }
+    return labels;
   }
 
   /** The entry's text, with a wrapped hash in place of its own. */

@@ -9,8 +9,13 @@ const ARRAY_OF_OBJECTS = /\s*:\s*\[\s*\{/y;
 /** Django's dumpdata has all its tables in one array. */
 const MODEL = /^\{\s*"model"\s*:\s*"(\w+\.\w+)"/;
 
+/** Some exporters write comments above the document. */
+const COMMENTS = /^(?:\s*(?:(?:\/\/|#|--)[^\r\n]*[\r\n]|\/\*(?:(?!\*\/).)*\*\/))*/s;
+const commentsIn = (text: string): number => COMMENTS.exec(text.slice(0, 2 ** 14))?.[0].length ?? 0;
+
 /** Tells a document from JSON Lines, by the start of the text. */
-export function isJsonDocument(head: string, source: Coded): boolean {
+export function isJsonDocument(whole: string, source: Coded): boolean {
+  const head = whole.slice(commentsIn(whole));
   if (/^\s*\[\s*[{[\]]/.test(head)) return true;
   const [, first, rest = ''] = /^\s*(\{\s*?(?:"[^\r\n]*)?)(?:[\r\n]|$)(.*)/s.exec(head) ?? [];
   if (first === undefined) return false;
@@ -47,12 +52,14 @@ function objectEnd(text: string, start: number): number {
 
 export function jsonDocument(head: string, source: Coded): OpenDocument {
   // As `mongoexport --pretty` and jq write: objects one after another.
-  const isSeries = /^\s*\{/.test(head) && /^\}\s*\{/m.test(head);
+  const comments = commentsIn(head);
+  const isSeries = /^\s*\{/.test(head.slice(comments)) && /^\}\s*\{/m.test(head);
   return (wants) => {
     const tables = new Map<string, string[]>();
     const columns = new Map<string, RecordColumns>();
     const open: { closer: string; path: string }[] = [];
     let key = '';
+    let unskipped = comments;
 
     function record(raw: string): Row {
       const table = MODEL.exec(raw)?.[1] ?? (open.at(-1)?.path || 'top');
@@ -68,7 +75,8 @@ export function jsonDocument(head: string, source: Coded): OpenDocument {
     function parse(raw: string, isLast: boolean): { rows: Row[]; used: number } {
       const text = source.mask(raw);
       const rows: Row[] = [];
-      let [given, at] = [0, 0];
+      let [given, at] = [0, Math.min(unskipped, raw.length)];
+      unskipped -= at;
       const giveGap = (): void => {
         if (at > given) rows.push({ raw: raw.slice(given, at), cells: [] });
       };

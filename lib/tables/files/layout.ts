@@ -51,7 +51,7 @@ const SHADOW_LINE = /^[^:\s]+:[^:]*(?::-?\d*){7}\s*$/;
 
 function chooseSyntax({ text, newline, source }: Sample, looksLikeHash: Test): Syntax {
   const lines = splitLines(text, newline)
-    .filter((line) => !/^\s*(?:#|$)/.test(line))
+    .filter((line) => !/^\s*(?:#|\/\/ |$)/.test(line))
     .slice(0, SYNTAX_LINES);
   const most = (pattern: RegExp): boolean =>
     lines.filter((line) => pattern.test(line)).length >= Math.max(1, lines.length / 2);

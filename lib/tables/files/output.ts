@@ -2,11 +2,9 @@
 
 import {
   closeSync,
-  existsSync,
   fsyncSync,
   lstatSync,
   openSync,
-  readFileSync,
   renameSync,
   rmSync,
   type Stats,
@@ -16,34 +14,12 @@ import {
 import { dirname } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { fileError } from '../file-error';
-
-function isRunning(pid: number): boolean {
-  if (!(pid > 0) || pid === process.pid) return false;
-  try {
-    process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code === 'EPERM';
-  }
-  // A process that was killed stays in the table until its parent asks.
-  const status = `/proc/${pid}/status`;
-  return !(existsSync(status) && /^State:\s+Z/m.test(readFileSync(status, 'latin1')));
-}
+import { Lock } from './lock';
 
 /** Made anew, so that it can be no link to another file and has no looser mode. */
 export function createPrivate(path: string): number {
   rmSync(path, { force: true });
   return openSync(path, 'wx', 0o600);
-}
-
-export function lock(path: string): void {
-  const holder = existsSync(path) ? Number(readFileSync(path, 'latin1')) : undefined;
-  if (holder !== undefined && isRunning(holder)) {
-    throw fileError(
-      `process ${holder} is writing this output already; if it is not saltern, delete ${path}`,
-    );
-  }
-  if (holder !== undefined) rmSync(path);
-  writeFileSync(path, String(process.pid), { flag: 'wx', mode: 0o600 });
 }
 
 /** Makes a file's name last through a loss of power. Windows cannot open a folder. */
@@ -58,25 +34,28 @@ export class Output {
   readonly journalPath: string;
   readonly #path: string;
   readonly #partial: string;
-  readonly #lock: string;
+  readonly #lock: Lock;
   readonly #isGzip: boolean;
   #descriptor: number | undefined;
 
-  constructor(path: string, input: Stats, isGzip: boolean) {
+  private constructor(path: string, lock: Lock, isGzip: boolean) {
     this.#isGzip = isGzip;
     this.#path = path;
     this.#partial = `${path}.partial`;
-    this.#lock = `${path}.lock`;
+    this.#lock = lock;
     this.journalPath = `${path}.journal`;
-    for (const name of [path, this.#partial, this.#lock, this.journalPath]) {
+    this.#descriptor = createPrivate(this.#partial);
+  }
+
+  static async open(path: string, input: Stats, isGzip: boolean): Promise<Output> {
+    for (const name of ['', '.partial', '.lock', '.journal'].map((ending) => path + ending)) {
       const found = statSync(name, { throwIfNoEntry: false });
       if (found?.ino === input.ino && found.dev === input.dev)
         throw fileError('--out would replace the input; choose another name');
       if (found && !lstatSync(name).isFile())
         throw fileError(`${name} exists and is not a regular file`);
     }
-    lock(this.#lock);
-    this.#descriptor = createPrivate(this.#partial);
+    return new Output(path, await Lock.take(`${path}.lock`), isGzip);
   }
 
   write(bytes: Buffer): void {
@@ -88,6 +67,7 @@ export class Output {
   commit(): void {
     fsyncSync(this.#descriptor as number);
     this.#close();
+    this.#lock.check();
     renameSync(this.#partial, this.#path);
     // The journal may go only once the new name is on the disk.
     syncFolderOf(this.#path);
@@ -97,9 +77,10 @@ export class Output {
   /** Leaves only the journal, or after commit() only the output. */
   cleanUp(isJournalUseless: boolean): void {
     this.#close();
-    if (isJournalUseless) rmSync(this.journalPath, { force: true });
-    rmSync(this.#partial, { force: true });
-    rmSync(this.#lock, { force: true });
+    this.#lock.release(() => {
+      if (isJournalUseless) rmSync(this.journalPath, { force: true });
+      rmSync(this.#partial, { force: true });
+    });
   }
 
   #close(): void {

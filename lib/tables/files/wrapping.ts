@@ -3,7 +3,7 @@ import { onAbort } from '../../core/abort';
 import type { PasswordPolicy } from '../../policy';
 import { lanesFor } from '../capacity';
 import type { RowCounts } from '../counts';
-import { isRowError, type WrapSettings } from '../progress';
+import { isRowError, schemeToTryFirst, type WrapSettings } from '../progress';
 import type { Entry, Table } from '.';
 import type { Journal } from './journal';
 import type { Output } from './output';
@@ -77,7 +77,10 @@ export class Wrapping {
   #take(entry: Entry): void {
     const finding = this.#counts.add(entry);
     const { raw } = entry.row;
-    if (finding?.verdict === 'weak' && entry.column === -1) {
+    const doubt = finding?.verdict === 'weak' ? this.#settings.doubtOf?.(entry) : undefined;
+    if (doubt !== undefined) {
+      this.#counts.leaveWeak(doubt, entry.line);
+    } else if (finding?.verdict === 'weak' && entry.column === -1) {
       this.#counts.leaveWeak('import it with importHash() first', entry.line);
     } else if (finding?.verdict === 'weak') {
       const key = JSON.stringify([
@@ -93,7 +96,7 @@ export class Wrapping {
         : this.#policy
             .wrap(entry.stored as string, {
               signal: this.#abort.signal,
-              as: this.#settings.as,
+              as: schemeToTryFirst(this.#settings, entry.stored),
               client: this.#settings.client,
             })
             .catch((error: Error) => error);
