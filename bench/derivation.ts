@@ -83,12 +83,16 @@ export async function pbkdf2Lanes(): Promise<void> {
 
 export async function scrypt(): Promise<void> {
   const peer = promisify<string, Buffer, number, crypto.ScryptOptions, Buffer>(crypto.scrypt);
-  for (const logN of [14, 17]) {
+  for (const [logN, p] of [
+    [14, 1],
+    [14, 5],
+    [17, 1],
+  ] as const) {
     const calls = {
-      saltern: ours({ scheme: 'scrypt', logN }),
-      'node:crypto': () => peer('correct horse', SALT, 32, { N: 2 ** logN, maxmem: 2 ** 28 }),
+      saltern: ours({ scheme: 'scrypt', logN, parallelism: p }),
+      'node:crypto': () => peer('correct horse', SALT, 32, { N: 2 ** logN, p, maxmem: 2 ** 28 }),
     };
-    await compare(`scrypt, N = 2^${logN}`, calls, logN === 14 ? 30 : 9);
+    await compare(`scrypt, N = 2^${logN}, p = ${p}`, calls, logN === 14 && p === 1 ? 30 : 9);
   }
 }
 

@@ -9,13 +9,13 @@ import { writeChart } from './chart';
 import { burst, percentile, printTable } from './measure';
 
 const NAMES = ['saltern', 'bcrypt'];
-const LOADS = [1, 2, 5, 10];
+const LOADS = [2, 5, 10];
 const COST = 12;
 const MAX_WAIT_MS = 1000;
 /** A client that has had no answer by then has given up. */
 const TIMELY_MS = 2000;
 const WARM_UP_MS = 1500;
-const TRIAL_MS = 5000;
+const TRIAL_MS = 15_000;
 const HONEST_PER_SECOND = 4;
 
 interface Answer {
@@ -94,16 +94,17 @@ function baseline(name: string): Promise<{ loneMs: number; capacity: number }> {
   });
 }
 
-/** The 90th percentile of honest logins, while twenty addresses flood. */
-async function honestMs(logIn: LogIn, rate: number): Promise<number> {
+/** The 90th percentile of honest logins, and the percentage that is answered, while twenty addresses flood. */
+async function honestLogins(logIn: LogIn, rate: number): Promise<[ms: number, answered: number]> {
   const flood = atRate(rate, WARM_UP_MS + TRIAL_MS, (i) => logIn(i % 20, 'wrong'));
   await sleep(WARM_UP_MS);
   const honest = await atRate(HONEST_PER_SECOND, TRIAL_MS, (i) => logIn(1000 + i, 'pw'));
   await flood;
-  return percentile(
-    honest.map(({ isTimely, ms }) => (isTimely ? ms : TIMELY_MS)),
-    0.9,
-  );
+  const times = honest.map(({ isTimely, ms }) => (isTimely ? ms : TIMELY_MS));
+  return [
+    percentile(times, 0.9),
+    (100 * honest.filter(({ isTimely }) => isTimely).length) / honest.length,
+  ];
 }
 
 /** Timely answers a second, when every request has an address of its own. */
@@ -123,11 +124,16 @@ export async function flood(): Promise<void> {
       name,
       ...(await baseline(name)),
       honest: [] as number[],
+      answered: [] as number[],
       timely: [] as number[],
     });
   for (const load of LOADS) {
-    for (const { name, capacity, honest, timely } of results) {
-      honest.push(await withServer(name, MAX_WAIT_MS, (logIn) => honestMs(logIn, load * capacity)));
+    for (const { name, capacity, honest, answered, timely } of results) {
+      const [ms, share] = await withServer(name, MAX_WAIT_MS, (logIn) =>
+        honestLogins(logIn, load * capacity),
+      );
+      honest.push(ms);
+      answered.push(share);
       timely.push(
         (100 *
           (await withServer(name, MAX_WAIT_MS, (logIn) => timelyRate(logIn, load * capacity)))) /
@@ -137,11 +143,12 @@ export async function flood(): Promise<void> {
   }
   const measures = [
     ...LOADS.map((load) => `honest login p90 at ${load}x capacity, ms (${TIMELY_MS} is no answer)`),
+    ...LOADS.map((load) => `honest logins answered at ${load}x capacity, %`),
     ...LOADS.map((load) => `timely answers at ${load}x capacity, % of capacity`),
   ];
-  const columns = results.map(({ name, honest, timely }) => ({
+  const columns = results.map(({ name, honest, answered, timely }) => ({
     name,
-    values: [...honest, ...timely],
+    values: [...honest, ...answered, ...timely],
   }));
   printTable(
     `The example server under a flood, cost ${COST}`,

@@ -13,6 +13,7 @@ import { flood } from './flood';
 import { footprint } from './footprint';
 import { choice } from './internals';
 import { kernels } from './kernels';
+import { pool } from './pool';
 import { refusal } from './refusal';
 import { server } from './server';
 import { sha512 } from './sha512';
@@ -34,6 +35,7 @@ const SECTIONS = new Map(
     refusal,
     kernels,
     cli,
+    pool,
     'live-audit': liveAudit,
     'live-wrap': liveWrap,
     detect,

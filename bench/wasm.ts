@@ -49,23 +49,27 @@ export async function wasm(): Promise<void> {
       'bcrypt, native': timed(() => burst(48, () => bcrypt.hash('correct horse', 8))),
     }),
   );
-  const pbkdf2 = (hashFunction: Promise<hashWasm.IHasher>) => () =>
-    hashWasm.pbkdf2({ ...input, iterations: 50_000, hashFunction });
+  const pbkdf2 = (hash: string) => async () => {
+    const key = await crypto.subtle.importKey('raw', Buffer.from(input.password), 'PBKDF2', false, [
+      'deriveBits',
+    ]);
+    return crypto.subtle.deriveBits(
+      { name: 'PBKDF2', hash, salt: input.salt, iterations: 50_000 },
+      key,
+      160,
+    );
+  };
   for (const [title, target, peer] of [
-    [
-      'PBKDF2-SHA256, 50,000',
-      { scheme: 'pbkdf2', iterations: 50_000 },
-      pbkdf2(hashWasm.createSHA256()),
-    ],
+    ['PBKDF2-SHA256, 50,000', { scheme: 'pbkdf2', iterations: 50_000 }, pbkdf2('SHA-256')],
     [
       'PBKDF2-SHA512, 50,000',
       { scheme: 'pbkdf2', digest: 'sha512', iterations: 50_000 },
-      pbkdf2(hashWasm.createSHA512()),
+      pbkdf2('SHA-512'),
     ],
     [
       'PBKDF2-SHA1, 50,000',
       { scheme: 'pbkdf2', digest: 'sha1', iterations: 50_000 },
-      pbkdf2(hashWasm.createSHA1()),
+      pbkdf2('SHA-1'),
     ],
     [
       'scrypt, N = 2^14',
@@ -80,7 +84,10 @@ export async function wasm(): Promise<void> {
   ] as const) {
     printTimings(
       `WebAssembly: ${title}`,
-      await inTurns(20, { saltern: timed(ours(target)), 'hash-wasm': timed(peer) }),
+      await inTurns(20, {
+        saltern: timed(ours(target)),
+        [title.startsWith('PBKDF2') ? 'WebCrypto' : 'hash-wasm']: timed(peer),
+      }),
     );
   }
 }

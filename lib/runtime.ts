@@ -6,7 +6,7 @@ import type { Kernels } from './backend/kernels';
 import { checkObject, integerOf } from './core/arguments';
 import { type Limits, limits } from './core/limits';
 
-export type { JobEvent } from './backend/job';
+export type { JobEvent } from './backend/call';
 export type { KernelReport } from './backend/kernels';
 export type { AsyncOptions } from './core/abort';
 export { SalternError } from './core/errors';

@@ -9,7 +9,7 @@ Napi::Object init(Napi::Env env, Napi::Object exports) {
   pinInMemory();
   guarded(env, [&] {
     // lib/backend/native/loader.ts passes over a binary of another version.
-    exports.Set("protocol", 3);
+    exports.Set("protocol", 4);
     exportJobs(env, exports);
     exportRuntime(env, exports);
     exportCipher(env, exports);

@@ -40,9 +40,9 @@ describe('configure', () => {
   it('has the documented defaults', () => {
     expect(defaults).toMatchObject({
       maxCost: 20,
-      maxQueue: 1e6,
+      maxQueue: 250_000,
       maxPasswordBytes: 4096,
-      maxThreads: isNative ? Math.min(cores, 3) : cores,
+      maxThreads: cores,
     });
     expect(configure({ maxThreads: 1000 }).maxThreads).toBe(defaults.maxThreads);
   });
@@ -233,6 +233,6 @@ describe.each(['1', '4'])('a process with a pool of %s', (size) => {
         const { running, queued, busyThreads, maxThreads } = require('saltern/runtime').stats();
         if (running + queued === 8) { console.log(busyThreads <= maxThreads, maxThreads); process.exit(); }
       }, 5);`;
-    expect(script(code, env)).toBe(`true ${size === '1' ? 1 : Math.min(cores, 3)}`);
+    expect(script(code, env)).toBe(`true ${cores}`);
   });
 });

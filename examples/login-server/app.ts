@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { join } from 'node:path';
 import express, { type ErrorRequestHandler, type Express } from 'express';
 import session from 'express-session';
-import { Authenticator, type LoginRequest, SalternError, sessionLogin } from 'saltern/login';
+import { Authenticator, type LoginRequest, sessionLogin, shedLoad } from 'saltern/login';
 import type { PasswordPolicy } from 'saltern/migrate';
 import { type Database, replaceHash, SELECT_USERS, type User } from '../database';
 import { loginMetrics } from './metrics';
@@ -13,11 +13,8 @@ declare module 'express-serve-static-core' {
 
 // Express's own handler would log the error, and one about bad JSON quotes the body.
 const answerError: ErrorRequestHandler = (error, _request, response, _next) => {
-  const isBusy = error instanceof SalternError && error.code === 'ERR_SALTERN_QUEUE_FULL';
-  const status = isBusy ? 503 : (error.status ?? 500);
-  if (isBusy) response.set('Retry-After', String(Math.ceil((error.retryAfterMs ?? 1000) / 1000)));
-  if (status === 500) console.error(error.message);
-  response.sendStatus(status);
+  if (error.status === undefined) console.error(error.message);
+  response.set(error.headers ?? {}).sendStatus(error.status ?? 500);
 };
 
 export function createApp(database: Database, policy: PasswordPolicy): Express {
@@ -40,6 +37,7 @@ export function createApp(database: Database, policy: PasswordPolicy): Express {
       // It listens on loopback, as it would behind a proxy on the same machine. Only such a proxy is
       // believed about the client's address, by which logins take turns.
       .set('trust proxy', 'loopback')
+      .post('/login', shedLoad())
       // A real server keeps this from the public.
       .get('/metrics', async (_request, response) => {
         response.type(metrics.contentType).send(await metrics.metrics());

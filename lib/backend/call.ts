@@ -1,12 +1,21 @@
 // The state of one async call: the step that it is waiting for, and its padding job if it has one.
-// It ends that wait when the step ends, when the signal fires, or when the queue refuses a job.
-
+// It ends that wait when the step ends, when the signal fires, or when the queue refuses the call.
 import { type AsyncOptions, abortError, clientOf, onAbort, signalOf } from '../core/abort';
-import type { SalternError } from '../core/errors';
+import { hasCode, type SalternError } from '../core/errors';
 import { NativePromise } from '../core/promise';
+import { backend, channel, queue } from '.';
 import { isForOpenSsl, runInOpenSsl } from './fips';
-import { Job, type JobOwner } from './job';
+import type { Job, Operation } from './queue/operation';
 import type { Request } from './requests';
+
+/** What the diagnostics channel `saltern:job` publishes, for each job of an async call. */
+export interface JobEvent {
+  algorithm: Request['kind'];
+  /** A job that is `shed` or `aborted` has all its time counted as waiting. */
+  outcome: 'done' | 'shed' | 'aborted' | 'failed';
+  waitMs: number;
+  workMs: number;
+}
 
 /** What a login learns of the call that it makes, for its metrics. */
 export interface Trace {
@@ -24,19 +33,31 @@ export function traceOf(options: object | null | undefined): Trace | undefined {
 /** Null means that memory ran out. */
 type Result = Buffer | null;
 
-export class Call implements JobOwner {
+interface OwnJob extends Job {
+  readonly isInner: boolean;
+  /** The clock is read only if someone is listening. */
+  readonly submittedAt: number | undefined;
+  /** Undefined until it is over. A cancelled job has null. */
+  result: Result | undefined;
+}
+
+const events = channel('saltern:job');
+
+export class Call implements Operation {
   readonly client: string | undefined;
   readonly #signal: AbortSignal | undefined;
   readonly #trace: Trace | undefined;
   readonly #started: ((id: number) => void) | undefined;
   readonly #stopWatching: (() => void) | undefined;
-  #hasQueued = false;
-  #awaited: Job | undefined;
+  /** Undefined while it waits for a promise. */
+  #awaited: OwnJob | undefined;
   #resolve: ((result: Result) => void) | undefined;
   #reject: ((error: unknown) => void) | undefined;
-  /** It may end, or be refused, while the call waits for an inner job, so its outcome is kept. */
-  #padding: { job: Job; result?: Result; refusal?: SalternError } | undefined;
+  #padding: OwnJob | undefined;
   #paddingInOpenSsl: Promise<Buffer> | undefined;
+  /** It may come while the call is waiting for no job, and is kept for its next step. */
+  #refusal: SalternError | undefined;
+  #unpublished: JobEvent[] | undefined;
 
   constructor(options: AsyncOptions | null | undefined, started?: (id: number) => void) {
     const signal = signalOf(options);
@@ -48,14 +69,10 @@ export class Call implements JobOwner {
     this.#stopWatching = signal && onAbort(signal, () => this.#stop('aborted', abortError(signal)));
   }
 
-  get isTraced(): boolean {
-    return this.#trace !== undefined;
-  }
-
   run(request: Request): Promise<Result> {
     this.#checkStillWanted();
     if (isForOpenSsl(request)) return this.waitFor(runInOpenSsl(request));
-    const job = this.#submit(request, this.#padding?.job);
+    const job = this.#submit(request, this.#padding);
     this.#started?.(job.id);
     return this.#await(job);
   }
@@ -65,6 +82,8 @@ export class Call implements JobOwner {
     this.#checkStillWanted();
     const outcome = this.#await(undefined);
     promise.then(this.#resolve, this.#reject);
+    // The promise may take any time, and must not keep a lane from other calls.
+    if (this.#padding === undefined || this.#padding.result !== undefined) queue.leave(this);
     return outcome;
   }
 
@@ -73,51 +92,87 @@ export class Call implements JobOwner {
     // It must take as long as a real hash does, so it has to run in the same place.
     if (isForOpenSsl(request))
       this.#paddingInOpenSsl = runInOpenSsl(request).catch(() => Buffer.alloc(0));
-    else this.#padding = { job: this.#submit(request, undefined) };
+    else this.#padding = this.#submit(request, undefined);
   }
 
   finishPadding(): Promise<Result> | Result {
     this.#checkStillWanted();
     if (this.#paddingInOpenSsl) return this.waitFor(this.#paddingInOpenSsl);
-    const { job, result } = this.#padding as { job: Job; result?: Result };
-    return result === undefined ? this.#await(job) : result;
+    const job = this.#padding as OwnJob;
+    return job.result === undefined ? this.#await(job) : job.result;
   }
 
   cancelPadding(): void {
-    this.#padding?.job.cancel();
+    this.#cancel(this.#padding);
     this.#padding = undefined;
+  }
+
+  /** Call it from the caller's async context, which is where subscribers then run. */
+  publish(): void {
+    for (const event of this.#unpublished?.splice(0) ?? []) events.publish(event);
   }
 
   end(): void {
     this.cancelPadding();
+    queue.leave(this);
     this.#stopWatching?.();
+    this.publish();
   }
 
-  ended(job: Job, result: Result): void {
-    if (job === this.#padding?.job) this.#padding.result = result;
-    if (job === this.#awaited) this.#resolve?.(result);
-  }
-
-  refused(job: Job, error: SalternError): void {
-    if (job === this.#padding?.job) this.#padding.refusal = error;
+  refuse(error: SalternError): void {
+    this.#refusal = error;
     this.#stop('shed', error);
   }
 
-  waited(job: Job, waitMs: number): void {
-    const trace = this.#trace;
-    if (trace === undefined) return;
-    // An inner job waits while its padding job does, and that time counts once.
-    trace.waitMs =
-      job === this.#padding?.job ? Math.max(trace.waitMs, waitMs) : trace.waitMs + waitMs;
-  }
-
-  #submit(request: Request, padding: Job | undefined): Job {
-    const job = new Job(this, request, this.#hasQueued, padding);
-    this.#hasQueued = true;
+  #submit(request: Request, padding: OwnJob | undefined): OwnJob {
+    const job: OwnJob = {
+      id: 0,
+      request,
+      done: (result, waitMs, workMs) => this.#end(job, result, waitMs, workMs),
+      isInner: padding !== undefined,
+      submittedAt: events.hasSubscribers || this.#trace ? performance.now() : undefined,
+      result: undefined,
+    };
+    try {
+      if (padding) queue.submitInner(this, job, padding);
+      else queue.submit(this, job);
+    } catch (error) {
+      if (hasCode(error, 'ERR_SALTERN_QUEUE_FULL')) this.#note(job, 'shed', 0, 0);
+      throw error;
+    }
     return job;
   }
 
-  #await(job: Job | undefined): Promise<Result> {
+  #end(job: OwnJob, result: Result, waitMs: number, workMs: number): void {
+    if (job.result !== undefined) return;
+    job.result = result;
+    this.#note(job, result === null ? 'failed' : 'done', waitMs, workMs);
+    if (!job.isInner) queue.noteEnd(this, workMs);
+    if (job === this.#awaited) this.#resolve?.(result);
+    else if (this.#awaited === undefined) queue.leave(this);
+  }
+
+  /** Without an outcome, nothing is published: the job was only there to fill time. */
+  #cancel(job: OwnJob | undefined, outcome?: 'shed' | 'aborted'): void {
+    if (job === undefined || job.result !== undefined) return;
+    job.result = null;
+    if (job.isInner) backend.release(job.id);
+    else queue.cancel(this, job);
+    if (outcome && job.submittedAt !== undefined)
+      this.#note(job, outcome, performance.now() - job.submittedAt, 0);
+  }
+
+  #note(job: OwnJob, outcome: JobEvent['outcome'], waitMs: number, workMs: number): void {
+    const trace = this.#trace;
+    // An inner job waits while its padding job does, and that time counts once.
+    if (trace)
+      trace.waitMs = job === this.#padding ? Math.max(trace.waitMs, waitMs) : trace.waitMs + waitMs;
+    if (!events.hasSubscribers) return;
+    this.#unpublished ??= [];
+    this.#unpublished.push({ algorithm: job.request.kind, outcome, waitMs, workMs });
+  }
+
+  #await(job: OwnJob | undefined): Promise<Result> {
     this.#awaited = job;
     return new NativePromise((resolve, reject) => {
       this.#resolve = resolve;
@@ -127,16 +182,16 @@ export class Call implements JobOwner {
 
   #checkStillWanted(): void {
     if (this.#signal?.aborted) throw abortError(this.#signal);
-    if (this.#padding?.refusal) throw this.#padding.refusal;
+    if (this.#refusal) throw this.#refusal;
   }
 
   #stop(outcome: 'shed' | 'aborted', error: SalternError): void {
     // The inner job goes first: without its padding job, it would start by itself. The two are one
-    // place in the queue, and so one event.
-    this.#awaited?.cancel(
-      this.#padding && this.#awaited !== this.#padding.job ? undefined : outcome,
-    );
-    this.#padding?.job.cancel(outcome);
+    // entry of the queue, and so one event.
+    const hasOwnEvent = this.#padding?.result !== undefined || !this.#awaited?.isInner;
+    this.#cancel(this.#awaited, hasOwnEvent ? outcome : undefined);
+    this.#cancel(this.#padding, outcome);
+    queue.leave(this);
     this.#reject?.(error);
   }
 }

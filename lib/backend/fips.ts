@@ -4,7 +4,7 @@
 import { SalternError } from '../core/errors';
 import { NativePromise } from '../core/promise';
 import { nodeCrypto } from '.';
-import type { NodeCrypto } from './interface';
+import type { NodeCrypto } from './platform';
 import type { Request } from './requests';
 
 type Pbkdf2 = Extract<Request, { kind: 'pbkdf2' | 'hmac-chain' }>;

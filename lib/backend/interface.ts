@@ -1,18 +1,29 @@
 // What the addon and the WebAssembly module both offer. Every error is a SalternError.
 import type { EngineName, Kernels } from './kernels';
-import type { FairQueue } from './queue';
 import type { Request } from './requests';
 
 export interface PoolSettings {
-  /** The most threads to hash on. Never more than the cores, or than libuv's pool can spare. */
+  /** The most threads to hash on. Never more than the cores. */
   maxThreads?: number;
-  /** The most jobs that may wait for a lane. Default 1,000,000. */
+  /**
+   * The most calls that may wait for a lane. Default 250,000; or fewer, so that at 4.5 KB each they fit
+   * into a quarter of the memory.
+   */
   maxQueue?: number;
   /**
    * The bytes that running scrypt, yescrypt and Argon2 jobs may hold together; others wait their
    * turn. Default: a quarter of the memory of the container or machine.
    */
   memoryBudget?: number;
+}
+
+const WAITING_CALL_BYTES = 4500;
+
+export function defaultLimits(memoryBudget: number): { maxQueue: number; memoryBudget: number } {
+  return {
+    maxQueue: Math.min(250_000, Math.ceil(memoryBudget / WAITING_CALL_BYTES)),
+    memoryBudget,
+  };
 }
 
 /** The scheduler's counts: of the process with the addon, and of this thread with WebAssembly. */
@@ -42,17 +53,27 @@ export const Place = {
   first: 1,
   /** It counts as queued, but does not start until it is admitted. */
   held: 2,
+  /** As `first`, and it starts even if no lane is free, which slows the jobs beside it. */
+  now: 3,
 } as const;
 export type Place = (typeof Place)[keyof typeof Place];
 
+/** Jobs of one kind, an algorithm at about one cost, share a queue. */
+export interface Kind {
+  name: string | number;
+  /** How many of them all the threads work on at once. */
+  lanes: number;
+  /** The bytes that this one needs of the budget. */
+  memory: number;
+}
+
 /** What ./queue needs of a back end in order to decide the order of its jobs. */
 export interface QueueControl {
-  /** Moves a held job to the end of its queue. */
-  admit(id: number): void;
+  /** Moves a held job to its queue. */
+  admit(id: number, place: Place): void;
   /** Holds back a job that has not begun. False if it has. */
   holdBack(id: number): boolean;
-  /** Jobs of one kind share a queue, and `capacity` of them run at once. It is 0 once the job has ended. */
-  kindOf(id: number): { name: string | number; capacity: number };
+  kindOf(request: Request): Kind;
 }
 
 export interface Backend {
@@ -90,27 +111,4 @@ export interface Backend {
 
   /** In constant time, for equal lengths. */
   equal(a: Uint8Array, b: Uint8Array): boolean;
-}
-
-/** The part of node:diagnostics_channel's Channel that is used. */
-export interface Channel {
-  readonly hasSubscribers: boolean;
-  publish(message: unknown): void;
-}
-
-export type NodeCrypto = Pick<
-  typeof import('node:crypto'),
-  'getFips' | 'pbkdf2' | 'pbkdf2Sync' | 'scrypt' | 'scryptSync'
->;
-
-/** All that differs between Node and the runtimes that have only web APIs. */
-export interface Platform {
-  backend: Backend;
-  queue: FairQueue;
-  channel(name: string): Channel;
-  /** Undefined where the runtime has no such module. */
-  nodeCrypto(): NodeCrypto | undefined;
-  /** From the system's CSPRNG. */
-  fillRandom(bytes: Uint8Array): void;
-  warn(message: string, code: string): void;
 }

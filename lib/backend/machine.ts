@@ -55,10 +55,9 @@ export function parsePoolSize(value: string | undefined): number {
 const atLaunch = /(?:^|\0)UV_THREADPOOL_SIZE=([^\0]*)/.exec(readText('/proc/self/environ') ?? '');
 
 /**
- * libuv reads the variable when the pool is first used, so a value set since launch may have come
- * too late. `asked` is the size if it did not; `certain` is the size that holds either way.
+ * The threads that libuv's pool is sure to have. It reads the variable at its first use, so a value
+ * set since launch may have come too late.
  */
-export function poolSize(): { asked: number; certain: number } {
-  const asked = parsePoolSize(variable('UV_THREADPOOL_SIZE'));
-  return { asked, certain: Math.min(asked, parsePoolSize(atLaunch?.[1])) };
+export function poolSize(): number {
+  return Math.min(parsePoolSize(variable('UV_THREADPOOL_SIZE')), parsePoolSize(atLaunch?.[1]));
 }

@@ -11,7 +11,7 @@ export type Request =
   | ({ kind: 'pbkdf2' | 'hmac-chain'; digest: string; rounds: number; length: number } & Salted)
   | ({ kind: 'pbkdf2-rounds'; digest: string; rounds: number; goal: Uint8Array } & Salted)
   | FramesRequest
-  | ({ kind: 'scrypt'; length: number } & ScryptCosts & Salted)
+  | ({ kind: 'scrypt'; length: number; mostMemory?: number } & ScryptCosts & Salted)
   | ({ kind: 'yescrypt'; time: number } & ScryptCosts & Salted)
   | Argon2Request
   | { kind: 'aes-ctr'; key: Uint8Array; data: Uint8Array };

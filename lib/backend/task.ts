@@ -1,12 +1,13 @@
 // An operation is written once, as a generator that yields its slow steps. runSync() and runAsync()
 // differ only in how they perform those.
 import type { AsyncOptions } from '../core/abort';
-import { outOfMemory, SalternError } from '../core/errors';
+import { hasCode, outOfMemory, SalternError } from '../core/errors';
 import { passwordBytes, wipe } from '../core/password';
 import { backend } from '.';
 import { Call } from './call';
 import { isForOpenSsl, runInOpenSslSync } from './fips';
 import type { Request } from './requests';
+import { noteShed } from './shedding';
 
 /** Work that has started already, outside the scheduler. */
 export interface Wait {
@@ -101,9 +102,13 @@ export async function runAsync<T>(
         state = task.throw(error);
         continue;
       }
+      call.publish();
       state = task.next(result);
     }
     return state.value;
+  } catch (error) {
+    if (hasCode(error, 'ERR_SALTERN_QUEUE_FULL')) noteShed(error, options?.signal);
+    throw error;
   } finally {
     call.end();
   }

@@ -1,8 +1,9 @@
 // Edge runtimes and browsers: WebAssembly, in slices on the one thread.
 import blowfish from 'saltern:blowfish';
 import makeBackend from 'saltern-runtime';
-import type { NodeCrypto, Platform } from './interface';
+import type { NodeCrypto, Platform } from './platform';
 import { FairQueue } from './queue';
+import { webPbkdf2, withHostPbkdf2 } from './wasm/host-pbkdf2';
 
 let module = blowfish;
 
@@ -11,7 +12,10 @@ export function useModule(whole: typeof blowfish): void {
   module = whole;
 }
 
-const backend = makeBackend(() => module());
+const backend = withHostPbkdf2(
+  makeBackend(() => module()),
+  { derive: webPbkdf2, most: 4 },
+);
 
 /** Cloudflare Workers have it with nodejs_compat. In Next's edge runtime, asking for it throws. */
 function nodeCrypto(): NodeCrypto | undefined {

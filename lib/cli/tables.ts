@@ -1,7 +1,6 @@
 // What the commands on tables share.
 import { choiceOf } from '../core/arguments';
 import type { TableOptions, Verdict } from '../tables';
-import { widenPool } from '../tables/capacity';
 import { VERDICTS } from '../tables/counts';
 import { type Flags, POLICY_FLAGS } from './flags';
 import { columnsFrom, policyFrom } from './policy';
@@ -24,7 +23,6 @@ export const askPassword = process.stdin.isTTY
   : undefined;
 
 export async function tableOptions(flags: Flags): Promise<TableOptions> {
-  widenPool();
   const { column, saltColumn, ...detected } = await columnsFrom(flags);
   return {
     policy: await policyFrom(flags),

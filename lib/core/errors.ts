@@ -31,6 +31,11 @@ class OwnError extends Error {
   readonly code: ErrorCode;
   /** With ERR_SALTERN_QUEUE_FULL: about how long the queue will take to have room. */
   declare retryAfterMs?: number;
+  /** With ERR_SALTERN_QUEUE_FULL: 503, under both names that web frameworks look for. */
+  declare status?: number;
+  declare statusCode?: number;
+  /** With ERR_SALTERN_QUEUE_FULL: `Retry-After`, in seconds. */
+  declare headers?: Record<string, string>;
 
   constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
     super(message, options);

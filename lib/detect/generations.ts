@@ -13,7 +13,7 @@ function sharesColumns(guess: ColumnGuess, chosen: ColumnGuess, usesColumn: bool
   );
 }
 
-function merged(parts: { found: Found; accounts: number[] }[], index: number): Found {
+function joinGenerations(parts: { found: Found; accounts: number[] }[], index: number): Found {
   const heading = `No one formula fits all the accounts, so there is one for each of ${parts.length} generations. Keep them all in the policy.`;
   const lines = parts.map(({ found, accounts }) => {
     const label = accounts.length > 1 ? 'Accounts' : 'Account';
@@ -68,5 +68,7 @@ export function* searchAccounts(
     parts.push({ found, accounts: accounts.filter((_, i) => found.opens[i]) });
     left = accounts.filter((_, i) => !found.opens[i]);
   }
-  return parts.length === 1 ? (parts[0]?.found as Found) : merged(parts, guesses.indexOf(chosen));
+  return parts.length === 1
+    ? (parts[0]?.found as Found)
+    : joinGenerations(parts, guesses.indexOf(chosen));
 }

@@ -38,6 +38,7 @@ const DIGESTS =
   /^(?:rsa-)?(?:md5|sha1|sha(?:224|256|384|512)|sha3-(?:224|256|384|512))$|^sha-(?:1|224|256|384|512)$|^sha512-(?:224|256)$|^(?:rsa-sha|sha-)512\/(?:224|256)$/;
 /** native/core/jobs/request.cc takes no more. */
 const MOST_BYTES = 2 ** 20;
+const NOT_YET = new Uint8Array(0);
 
 function digestOf(name: string): string | undefined {
   const lower = name.toLowerCase();
@@ -51,17 +52,23 @@ function fallbackFor(
   { password, salt, length }: Inputs,
   isOurs: boolean,
 ): ReturnType<typeof nodeCrypto> {
-  return isOurs && Math.max(password.length, salt.length, length) <= MOST_BYTES
+  // What a length of 0 gives depends on the version of Node.
+  return isOurs && length > 0 && Math.max(password.length, salt.length, length) <= MOST_BYTES
     ? undefined
     : nodeCrypto();
 }
 
-/** `given` is the caller's password. If that is text, the bytes made from it are ours to wipe. */
-function* deriving(request: Request & Inputs, given: BinaryLike): Task<Key> {
+function* deriving(request: Request & Inputs): Task<Key> {
+  return request.length === 0 ? Buffer.alloc(0) : ((yield request) as Key);
+}
+
+/** Text becomes bytes only for the length of `derive`, which copies them at once. */
+function withPasswordBytes<T>(given: BinaryLike, inputs: Inputs, derive: () => T): T {
+  if (typeof given === 'string') inputs.password = Buffer.from(given);
   try {
-    return request.length === 0 ? Buffer.alloc(0) : ((yield request) as Key);
+    return derive();
   } finally {
-    if (typeof given === 'string') wipe(request.password);
+    if (typeof given === 'string') wipe(inputs.password);
   }
 }
 
@@ -79,7 +86,7 @@ function pbkdf2Inputs(
 ): Inputs & { rounds: number } {
   if (typeof digest !== 'string') throw wrongType('digest', 'of type string', digest);
   return {
-    password: checkedBytes(password, 'password'),
+    password: typeof password === 'string' ? NOT_YET : checkedBytes(password, 'password'),
     salt: checkedBytes(salt, 'salt'),
     rounds: checkedInteger(iterations, 'iterations', 1, MOST_INT32),
     length: checkedInteger(keylen, 'keylen', 0, MOST_INT32),
@@ -107,9 +114,11 @@ export function pbkdf2(
 ): void {
   const inputs = pbkdf2Inputs(password, salt, iterations, keylen, digest);
   checkedCallback(callback);
-  const crypto = fallbackFor(inputs, digestOf(digest) !== undefined && !isFips());
-  if (crypto) crypto.pbkdf2(inputs.password, inputs.salt, iterations, keylen, digest, callback);
-  else toCallback(runAsync(deriving(pbkdf2Request(inputs, digest), password)), callback, null);
+  withPasswordBytes(password, inputs, () => {
+    const crypto = fallbackFor(inputs, digestOf(digest) !== undefined && !isFips());
+    if (crypto) crypto.pbkdf2(inputs.password, inputs.salt, iterations, keylen, digest, callback);
+    else toCallback(runAsync(deriving(pbkdf2Request(inputs, digest))), callback, null);
+  });
 }
 
 /** @example const key = pbkdf2Sync('correct horse', salt, 600_000, 32, 'sha256'); */
@@ -121,14 +130,17 @@ export function pbkdf2Sync(
   digest: string,
 ): Key {
   const inputs = pbkdf2Inputs(password, salt, iterations, keylen, digest);
-  const crypto = fallbackFor(inputs, digestOf(digest) !== undefined && !isFips());
-  if (crypto) return crypto.pbkdf2Sync(inputs.password, inputs.salt, iterations, keylen, digest);
-  return runSync(deriving(pbkdf2Request(inputs, digest), password));
+  return withPasswordBytes(password, inputs, () => {
+    const crypto = fallbackFor(inputs, digestOf(digest) !== undefined && !isFips());
+    return crypto
+      ? crypto.pbkdf2Sync(inputs.password, inputs.salt, iterations, keylen, digest)
+      : runSync(deriving(pbkdf2Request(inputs, digest)));
+  });
 }
 
 function scryptInputs(password: unknown, salt: unknown, keylen: unknown): Inputs {
   return {
-    password: checkedBytes(password, 'password'),
+    password: typeof password === 'string' ? NOT_YET : checkedBytes(password, 'password'),
     salt: checkedBytes(salt, 'salt'),
     length: checkedInteger(keylen, 'keylen', 0, MOST_INT32),
   };
@@ -142,6 +154,7 @@ function scryptRequest(inputs: Inputs, numbers: ScryptNumbers): Request & Inputs
     logN: 31 - Math.clz32(numbers.N),
     blockSize: numbers.r,
     parallelism: numbers.p,
+    mostMemory: numbers.maxmem,
   };
 }
 
@@ -169,9 +182,11 @@ export function scrypt(
   const inputs = scryptInputs(password, salt, keylen);
   const numbers = checkedScryptOptions(last === undefined ? undefined : (options as ScryptOptions));
   const callback = checkedCallback(last === undefined ? options : last);
-  const crypto = fallbackFor(inputs, true);
-  if (crypto) crypto.scrypt(inputs.password, inputs.salt, keylen, numbers, callback);
-  else toCallback(runAsync(deriving(scryptRequest(inputs, numbers), password)), callback, null);
+  withPasswordBytes(password, inputs, () => {
+    const crypto = fallbackFor(inputs, true);
+    if (crypto) crypto.scrypt(inputs.password, inputs.salt, keylen, numbers, callback);
+    else toCallback(runAsync(deriving(scryptRequest(inputs, numbers))), callback, null);
+  });
 }
 
 /** @example const key = scryptSync('correct horse', salt, 64, { N: 2 ** 15, maxmem: 2 ** 26 }); */
@@ -183,7 +198,10 @@ export function scryptSync(
 ): Key {
   const inputs = scryptInputs(password, salt, keylen);
   const numbers = checkedScryptOptions(options);
-  const crypto = fallbackFor(inputs, true);
-  if (crypto) return crypto.scryptSync(inputs.password, inputs.salt, keylen, numbers);
-  return runSync(deriving(scryptRequest(inputs, numbers), password));
+  return withPasswordBytes(password, inputs, () => {
+    const crypto = fallbackFor(inputs, true);
+    return crypto
+      ? crypto.scryptSync(inputs.password, inputs.salt, keylen, numbers)
+      : runSync(deriving(scryptRequest(inputs, numbers)));
+  });
 }

@@ -12,7 +12,7 @@ const LAYOUT = /^(\{PBKDF2WithHmac(SHA(?:1|224|256|384|512))\})(.*)$/is;
 const HEADER_BYTES = 8;
 const LEAST_SALT_BYTES = 8;
 
-const split: Scheme['split'] = (stored) => {
+const splitLiferay: Scheme['split'] = (stored) => {
   const [, label, , body] = LAYOUT.exec(stored) ?? [];
   if (label === undefined) return null;
   const bytes = base64Field(name, 'body', body);
@@ -24,7 +24,7 @@ const split: Scheme['split'] = (stored) => {
 
 export const liferay: Scheme = {
   name,
-  split: withJoining(split, {
+  split: withJoining(splitLiferay, {
     join(setting, digest) {
       const [, label, , head = ''] = LAYOUT.exec(setting) ?? [];
       return [label + Buffer.concat([Buffer.from(head, 'base64'), digest]).toString('base64')];

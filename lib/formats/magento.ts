@@ -20,7 +20,7 @@ type Step = Pick<Hasher, 'demands' | 'algorithm'> & {
   apply(text: Buffer): Task<Buffer> | Buffer;
 };
 
-function stepFor(version: string, salt: Buffer): Step {
+function stepOfVersion(version: string, salt: Buffer): Step {
   if (version === '0' || version === '1') {
     const digest = version === '0' ? 'md5' : 'sha256';
     return { length: version === '0' ? 16 : 32, apply: (text) => digestOf(digest, salt, text) };
@@ -64,7 +64,7 @@ export const magento: Scheme = {
     const [salt = '', ...listed] = setting.split(':', 9);
     // Version 1 names no step: its Enterprise Edition used SHA-256, and the other MD5.
     const versions = listed.length > 0 ? listed : [digestLength === 16 ? '0' : '1'];
-    const steps = versions.map((version) => stepFor(version, fromLosslessText(salt)));
+    const steps = versions.map((version) => stepOfVersion(version, fromLosslessText(salt)));
     checkDigestLength(name, digestLength, steps.at(-1)?.length);
 
     function* derive(password: Buffer): Task<Buffer> {

@@ -1,12 +1,14 @@
 import { digestOf } from '../algorithms/digests';
 import { backend } from '../backend';
 import { TRACE } from '../backend/call';
+import { tellOfShed } from '../backend/shedding';
 import { type AsyncOptions, abortError, clientOf, signalOf } from '../core/abort';
 import { checkFunction, checkObject, isTextOrBytes, kindOf } from '../core/arguments';
-import { hasCode, type SalternError } from '../core/errors';
+import { hasCode, SalternError } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
 import { PasswordPolicy } from '../policy';
 import { report, upgradeFailure } from '../policy/report';
+import { Admission, type Pass } from './admission';
 import {
   type Credential,
   defaultPasswordOf,
@@ -60,6 +62,18 @@ interface Stored {
   facts?: unknown[] | undefined;
 }
 
+/** Null for a wrong password. Whoever saves the new hash takes it out, so that it is saved once. */
+type Verdict = { newHash: string | null } | null;
+
+/** A record whose only field is `hash` is read without the policy's legacy schemes. */
+function explained(error: SalternError, { legacy }: Readable): SalternError {
+  if (error.code !== 'ERR_SALTERN_UNKNOWN_SCHEME' || legacy?.length !== 0) return error;
+  return new SalternError(
+    error.code,
+    "the user's only field for a password is `hash`, which could be the digest of anything, so it is read only in a format that names itself, and not as a legacy scheme; if it is the password's, say so with passwordOf: (user) => user.hash",
+  );
+}
+
 /** These are about one user's record. An error page for that name would tell that the user exists. */
 function isFaultOfRecord(error: unknown): error is SalternError {
   return hasCode(
@@ -106,7 +120,8 @@ export class Authenticator<User extends object> {
   readonly policy: PasswordPolicy;
   readonly #options: AuthenticatorOptions<User>;
   readonly #remembered: RememberedLogins | undefined;
-  readonly #shared = new SharedAttempts<{ isRight: boolean; trace: LoginTrace }>();
+  readonly #shared = new SharedAttempts<{ verdict: Verdict; trace: LoginTrace }>();
+  readonly #admission: Admission;
 
   constructor(options: AuthenticatorOptions<User>) {
     checkObject(options, 'Authenticator', [
@@ -129,6 +144,7 @@ export class Authenticator<User extends object> {
     );
     this.#options = { ...options };
     this.#remembered = options.remember ? new RememberedLogins(options.remember) : undefined;
+    this.#admission = new Admission(this.policy, options.remember || undefined);
   }
 
   /**
@@ -166,16 +182,25 @@ export class Authenticator<User extends object> {
     return observed(async (trace) => {
       const password = ownCopy(given.password);
       if (password === null) return null;
+      let pass: Pass | undefined;
+      let verdict: Verdict = null;
       try {
+        if (typeof who === 'function')
+          pass = this.#admission.enter(given.name, password, given.options);
         const user = typeof who === 'function' ? await who() : who;
+        pass?.arrive();
         if (trace) trace.foundAt = performance.now();
         const attempt = { ...given, user, password, trace };
         const stored = this.#storedFor(user);
-        const isRight = this.#remembered
+        verdict = this.#remembered
           ? await this.#checkOrRecall(attempt, stored, this.#remembered)
           : await this.#check(attempt, stored);
-        return isRight ? user : null;
+        pass?.end(verdict !== null);
+        pass = undefined;
+        if (verdict?.newHash) await this.#save(attempt, stored, verdict);
+        return verdict && user;
       } finally {
+        pass?.end(false);
         if (typeof password !== 'string') wipe(password);
       }
     });
@@ -233,7 +258,7 @@ export class Authenticator<User extends object> {
     attempt: Attempt<User>,
     stored: Stored,
     remembered: RememberedLogins,
-  ): Promise<boolean> {
+  ): Promise<Verdict> {
     const { name, password, upgrade, options, trace } = attempt;
     const signal = signalOf(options);
     const client = clientOf(options);
@@ -244,22 +269,22 @@ export class Authenticator<User extends object> {
     const entry = remembered.find(fingerprint);
     if (entry) {
       if (trace) Object.assign(trace, { scheme: entry.scheme, isRemembered: true });
-      return true;
+      return { newHash: null };
     }
 
     const check = async (
       signal: AbortSignal | undefined,
-    ): Promise<{ isRight: boolean; trace: LoginTrace }> => {
+    ): Promise<{ verdict: Verdict; trace: LoginTrace }> => {
       const own: LoginTrace = { waitMs: 0, scheme: null };
       // The check may outlive this caller, who wipes its copy when it leaves.
       const copy = ownCopy(password) as Password;
       try {
-        const isRight = await this.#check(
+        const verdict = await this.#check(
           { ...attempt, password: copy, options: { client, signal }, trace: own },
           stored,
         );
-        if (isRight) remembered.add(fingerprint, own.scheme);
-        return { isRight, trace: own };
+        if (verdict) remembered.add(fingerprint, own.scheme);
+        return { verdict, trace: own };
       } finally {
         if (typeof copy !== 'string') wipe(copy);
         if (trace) Object.assign(trace, own);
@@ -267,40 +292,49 @@ export class Authenticator<User extends object> {
     };
     // Without a name, all unknown users would look equal. And on the edge, where there is no queue, one
     // request must never wait for another, which may be stopped at any moment.
-    if (name === undefined || backend.queue === undefined) return (await check(signal)).isRight;
-    const outcome = await this.#shared.join(`${fingerprint} ${name}`, signal, check);
+    if (name === undefined || backend.queue === undefined) return (await check(signal)).verdict;
+    // Only within one client, or a quiet one would get a busy one's turn.
+    const key = JSON.stringify([fingerprint, name, client]);
+    const outcome = await this.#shared.join(key, signal, check).catch((error) => {
+      if (hasCode(error, 'ERR_SALTERN_QUEUE_FULL')) tellOfShed(error, signal);
+      throw error;
+    });
     if (trace) Object.assign(trace, { scheme: outcome.trace.scheme, waitMs: outcome.trace.waitMs });
-    return outcome.isRight;
+    return outcome.verdict;
   }
 
   async #check(
     { user, password, upgrade, options, trace }: Attempt<User>,
-    { credential, readable }: Stored,
-  ): Promise<boolean> {
+    { readable }: Stored,
+  ): Promise<Verdict> {
     const settings = { ...options, evenTiming: true, ...(trace && { [TRACE]: trace }) };
-    const refuse = (): Promise<boolean> => this.policy.verify(password, null, settings);
-    if (user === null || readable === undefined) return refuse();
-
-    let newHash: string | null;
+    const fail = (): Promise<null> => this.policy.verify(password, null, settings).then(() => null);
+    if (user === null || readable === undefined) return fail();
     try {
       const { stored, legacy } = readable;
-      if (!upgrade) return await this.policy.verify(password, stored, { ...settings, legacy });
-      const result = await this.policy.verifyAndUpgrade(password, stored, { ...settings, legacy });
-      if (result === null) return false;
-      newHash = result.newHash;
+      if (upgrade)
+        return await this.policy.verifyAndUpgrade(password, stored, { ...settings, legacy });
+      const isRight = await this.policy.verify(password, stored, { ...settings, legacy });
+      return isRight ? { newHash: null } : null;
     } catch (error) {
       if (!isFaultOfRecord(error)) throw error;
-      this.#tell(error, user);
-      return refuse();
+      this.#tell(explained(error, readable), user);
+      return fail();
     }
+  }
 
-    if (newHash === null) return true;
+  async #save(
+    { user, trace }: Attempt<User>,
+    { credential }: Stored,
+    verdict: NonNullable<Verdict>,
+  ): Promise<void> {
+    const newHash = verdict.newHash as string;
+    verdict.newHash = null;
     try {
-      await this.#options.onUpgrade?.(user, newHash, credential);
+      await this.#options.onUpgrade?.(user as User, newHash, credential);
       if (trace) trace.isUpgraded = true;
     } catch (cause) {
-      this.#tell(upgradeFailure(cause), user);
+      this.#tell(upgradeFailure(cause), user as User);
     }
-    return true;
   }
 }

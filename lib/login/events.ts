@@ -25,6 +25,19 @@ export interface LoginTrace extends Trace {
 
 const events = channel('saltern:login');
 
+/** For a login that was shed before it began. */
+export function publishShed(): void {
+  if (!events.hasSubscribers) return;
+  const event: LoginEvent = {
+    outcome: 'shed',
+    scheme: null,
+    upgraded: false,
+    waitMs: 0,
+    workMs: 0,
+  };
+  events.publish(event);
+}
+
 /** `login` gets a trace to fill in only if there is a subscriber. */
 export function observed<User>(
   login: (trace?: LoginTrace) => Promise<User | null>,

@@ -1,7 +1,7 @@
 import type { AsyncOptions } from '../core/abort';
 import { toCallback } from '../core/callback';
 import type { Authenticator } from './authenticator';
-import { forRequest, type HttpRequest } from './connection';
+import { type HttpRequest, whileConnected } from './connection';
 
 type Done<User> = (error: unknown, user?: User | false) => void;
 type Attempt<User> = [username: string, password: string, done: Done<User>];
@@ -25,7 +25,7 @@ export function passportVerify<User extends object>(
     // passport-local hands over whatever the body held.
     const login = async (options?: AsyncOptions): Promise<User | null> =>
       typeof username === 'string' ? authenticator.login(username, password, options) : null;
-    const user = request ? forRequest(request, request.res, login) : login();
+    const user = request ? whileConnected(request, request.res, login) : login();
     toCallback(
       user.then((found) => found ?? false),
       done,

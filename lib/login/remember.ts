@@ -6,7 +6,7 @@ import { hmacOf } from '../algorithms/digests';
 import { fillRandom } from '../backend';
 import { checkObject, integerOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
-import { type Password, passwordBytes, wipe } from '../core/password';
+import { type Password, wipe } from '../core/password';
 
 export interface RememberOptions {
   /** How long after its check a password is taken without another. Default 300. */
@@ -28,7 +28,9 @@ function newKey(): Buffer {
 /** `facts` are all else that the outcome depends on. JSON has no NUL, so the two cannot run together. */
 export function fingerprintOf(password: Password, facts: unknown[]): string {
   key ??= newKey();
-  const bytes = passwordBytes(password);
+  // UTF-8 would make every lone surrogate the same.
+  const bytes =
+    typeof password === 'string' ? Buffer.from(password, 'utf16le') : Buffer.from(password);
   const message = Buffer.concat([
     Buffer.from(`${JSON.stringify([typeof password, ...facts])}\0`),
     bytes,

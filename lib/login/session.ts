@@ -5,7 +5,7 @@ import { invalidArgument } from '../core/errors';
 import type { Password } from '../core/password';
 import { NativePromise } from '../core/promise';
 import type { Authenticator } from './authenticator';
-import { forRequest, type HttpRequest } from './connection';
+import { type HttpRequest, whileConnected } from './connection';
 
 type Id = string | number;
 
@@ -100,7 +100,7 @@ export function sessionLogin<User extends object>(
       const name = who ?? firstOf(NAME_FIELDS, sources);
       if (who === undefined && typeof name !== 'string') return null;
       // The authenticator refuses any other type.
-      const user = await forRequest(request, response, (settings) =>
+      const user = await whileConnected(request, response, (settings) =>
         authenticator.login(
           name as string | User,
           (password ?? firstOf(PASSWORD_FIELDS, sources)) as Password,

@@ -36,7 +36,8 @@ export interface Verified {
   /** The scheme under which the password was right. */
   scheme: string;
   /**
-   * To be stored in place of the old hash; null if that is good as it is, or the upgrade failed.
+   * To be stored in place of the old hash; null if that is good as it is, if the queue had no room for
+   * the upgrade, or if that failed.
    */
   newHash: string | null;
   /** Present if an upgrade was due and failed. */
@@ -303,7 +304,9 @@ export class PasswordPolicy {
     } catch (cause) {
       if (hasCode(cause, 'ERR_SALTERN_ABORTED')) throw cause;
       const upgradeError = upgradeFailure(cause);
-      report(upgradeError, this.#settings.onUpgradeError);
+      // A busy server is no fault to report. A later login upgrades the hash.
+      if (!hasCode(cause, 'ERR_SALTERN_QUEUE_FULL'))
+        report(upgradeError, this.#settings.onUpgradeError);
       return { scheme, newHash: null, upgradeError };
     }
   }

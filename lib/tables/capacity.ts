@@ -1,17 +1,8 @@
 // How much this machine can hash.
 
 import { backend } from '../backend';
-import { cores } from '../backend/machine';
 import type { Algorithm } from '../formats/common/scheme';
 import { PasswordPolicy } from '../policy';
-
-/**
- * Gives every core a pool thread, unless the user has set the size. Call it before the pool's first
- * use.
- */
-export function widenPool(): void {
-  if (cores >= 4) process.env.UV_THREADPOOL_SIZE ??= String(cores + 1);
-}
 
 /** How many hashes keep every lane of every thread busy. */
 export function lanesFor(algorithm: Algorithm): number {

@@ -2,6 +2,8 @@
 // when node-addon-api's wrappers would throw or abort.
 #include "bindings/connection.h"
 
+#include <thread>
+
 #include "bindings/copies.h"
 
 namespace saltern::bindings {
@@ -38,12 +40,12 @@ struct Connection::Runner {
   napi_async_work work = nullptr;
 
   static void execute(napi_env /*env*/, void* data) {
-    scheduler().run(*static_cast<Runner*>(data)->owner);
+    scheduler().run(*static_cast<Runner*>(data)->owner, Scheduler::Thread::kPooled);
   }
 
   static void complete(napi_env env, napi_status status, void* data) {
     const std::unique_ptr<Runner> runner(static_cast<Runner*>(data));
-    if (status == napi_cancelled) scheduler().cancelRunner();
+    if (status == napi_cancelled) scheduler().cancelRunner(Scheduler::Thread::kPooled);
     napi_delete_async_work(env, runner->work);
   }
 };
@@ -120,8 +122,8 @@ JobId Connection::submit(std::unique_ptr<Job> job, JobId padding, Scheduler::Pla
   return id;
 }
 
-void Connection::admit(JobId id) {
-  scheduler().admit(id);
+void Connection::admit(JobId id, Scheduler::Place place) {
+  scheduler().admit(id, place);
   startRunners();
 }
 
@@ -131,19 +133,37 @@ void Connection::release(JobId id) {
   closeIfIdle();
 }
 
+bool Connection::startPooledRunner() {
+  auto* runner = new (std::nothrow) Runner{shared_from_this()};
+  if (runner != nullptr &&
+      napi_create_async_work(env_, nullptr, resourceName(env_), Runner::execute, Runner::complete,
+                             runner, &runner->work) == napi_ok &&
+      napi_queue_async_work(env_, runner->work) == napi_ok) {
+    return true;
+  }
+  if (runner != nullptr && runner->work != nullptr) napi_delete_async_work(env_, runner->work);
+  delete runner;
+  return false;
+}
+
+// Nobody joins it. It ends when there is no work, and the addon is never unloaded.
+bool Connection::startOwnRunner() {
+  try {
+    std::thread([owner = shared_from_this()] {
+      scheduler().run(*owner, Scheduler::Thread::kOwn);
+    }).detach();
+    return true;
+  } catch (const std::exception&) {
+    return false;
+  }
+}
+
 void Connection::startRunners() {
-  while (scheduler().reserveRunner(*this)) {
-    auto* runner = new (std::nothrow) Runner{shared_from_this()};
-    if (runner != nullptr &&
-        napi_create_async_work(env_, nullptr, resourceName(env_), Runner::execute, Runner::complete,
-                               runner, &runner->work) == napi_ok &&
-        napi_queue_async_work(env_, runner->work) == napi_ok) {
-      continue;
-    }
-    if (runner != nullptr && runner->work != nullptr) napi_delete_async_work(env_, runner->work);
-    delete runner;
-    scheduler().cancelRunner();
-    return;
+  for (;;) {
+    const Scheduler::Thread thread = scheduler().reserveRunner(*this);
+    if (thread == Scheduler::Thread::kNone) return;
+    if (thread == Scheduler::Thread::kPooled ? startPooledRunner() : startOwnRunner()) continue;
+    return scheduler().cancelRunner(thread);
   }
 }
 

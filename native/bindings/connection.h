@@ -1,5 +1,6 @@
-// One JavaScript thread's connection to the scheduler. It lends the scheduler threads of libuv's
-// pool, as async work, and brings results back through a thread-safe function.
+// One JavaScript thread's connection to the scheduler. It gives the scheduler threads, from
+// libuv's pool as async work or else new ones, and brings results back through a thread-safe
+// function.
 #pragma once
 
 #include <napi.h>
@@ -29,7 +30,7 @@ class Connection final : public Submitter, public std::enable_shared_from_this<C
   // milliseconds that the job waited and worked. It must not throw.
   JobId submit(std::unique_ptr<Job> job, JobId padding, Scheduler::Place place,
                const Napi::Function& callback);
-  void admit(JobId id);
+  void admit(JobId id, Scheduler::Place place);
   void release(JobId id);
 
  private:
@@ -40,6 +41,8 @@ class Connection final : public Submitter, public std::enable_shared_from_this<C
   void closeIfIdle();
   void abandon();
   void startRunners();
+  bool startPooledRunner();
+  bool startOwnRunner();
   void answerWake();
   void call(const Entry& entry);
 

@@ -10,10 +10,15 @@ namespace {
 
 JobId idOf(const Napi::Value& value) { return integerOf(value, "id", 0, uint64_t{1} << 53); }
 
+Scheduler::Place placeOf(const Napi::Value& value) {
+  return static_cast<Scheduler::Place>(value.IsUndefined() ? 0 : integerOf(value, "place", 0, 3));
+}
+
 // The second argument is the seconds that inner jobs have taken: see core/jobs/lanes.h.
 Napi::Value runSync(const Napi::CallbackInfo& info) {
   const std::unique_ptr<Job> job = jobFrom(info[0]);
   if (info[1].IsNumber()) job->book(info[1].As<Napi::Number>().DoubleValue(), false);
+  if (job->memoryBytes() > 0) scheduler().widen(*job);
   const Lane lane{job.get(), nullptr};
   while (!job->done()) {
     if (!canRunScripts(info.Env())) return info.Env().Undefined();
@@ -26,8 +31,7 @@ Napi::Value runSync(const Napi::CallbackInfo& info) {
 Napi::Value submit(const Napi::CallbackInfo& info) {
   if (!info[1].IsFunction()) throw std::invalid_argument("callback must be a function");
   const JobId padding = info[2].IsUndefined() ? 0 : idOf(info[2]);
-  const auto place =
-      static_cast<Scheduler::Place>(info[3].IsUndefined() ? 0 : integerOf(info[3], "place", 0, 2));
+  const Scheduler::Place place = placeOf(info[3]);
   std::unique_ptr<Job> job = jobFrom(info[0]);
   const JobId id = Connection::of(info.Env())
                        .submit(std::move(job), padding, place, info[1].As<Napi::Function>());
@@ -35,7 +39,7 @@ Napi::Value submit(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value admit(const Napi::CallbackInfo& info) {
-  Connection::of(info.Env()).admit(idOf(info[0]));
+  Connection::of(info.Env()).admit(idOf(info[0]), placeOf(info[1]));
   return info.Env().Undefined();
 }
 
@@ -44,10 +48,12 @@ Napi::Value holdBack(const Napi::CallbackInfo& info) {
 }
 
 Napi::Value kindOf(const Napi::CallbackInfo& info) {
-  const Scheduler::Kind kind = scheduler().kindOf(idOf(info[0]));
+  const std::unique_ptr<Job> job = jobFrom(info[0]);
+  const Scheduler::Kind kind = scheduler().kindOf(*job);
   Napi::Object result = Napi::Object::New(info.Env());
   result.Set("name", static_cast<double>(kind.number));
-  result.Set("capacity", static_cast<double>(kind.capacity));
+  result.Set("lanes", static_cast<double>(kind.lanes));
+  result.Set("memory", static_cast<double>(job->memoryBytes()));
   return result;
 }
 

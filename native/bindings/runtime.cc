@@ -16,9 +16,8 @@ std::atomic<bool> configured{false};
 Napi::Value configure(const Napi::CallbackInfo& info) {
   scheduler().configure({static_cast<size_t>(integerOf(info[0], "threads", 1, 1024)),
                          static_cast<size_t>(integerOf(info[1], "queue", 1, UINT32_MAX)),
-                         booleanOf(info[2], "yieldsThreads"),
-                         integerOf(info[3], "memory", 1, uint64_t{1} << 53),
-                         static_cast<size_t>(integerOf(info[4], "pool", 1, 1024))});
+                         integerOf(info[2], "memory", 1, uint64_t{1} << 53),
+                         static_cast<size_t>(integerOf(info[3], "pool", 1, 1024))});
   configured = true;
   return info.Env().Undefined();
 }

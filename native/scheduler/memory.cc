@@ -8,9 +8,21 @@
 
 namespace saltern {
 
+// Half is left for the jobs that may come next.
+uint64_t Scheduler::spareMemory() const {
+  return (limits_.memory - std::min(limits_.memory, memoryInUse_)) / 2;
+}
+
+void Scheduler::widen(Job& job) {
+  const std::lock_guard<std::mutex> lock(mutex_);
+  job.widen(spareMemory(), job.engine().lanes());
+}
+
 bool Scheduler::grantMemory(Entry& entry) {
+  if (entry.memoryHeld > 0 || entry.job->memoryBytes() == 0) return true;
+  if (waitingJobs_ + runningJobs_ + held_.size() == 1)
+    entry.job->widen(spareMemory(), limits_.threads * entry.job->engine().lanes());
   const uint64_t bytes = entry.job->memoryBytes();
-  if (entry.memoryHeld > 0 || bytes == 0) return true;
   if (!memoryHolders_.empty() && memoryInUse_ + bytes > limits_.memory) return false;
   // A large job must not wait for ever while small ones keep taking the memory that it needs. As
   // long as a job older than it holds memory, it could not start anyway, and small ones may pass

@@ -26,26 +26,34 @@ void noteStart(Entry& entry) {
 
 }  // namespace
 
-bool Scheduler::mustRetire(const Submitter& owner, Clock::duration age) const {
+bool Scheduler::mustRetire(const Runner& runner, const Submitter& owner,
+                           Clock::duration age) const {
   // A runner keeps its owner's event loop alive, so it must not outstay the owner's own jobs.
   if (owner.entries_ == 0 || owner.paused_) return true;
-  const bool isPoolFull =
-      otherThreads_ > 0 && otherThreads_ >= limits_.pool - std::min(limits_.pool, runners_);
-  if ((limits_.yieldsThreads || isPoolFull) && age >= kYieldAfter) return true;
-  return runners_ > threadLimit();
+  if (runner.thread == Thread::kPooled && pooledRunners_ > poolShare() && age >= kYieldAfter)
+    return true;
+  return runners_ > limits_.threads;
+}
+
+// Whether this runner should take the first job of the queue, or leave it to one that has less.
+bool Scheduler::isTurnOf(const Runner& runner, size_t queue) const {
+  const Entries& waiting = queues_[queue].waiting;
+  const bool isUrgent = waiting.front().isUrgent;
+  const size_t lanes = isUrgent ? kMaxLanes : queues_[queue].lanes();
+  if (runner.held(queue) >= lanes) return false;
+  size_t owedToOthers = 0;
+  for (const Runner* other : arrived_) {
+    if (other->load >= runner.load || other->held(queue) >= lanes) continue;
+    owedToOthers += std::min(runner.load - other->load, lanes - other->held(queue));
+  }
+  return (isUrgent ? 1 : waiting.size()) > owedToOthers;
 }
 
 void Scheduler::fill(Runner& runner, size_t queue) {
   Entries& waiting = queues_[queue].waiting;
   Entries& held = runner.lanes[queue];
-  const size_t lanes = queues_[queue].lanes();
-  while (!waiting.empty() && held.size() < lanes) {
-    size_t owedToOthers = 0;
-    for (const Runner* other : arrived_) {
-      if (other->load >= runner.load || other->held(queue) >= lanes) continue;
-      owedToOthers += std::min(runner.load - other->load, lanes - other->held(queue));
-    }
-    if (waiting.size() <= owedToOthers || !grantMemory(waiting.front())) return;
+  while (!waiting.empty() && isTurnOf(runner, queue) && grantMemory(waiting.front())) {
+    waiting.front().isUrgent = false;
     waiting.front().state = Entry::State::kRunning;
     noteStart(waiting.front());
     held.splice(held.end(), waiting, waiting.begin());
@@ -160,7 +168,7 @@ void Scheduler::work(Runner& runner, size_t queue, std::unique_lock<std::mutex>&
 void Scheduler::serve(Runner& runner, Submitter& owner, std::unique_lock<std::mutex>& lock) {
   const auto start = Clock::now();
   auto lastBeat = start;
-  for (auto now = start; !mustRetire(owner, now - start); now = Clock::now()) {
+  for (auto now = start; !mustRetire(runner, owner, now - start); now = Clock::now()) {
     if (now - lastBeat >= kHeartbeat) {
       wake(owner);
       noteOtherSchedulers();
@@ -184,8 +192,8 @@ void Scheduler::serve(Runner& runner, Submitter& owner, std::unique_lock<std::mu
   }
 }
 
-void Scheduler::run(Submitter& owner) {
-  Runner runner;
+void Scheduler::run(Submitter& owner, Thread thread) {
+  Runner runner{thread};
   std::unique_lock<std::mutex> lock(mutex_);
   arrived_.push_back(&runner);
   noteOtherSchedulers();
@@ -198,7 +206,7 @@ void Scheduler::run(Submitter& owner) {
     while (!runner.lanes[queue].empty()) requeue(runner, queue);
   }
   arrived_.erase(std::find(arrived_.begin(), arrived_.end(), &runner));
-  --runners_;
+  leave(thread);
   noteOtherSchedulers();
   dispatch();
 }

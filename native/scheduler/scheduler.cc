@@ -57,11 +57,12 @@ JobId Scheduler::submit(Submitter& submitter, std::unique_ptr<Job> job, JobId pa
   const Lock lock(mutex_);
   Entry* const outer = find(padding);
   const bool isInner = outer != nullptr && outer->submitter == &submitter;
-  if (!isInner && place != Place::kFirst && waitingJobs_ + held_.size() >= limits_.queue) return 0;
+  const bool mustFit = !isInner && (place == Place::kLast || place == Place::kHeld);
+  if (mustFit && waitingJobs_ + held_.size() >= limits_.queue) return 0;
 
   // Whatever can run out of memory comes before any count changes. An inner job may need its queue
   // later.
-  Entries& queue = queueOf(*job);
+  queueNumberOf(*job);
   Entries entry;
   entry.push_back({++lastId_, &submitter, std::move(job), Clock::now()});
   submitters_.reserve(submitters_.size() + 1);
@@ -75,33 +76,38 @@ JobId Scheduler::submit(Submitter& submitter, std::unique_ptr<Job> job, JobId pa
     entry.front().state = Entry::State::kHeld;
     held_.splice(held_.end(), entry);
   } else {
-    // Jobs that have begun stay in front: one that holds memory must not wait behind one that wants
-    // it.
-    const auto isFresh = [](const Entry& other) { return other.memoryHeld == 0; };
-    queue.splice(
-        place == Place::kLast ? queue.end() : std::find_if(queue.begin(), queue.end(), isFresh),
-        entry);
-    ++waitingJobs_;
-    jobsQueued_.notify_one();
+    enqueue(entry, entry.begin(), place);
   }
   if (submitter.paused_) wake(submitter);
   return lastId_;
 }
 
-void Scheduler::admit(JobId id) {
-  const Lock lock(mutex_);
-  Entry* const entry = find(id);
-  if (entry == nullptr || entry->state != Entry::State::kHeld) return;
+void Scheduler::enqueue(Entries& from, Entries::iterator entry, Place place) {
   Entries& queue = queueOf(*entry->job);
+  // Jobs that have begun stay in front: one that holds memory must not wait behind one that wants
+  // it.
+  const auto mayBePassed = [](const Entry& other) {
+    return other.memoryHeld == 0 && !other.isUrgent;
+  };
   entry->state = Entry::State::kWaiting;
-  queue.splice(queue.end(), held_, index_.at(id));
+  entry->isUrgent = place == Place::kNow;
+  queue.splice(
+      place == Place::kLast ? queue.end() : std::find_if(queue.begin(), queue.end(), mayBePassed),
+      from, entry);
   ++waitingJobs_;
   jobsQueued_.notify_one();
+}
+
+void Scheduler::admit(JobId id, Place place) {
+  const Lock lock(mutex_);
+  const Entry* const entry = find(id);
+  if (entry != nullptr && entry->state == Entry::State::kHeld) enqueue(held_, index_.at(id), place);
 }
 
 bool Scheduler::holdBack(JobId id) {
   const Lock lock(mutex_);
   Entry* const entry = find(id);
+  if (entry != nullptr && entry->state == Entry::State::kHeld) return true;
   if (entry == nullptr || entry->state != Entry::State::kWaiting || entry->secondsToStart >= 0)
     return false;
   entry->state = Entry::State::kHeld;
@@ -110,14 +116,10 @@ bool Scheduler::holdBack(JobId id) {
   return true;
 }
 
-Scheduler::Kind Scheduler::kindOf(JobId id) {
+Scheduler::Kind Scheduler::kindOf(const Job& job) {
   const Lock lock(mutex_);
-  const Entry* const entry = find(id);
-  if (entry == nullptr) return {0, 0};
-  const size_t number = queueNumberOf(*entry->job);
-  const uint64_t fitting = limits_.memory / std::max<uint64_t>(1, entry->job->memoryBytes());
-  const uint64_t lanes = limits_.threads * queues_[number].lanes();
-  return {number, static_cast<size_t>(std::max<uint64_t>(1, std::min(fitting, lanes)))};
+  const size_t number = queueNumberOf(job);
+  return {number, limits_.threads * queues_[number].lanes()};
 }
 
 // A padding job may end, or be cancelled, before its inner jobs have. Their results are still
@@ -208,42 +210,54 @@ void Scheduler::wake(Submitter& submitter) {
 }
 
 void Scheduler::noteOtherSchedulers() {
-  if (exchangeThreads_ != nullptr) otherThreads_ = exchangeThreads_(runners_);
+  if (exchangeThreads_ != nullptr) otherThreads_ = exchangeThreads_(pooledRunners_);
 }
 
 // Other copies of the addon borrow from the same pool, and all together must leave it a thread.
-// Each may always have one, and hands that back at short intervals if it is the pool's last.
-size_t Scheduler::threadLimit() const {
-  if (otherThreads_ == 0 || otherThreads_ == kUnknownThreads) return limits_.threads;
-  const size_t left = limits_.pool - std::min(limits_.pool, otherThreads_ + 1);
-  return std::max<size_t>(1, std::min(left, limits_.threads));
+size_t Scheduler::poolShare() const {
+  if (otherThreads_ == kUnknownThreads) return 0;
+  return limits_.pool - std::min(limits_.pool, otherThreads_ + 1);
 }
 
-bool Scheduler::needsRunner() const {
-  if (runners_ >= threadLimit()) return false;
+Scheduler::Thread Scheduler::wantedRunner() const {
+  if (runners_ >= limits_.threads) return Thread::kNone;
   size_t wanted = waitingJobs_ + runningJobs_;
   for (const Runner* runner : arrived_) wanted += runner->offer ? runner->offer->mostHelpers() : 0;
-  return wanted > runners_;
+  if (wanted <= runners_) return Thread::kNone;
+  if (pooledRunners_ < poolShare()) return Thread::kPooled;
+  if (Clock::now() >= noOwnThreadsUntil_) return Thread::kOwn;
+  // The pool's last thread is then borrowed, and handed back at short intervals.
+  return runners_ == 0 ? Thread::kPooled : Thread::kNone;
 }
 
 // Only a submitter's own thread can start a runner, and it may be blocked, so all of them are
 // asked.
 void Scheduler::dispatch() {
-  if (!needsRunner()) return;
+  if (wantedRunner() == Thread::kNone) return;
   for (Submitter* submitter : submitters_) wake(*submitter);
 }
 
-bool Scheduler::reserveRunner(Submitter& submitter) {
+Scheduler::Thread Scheduler::reserveRunner(Submitter& submitter) {
   const Lock lock(mutex_);
-  if (submitter.entries_ == 0 || submitter.paused_ || !needsRunner()) return false;
+  const Thread thread =
+      submitter.entries_ == 0 || submitter.paused_ ? Thread::kNone : wantedRunner();
+  if (thread == Thread::kNone) return thread;
   arrived_.reserve(runners_ + 1);
   ++runners_;
-  return true;
+  if (thread == Thread::kPooled) ++pooledRunners_;
+  return thread;
 }
 
-void Scheduler::cancelRunner() {
-  const Lock lock(mutex_);
+void Scheduler::leave(Thread thread) {
   --runners_;
+  if (thread == Thread::kPooled) --pooledRunners_;
+}
+
+void Scheduler::cancelRunner(Thread thread) {
+  constexpr std::chrono::seconds kRetryOwnThreadsAfter(1);
+  const Lock lock(mutex_);
+  leave(thread);
+  if (thread == Thread::kOwn) noOwnThreadsUntil_ = Clock::now() + kRetryOwnThreadsAfter;
   dispatch();
 }
 

@@ -1,4 +1,5 @@
-// The queues of the whole process, served by runners on threads that the submitters lend.
+// The queues of the whole process, served by runners on threads that the submitters provide: from
+// a pool, as long as that leaves it one, and beyond those, threads made for the purpose.
 //
 // A runner holds several jobs of one kind in its lanes, and advances them all by one short slice
 // with the lock released. Everything else happens between slices, under the lock: taking jobs,
@@ -49,6 +50,8 @@ struct Entry {
   float secondsToEnd = 0;
   float progress = 0;
   State state = State::kWaiting;
+  // It does not wait for a lane: a runner takes it beside those that it has.
+  bool isUrgent = false;
 };
 
 // A thread that submits jobs and collects their results. Call Scheduler::close() before it dies.
@@ -77,19 +80,19 @@ class Scheduler {
   struct Limits {
     size_t threads = 1;
     size_t queue = 1000000;
-    // For a pool with no thread to spare: runners hand theirs back at short intervals.
-    bool yieldsThreads = false;
     // The bytes that running jobs may hold together. A job that needs more runs alone.
     uint64_t memory = UINT64_MAX;
-    // The size of the pool that runners borrow their threads from.
+    // How many threads the pool that runners borrow from is sure to have.
     size_t pool = SIZE_MAX;
   };
   // Where a new job goes. lib/backend/queue decides, by the same rules for both back ends.
-  enum class Place : uint8_t { kLast, kFirst, kHeld };
-  // Jobs of one kind share a queue. `capacity` of them can run at once.
+  enum class Place : uint8_t { kLast, kFirst, kHeld, kNow };
+  // Where a runner's thread comes from.
+  enum class Thread : uint8_t { kNone, kPooled, kOwn };
+  // Jobs of one kind share a queue.
   struct Kind {
     size_t number;
-    size_t capacity;
+    size_t lanes;  // on all threads together
   };
   // Tells other schedulers in the process how many pool threads this one has, and gives how many
   // they have together: kUnknownThreads if one does not tell.
@@ -117,23 +120,26 @@ class Scheduler {
   // submitter that has not ended, the new one is its inner job, and does not queue.
   JobId submit(Submitter& submitter, std::unique_ptr<Job> job, JobId padding = 0,
                Place place = Place::kLast);
-  // Moves a held job to the end of its queue.
-  void admit(JobId id);
+  // Moves a held job to its queue.
+  void admit(JobId id, Place place = Place::kLast);
   // Holds back a job that has not begun. False if it has.
   bool holdBack(JobId id);
-  // Of a job that is held, waiting or running. Else its capacity is 0.
-  Kind kindOf(JobId id);
+  Kind kindOf(const Job& job);
+  // For a job that the caller runs itself: lets it use what is free of the budget, as a lone one
+  // may.
+  void widen(Job& job);
   // Cancels a job. Nothing more is reported of it.
   void release(Submitter& submitter, JobId id);
   double progress(JobId id);
   // The jobs that have ended.
   Entries collect(Submitter& submitter);
 
-  // If true, the submitter must have some thread call run(), or else call cancelRunner().
-  bool reserveRunner(Submitter& submitter);
-  void cancelRunner();
+  // Unless it gives kNone, the submitter must have such a thread call run(), or else call
+  // cancelRunner(). After an own thread could not be made, the pool serves alone for a while.
+  Thread reserveRunner(Submitter& submitter);
+  void cancelRunner(Thread thread);
   // Serves every submitter's jobs, until there are none, or `owner` no longer needs to.
-  void run(Submitter& owner);
+  void run(Submitter& owner, Thread thread);
 
   // Sends the submitter's runners home until its next collect().
   void pause(Submitter& submitter);
@@ -150,10 +156,11 @@ class Scheduler {
   };
   // What a runner holds, by the index of the queue that it came from.
   struct Runner {
-    std::deque<Entries> lanes;
+    Thread thread;
+    std::deque<Entries> lanes = {};
     size_t load = 0;
     // Of its job, if it holds only one. With more, it would rather hand one over.
-    std::shared_ptr<SharedWork> offer;
+    std::shared_ptr<SharedWork> offer = nullptr;
     size_t held(size_t queue) const { return queue < lanes.size() ? lanes[queue].size() : 0; }
   };
 
@@ -165,9 +172,12 @@ class Scheduler {
   void forget(Entries::iterator entry);
   void releaseEntry(Entries::iterator entry);
   void queueInnerJobs(Entry& padding);
-  bool needsRunner() const;
+  void enqueue(Entries& from, Entries::iterator entry, Place place);
+  Thread wantedRunner() const;
+  void leave(Thread thread);
   void dispatch();
 
+  uint64_t spareMemory() const;
   bool grantMemory(Entry& entry);
   void returnMemory(Entry& entry);
   void discard(Entries& from, Entries::iterator entry);
@@ -175,9 +185,10 @@ class Scheduler {
   void wipeDiscarded();
 
   void noteOtherSchedulers();
-  size_t threadLimit() const;
+  size_t poolShare() const;
 
-  bool mustRetire(const Submitter& owner, Clock::duration age) const;
+  bool mustRetire(const Runner& runner, const Submitter& owner, Clock::duration age) const;
+  bool isTurnOf(const Runner& runner, size_t queue) const;
   void fill(Runner& runner, size_t queue);
   void handOver(Runner& runner, size_t queue);
   void requeue(Runner& runner, size_t queue);
@@ -201,6 +212,8 @@ class Scheduler {
   size_t waitingJobs_ = 0;
   size_t runningJobs_ = 0;
   size_t runners_ = 0;  // reserved, whether or not they have a thread yet
+  size_t pooledRunners_ = 0;
+  Clock::time_point noOwnThreadsUntil_;
   std::vector<Runner*> arrived_;
 
   uint64_t memoryInUse_ = 0;

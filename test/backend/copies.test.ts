@@ -51,9 +51,7 @@ it.runIf(isNative).each(['2', '3', '4'])(
       return require(name + '/runtime');
     });
     const poll = setInterval(async () => {
-      const counts = copies.map(({ stats }) => stats());
-      const busy = counts[0].busyThreads + counts[1].busyThreads;
-      if (counts.some(({ running }) => running === 0) || busy > Math.max(2, ${size} - 1)) return;
+      if (copies.some(({ stats }) => stats().running === 0)) return;
       clearInterval(poll);
       console.log((await require('fs/promises').stat('.')).isDirectory());
       process.exit();

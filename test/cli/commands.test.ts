@@ -111,16 +111,9 @@ it.runIf(isNative)('examines the installation', () => {
   const doctor = JSON.parse(
     saltern(['doctor', '--json'], { env: { UV_THREADPOOL_SIZE: '1' } }).stdout,
   );
-  expect([
-    existsSync(doctor.binary),
-    doctor.maxThreads,
-    doctor.advisedPoolSize > doctor.cores,
-  ]).toEqual([true, 1, true]);
+  expect([existsSync(doctor.binary), doctor.maxThreads]).toEqual([true, doctor.cores]);
   const { measured, usable } = doctor.kernels.bcrypt;
   expect(measured.portable.filter((time) => time > 0)).toHaveLength(usable.portable);
-  expect(saltern(['doctor'], { env: { UV_THREADPOOL_SIZE: '1' } }).stdout).toContain(
-    `UV_THREADPOOL_SIZE=${doctor.advisedPoolSize}`,
-  );
 });
 
 const options = JSON.stringify({

@@ -155,3 +155,20 @@ it("keeps its key out of Buffer's shared pool", async () => {
   expect(fill.mock.calls.map(([bytes]) => bytes.buffer.byteLength)).toEqual([32]);
   fill.mockRestore();
 });
+
+it('tells lone surrogates apart, and is not held up by an upgrade that never ends', async () => {
+  const target = { scheme: 'bcrypt', cost: 5 };
+  const user = { password: (await import('bcryptjs')).hashSync('a\ud800', 4) };
+  const auth = new Authenticator({
+    policy: new PasswordPolicy({ target }),
+    findUser: () => user,
+    onUpgrade: () => new Promise(() => {}),
+    remember: {},
+  });
+  const both = [auth.login('ada', 'a\ud800'), auth.login('ada', 'a\ud800')];
+  expect(await Promise.race(both)).toBe(user);
+  expect([await auth.login('ada', 'a\ud800'), await auth.login('ada', 'a\udc00')]).toEqual([
+    user,
+    null,
+  ]);
+});

@@ -153,7 +153,7 @@ describe('a failed upgrade', () => {
     );
     await until(() => stats().running === capacity);
     configure({ maxQueue: 1 });
-    const result = await make({ onUpgradeError: () => {} }).verifyAndUpgrade('pw', MD5);
+    const result = await dear.extend({ onUpgradeError: () => {} }).verifyAndUpgrade('pw', MD5);
     controller.abort();
     await Promise.all(busy);
     configure(defaults);

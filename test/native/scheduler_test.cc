@@ -15,13 +15,16 @@ namespace {
 using namespace saltern;
 
 constexpr unsigned kKinds = 60;
-constexpr unsigned kSharedKinds = 4;
-constexpr size_t kMostThreads = 3;
+constexpr unsigned kSharedKinds = 6;
+constexpr size_t kMostThreads = 64;
+constexpr size_t kThreadsOfLoneJob = 3;
 std::vector<SecretBytes> expected;
 std::atomic<int> verified{0};
 
-// Large enough to have a shared.
+// Large enough for idle threads to help with.
 std::unique_ptr<Job> sharedJob(unsigned n) {
+  if (n < 2) return scrypt::makeJob({{1}, SecretBytes(8), 10, 8, 3 + 4 * n, 16});
+  n -= 2;
   const auto type = static_cast<argon2::Type>(n % 3);
   return argon2::makeJob({{1}, SecretBytes(8), {}, {}, type, 19, 2200 + 700 * n, 2, 2 + n, 16});
 }
@@ -55,7 +58,22 @@ class TestSubmitter final : public Submitter {
  public:
   TestSubmitter(Scheduler& scheduler, unsigned seed) : scheduler_(scheduler), random_(seed) {}
 
+  // More endless jobs than threads. Gives how many threads were then at work.
+  size_t liveCrowded() {
+    for (size_t i = 0; i < 2 * kMostThreads; ++i) {
+      scheduler_.submit(
+          *this,
+          blowfish::makeJob({{1}, SecretBytes(16), UINT32_MAX, blowfish::Output::kBcrypt, false}));
+      startRunners();
+    }
+    std::this_thread::sleep_for(std::chrono::milliseconds(300));
+    const size_t threads = scheduler_.stats().busyThreads;
+    leave();
+    return threads;
+  }
+
   void live(bool waitForResults) {
+    mayFail_ = true;
     for (int step = 0; step < 150; ++step) {
       act();
       if (random_() % 8 == 0) answer();
@@ -70,7 +88,7 @@ class TestSubmitter final : public Submitter {
     size_t mostThreads = 0;
     // On a busy machine, a short look may miss the helpers, so first some jobs are watched to the
     // end.
-    for (unsigned tries = 0; tries < 200 && mostThreads < kMostThreads; ++tries) {
+    for (unsigned tries = 0; tries < 200 && mostThreads < kThreadsOfLoneJob; ++tries) {
       submit(kKinds + kSharedKinds - 1, 0);
       while (!open_.empty()) {
         std::this_thread::sleep_for(std::chrono::microseconds(300));
@@ -100,12 +118,11 @@ class TestSubmitter final : public Submitter {
   }
 
   void submit(unsigned kind, JobId padding) {
-    const auto place = static_cast<Scheduler::Place>(random_() % 3);
+    const auto place = static_cast<Scheduler::Place>(random_() % 4);
     const JobId id = scheduler_.submit(*this, jobNumber(kind), padding, place);
     if (id == 0) return;
     if (random_() % 4 == 0) scheduler_.holdBack(id);
-    scheduler_.kindOf(id);
-    scheduler_.admit(id);
+    scheduler_.admit(id, random_() % 4 == 0 ? Scheduler::Place::kNow : Scheduler::Place::kLast);
     open_[id] = kind;
     startRunners();
   }
@@ -123,8 +140,13 @@ class TestSubmitter final : public Submitter {
   }
 
   void startRunners() {
-    while (scheduler_.reserveRunner(*this))
-      runners_.emplace_back([this] { scheduler_.run(*this); });
+    using Thread = Scheduler::Thread;
+    for (Thread thread{}; (thread = scheduler_.reserveRunner(*this)) != Thread::kNone;) {
+      // As if the system had no thread to give.
+      if (thread == Thread::kOwn && mayFail_ && random_() % 400 == 0)
+        return scheduler_.cancelRunner(thread);
+      runners_.emplace_back([this, thread] { scheduler_.run(*this, thread); });
+    }
     check(scheduler_.stats().busyThreads <= kMostThreads, "the thread limit holds");
   }
 
@@ -140,8 +162,8 @@ class TestSubmitter final : public Submitter {
     if (choice < 12) {
       releaseOldest();
     } else if (choice < 15) {
-      scheduler_.configure({1 + random_() % kMostThreads, 20 + random_() % 100, random_() % 2 == 0,
-                            1 + random_() % (4 << 20)});
+      scheduler_.configure({1 + random_() % kMostThreads, 20 + random_() % 100,
+                            1 + random_() % (4 << 20), 1 + random_() % 5});
     } else if (choice < 16) {
       scheduler_.pause(*this);
     } else {
@@ -182,6 +204,7 @@ class TestSubmitter final : public Submitter {
   std::mutex mutex_;
   std::condition_variable notifier_;
   bool rung_ = false;
+  bool mayFail_ = false;
 };
 
 }  // namespace
@@ -200,6 +223,9 @@ int main() {
   for (Engine* engine : allEngines()) engine->force("", 1);
 
   Scheduler scheduler;
+  scheduler.configure({kMostThreads, 999, 1 << 30, 4});
+  check(TestSubmitter(scheduler, 1).liveCrowded() == kMostThreads,
+        "a small pool holds no thread back");
   std::vector<std::thread> threads;
   for (unsigned t = 0; t < 4; ++t) {
     threads.emplace_back([&scheduler, t] {
@@ -208,8 +234,9 @@ int main() {
     });
   }
   for (std::thread& thread : threads) thread.join();
-  scheduler.configure({kMostThreads, 9, false, 1 << 30});
-  check(TestSubmitter(scheduler, 1).liveAlone() == kMostThreads, "a lone job gets every thread");
+  scheduler.configure({kThreadsOfLoneJob, 9, 1 << 30});
+  check(TestSubmitter(scheduler, 1).liveAlone() == kThreadsOfLoneJob,
+        "a lone job gets every thread");
 
   // A cancelled job's memory is wiped by a thread of its own.
   for (int tries = 0; tries < 10000 && scheduler.stats().memoryInUse > 0; ++tries)

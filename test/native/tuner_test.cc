@@ -38,6 +38,21 @@ void checkLanes() {
   check(tuner.plan().lanes == 5, "the cheapest count of lanes is chosen, and not the most");
 }
 
+// On a core to itself, six lanes are the cheapest. Beside a busy sibling, three come within 5%.
+void checkContention() {
+  const std::vector<double> quiet = {13, 13.4, 14.5, 17.4, 19.4, 21};
+  const std::vector<double> shared = {16, 20, 27.5, 36, 44.5, 53};
+  Tuner tuner;
+  for (uint8_t size = 1; size <= 6; ++size) tuner.add({0, size});
+  const auto record = [&tuner](const std::vector<double>& times, size_t sweeps) {
+    for (size_t i = 0; i < sweeps * times.size(); ++i) tuner.record(times[i % times.size()]);
+  };
+  record(quiet, Tuner::kSamples);
+  check(tuner.plan().lanes == 6, "lanes that gain over 5% are taken");
+  record(shared, Tuner::kSamples - 2);
+  check(tuner.plan().lanes == 3, "a few quiet moments do not hide a busy sibling");
+}
+
 void checkFetching() {
   for (const double fetching : {0, 5}) {
     Tuner tuner(fetching);
@@ -70,6 +85,7 @@ void checkGuests() {
 int main() {
   checkKernels();
   checkLanes();
+  checkContention();
   checkFetching();
   checkGuests();
   std::puts("ok");

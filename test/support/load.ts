@@ -1,18 +1,28 @@
+import { onTestFinished } from 'vitest';
+import { paddingRequest } from '../../lib/algorithms/padding';
 import { backend } from '../../lib/backend';
-import { hash } from '../../lib/drop-ins/node-rs';
+import { runAsync } from '../../lib/backend/task';
 import { configure, stats } from '../../lib/runtime';
 import { until } from './helpers';
 
+const jobAt = (cost) => paddingRequest({ scheme: 'bcrypt', cost }, 1, 0);
+
 /**
- * Leaves bcrypt one lane on one thread, and blocks it with a job that would run for days. So the order
- * in which other jobs end is the order in which they were admitted. Gives the function that frees it.
+ * Leaves bcrypt one lane on one thread, and blocks it for jobs of about this cost, with an inner job that
+ * would run for days. So the order in which those end is the order in which they were admitted. Gives the
+ * function that frees it.
  */
-export async function fillLanes() {
+export async function fillLanes(cost: number, client = undefined) {
   await until(() => stats().running + stats().queued === 0);
   configure({ maxThreads: 1, maxCost: 31 });
   backend.forceKernel('bcrypt', 'portable', 1);
   const controller = new AbortController();
-  hash('x', { cost: 31, signal: controller.signal }).catch(() => {});
+  onTestFinished(() => controller.abort());
+  function* block() {
+    yield { kind: 'start-padding', request: jobAt(cost) };
+    yield jobAt(31);
+  }
+  runAsync(block(), { signal: controller.signal, client }).catch(() => {});
   await until(() => stats().running === 1);
   return () => controller.abort();
 }

@@ -2,13 +2,13 @@
 import type { Backend, Counts, QueueControl } from '../interface';
 
 /** Changes whenever the addon's functions do. native/addon.cc has the same number. */
-export const PROTOCOL = 3;
+export const PROTOCOL = 4;
 
 export interface Addon
   extends Omit<Backend, 'name' | 'configure' | 'stats' | 'kernels' | 'queue'>,
     QueueControl {
   protocol: number;
-  configure(threads: number, queue: number, yields: boolean, memory: number, pool: number): void;
+  configure(threads: number, queue: number, memory: number, pool: number): void;
   /** The paths of the copies of the addon that the process loaded before this one. */
   earlierCopies(): string[];
   stats(): Counts & { configured: boolean };

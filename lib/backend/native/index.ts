@@ -1,10 +1,11 @@
 // The addon as a back end. Its scheduler and its limits hold for every thread of the process.
 import { type ErrorCode, messageOf, SalternError } from '../../core/errors';
+import { limits } from '../../core/limits';
 import { idleTimer } from '../idle';
-import type { Backend, Done, PoolSettings } from '../interface';
+import { type Backend, type Done, defaultLimits, type PoolSettings } from '../interface';
 import { parseKernels } from '../kernels';
 import { cores, memory, poolSize } from '../machine';
-import { isMemoryHard } from '../requests';
+import { isMemoryHard, type Request } from '../requests';
 import type { Addon } from './addon';
 
 function classed<Arguments extends unknown[], Result>(
@@ -24,12 +25,20 @@ function classed<Arguments extends unknown[], Result>(
 
 function configureAddon(addon: Addon, { maxThreads, maxQueue, memoryBudget }: PoolSettings): void {
   const now = addon.stats();
-  const pool = poolSize();
-  const wanted = maxThreads ?? (now.configured ? now.maxThreads : cores);
-  const threads = Math.max(1, Math.min(wanted, cores, pool.asked - 1));
-  const budget = memoryBudget ?? (now.configured ? now.memoryBudget : memory.budget);
-  addon.configure(threads, maxQueue ?? now.maxQueue, threads >= pool.certain, budget, pool.certain);
+  const before = now.configured ? now : { maxThreads: cores, ...defaultLimits(memory.budget) };
+  addon.configure(
+    Math.min(maxThreads ?? before.maxThreads, cores),
+    maxQueue ?? before.maxQueue,
+    memoryBudget ?? before.memoryBudget,
+    poolSize(),
+  );
   addon.limitMemory(memory.ceiling);
+}
+
+/** A lone scrypt job may take the memory for several of its blocks, but no more than one job may have. */
+function bounded(request: Request): Request {
+  if (request.kind !== 'scrypt') return request;
+  return { ...request, mostMemory: Math.min(request.mostMemory ?? Infinity, limits.maxMemory) };
 }
 
 export function nativeBackend(addon: Addon): Backend {
@@ -58,21 +67,33 @@ export function nativeBackend(addon: Addon): Backend {
       if (!isMemoryHard(request)) return addon.runSync(request, lentSeconds);
       open();
       try {
-        return addon.runSync(request, lentSeconds);
+        return addon.runSync(bounded(request), lentSeconds);
       } finally {
         trimLater();
       }
     }),
     submit: classed((request, done, padding, place) => {
       open();
-      return addon.submit(request, isMemoryHard(request) ? trimming(done) : done, padding, place);
+      return addon.submit(
+        bounded(request),
+        isMemoryHard(request) ? trimming(done) : done,
+        padding,
+        place,
+      );
     }),
     release(id) {
       addon.release(id);
       trimLater();
     },
     progress: addon.progress,
-    queue: { admit: addon.admit, holdBack: addon.holdBack, kindOf: addon.kindOf },
+    queue: {
+      admit: addon.admit,
+      holdBack: addon.holdBack,
+      kindOf: classed((request) => {
+        open();
+        return addon.kindOf(request);
+      }),
+    },
     memoryOf: classed(addon.memoryOf),
     configure: (settings) => configureAddon(addon, settings),
     stats() {

@@ -1,100 +1,138 @@
-// The order in which waiting jobs are served: each client's in order, and the clients by turns.
+// Whose turn it is: start-time fair queueing (Goyal, Vin and Cheng, 1996), by the work that each client
+// has been given. The client that has had the least goes next. One that comes anew starts level with
+// those that are being served, so that being away saves nothing up.
 import { type Link, List } from '../list';
+import type { Heap, Ranked } from './heap';
 
-/** One client's waiting jobs. A client with none has no line, so memory follows the jobs. */
-interface Line<T> {
-  client: string;
-  jobs: List<T>;
-  /** The one of the three lists of lines that it is in. */
-  list: List<Line<T>>;
-  link?: Link<Line<T>>;
+export interface Client<T> {
+  readonly name: string;
+  /** The milliseconds of the whole machine that it has been given, on the scale of `Clients.level`. */
+  served: number;
+  /** Its calls, waiting or not; and those that wait. */
+  calls: number;
+  waiting: number;
+  readonly lines: Line<T>[];
+  /** While it has no calls, and is remembered only for what it has had. */
+  absence?: Link<Client<T>> | undefined;
 }
 
-export interface Position<T> {
-  line: Line<T>;
-  link: Link<T>;
+/** One client's waiting calls of one kind, oldest first. */
+export interface Line<T> extends Ranked {
+  readonly client: Client<T>;
+  readonly heap: Heap<Line<T>>;
+  readonly calls: List<T>;
+  /** The sum of their work. */
+  units: number;
+  /** How far ahead of its turn the first may go. */
+  credit: number;
 }
 
-/** So that a stream of new clients cannot keep the others waiting for ever. */
-const MOST_NEW_IN_A_ROW = 32;
+const MOST_REMEMBERED = 50_000;
 
-export class ClientLines<T> {
-  size = 0;
-  readonly #lines = new Map<string, Line<T>>();
-  // A line is served from the first of these lists that has one. It begins in #idle if its client has
-  // no job running either, and else in #active. After its first turn, it goes round in #rotation.
-  readonly #idle = new List<Line<T>>();
-  readonly #active = new List<Line<T>>();
-  readonly #rotation = new List<Line<T>>();
-  #newInARow = 0;
-  /** The lines of each length from 2 on, which is how the longest is found at once. */
-  readonly #byLength = new Map<number, Set<Line<T>>>();
-  #longest = 0;
+export class Clients<T> {
+  /** What the clients that are being served have had. */
+  level = 0;
+  readonly #byName = new Map<string, Client<T>>();
+  readonly #absent = new List<Client<T>>();
+  /** By their numbers of waiting calls, from 2 on, which is how the one with the most is found at once. */
+  readonly #byWaiting = new Map<number, Set<Client<T>>>();
+  #mostWaiting = 0;
+  #sequence = 0;
 
-  /** Several clients are waiting, and each has had a turn or has a job running. */
-  get isAllBacklog(): boolean {
-    return this.#idle.size === 0 && this.#lines.size > 1;
+  /** Undefined for a quiet client: one that has no calls, and has had no more than its share. */
+  find(name: string): Client<T> | undefined {
+    const client = this.#byName.get(name);
+    return client && (client.calls > 0 || client.served > this.level) ? client : undefined;
   }
 
-  countOf(client: string): number {
-    return this.#lines.get(client)?.jobs.size ?? 0;
+  /** The client with the most waiting calls, if any has several. */
+  get busiest(): Client<T> | undefined {
+    return this.#byWaiting.get(this.#mostWaiting)?.values().next().value;
   }
 
-  /** About how many jobs would be served before a new one of this client. */
-  aheadOf(client: string, isActive: boolean): number {
-    const own = this.countOf(client);
-    if (own > 0) return Math.min(this.size, (own + 1) * this.#lines.size - 1);
-    return this.#idle.size + (isActive ? this.#active.size : 0);
+  enter(name: string): Client<T> {
+    const client = this.#byName.get(name) ?? { name, served: 0, calls: 0, waiting: 0, lines: [] };
+    this.#byName.set(name, client);
+    if (client.absence) this.#absent.remove(client.absence);
+    client.absence = undefined;
+    if (client.waiting === 0) client.served = Math.max(client.served, this.level);
+    client.calls++;
+    return client;
   }
 
-  add(client: string, isActive: boolean, job: T): Position<T> {
-    let line = this.#lines.get(client);
-    if (line === undefined) {
-      line = { client, jobs: new List(), list: isActive ? this.#active : this.#idle };
-      line.link = line.list.push(line);
-      this.#lines.set(client, line);
+  leave(client: Client<T>): void {
+    if (--client.calls === 0) client.absence = this.#absent.push(client);
+    const isIdle = this.#absent.size === this.#byName.size;
+    for (let oldest = this.#absent.first; oldest; oldest = this.#absent.first) {
+      if (!isIdle && oldest.served > this.level && this.#absent.size <= MOST_REMEMBERED) return;
+      this.#absent.remove(oldest.absence as Link<Client<T>>);
+      this.#byName.delete(oldest.name);
     }
-    const link = line.jobs.push(job);
-    this.size++;
-    this.#noteLength(line, line.jobs.size - 1);
-    return { line, link };
   }
 
-  remove({ line, link }: Position<T>): void {
-    line.jobs.remove(link);
-    this.size--;
-    this.#noteLength(line, line.jobs.size + 1);
-    if (line.jobs.size > 0) return;
-    line.list.remove(line.link as Link<Line<T>>);
-    this.#lines.delete(line.client);
+  /** The client's turn has come. A stream of quiet ones raises the level too, or the others would starve. */
+  serve(client: Client<T>, ms: number, isQuiet: boolean): void {
+    if (isQuiet) this.level += ms / this.#byName.size;
+    else this.level = Math.max(this.level, client.served);
+    this.charge(client, ms);
   }
 
-  /** The job whose turn it is. The caller removes it. */
-  takeTurn(): T | undefined {
-    const fresh = this.#idle.first ?? this.#active.first;
-    const passedOver = this.#rotation.first ?? (this.#idle.first && this.#active.first);
-    const line =
-      passedOver && this.#newInARow >= MOST_NEW_IN_A_ROW ? passedOver : (fresh ?? passedOver);
-    if (line === undefined) return undefined;
-    this.#newInARow = passedOver && line !== passedOver ? this.#newInARow + 1 : 0;
-    line.list.remove(line.link as Link<Line<T>>);
-    line.list = this.#rotation;
-    line.link = this.#rotation.push(line);
-    return line.jobs.first;
+  /** A negative charge is a refund. */
+  charge(client: Client<T>, ms: number): void {
+    client.served += ms;
+    for (const line of client.lines) this.#rank(line);
   }
 
-  /** The newest job of the client with the most waiting, which would be served last; and that count. */
-  hindmost(): { job: T; count: number } | undefined {
-    const [longest] = this.#byLength.get(this.#longest) ?? [];
-    const line = longest ?? this.#rotation.last ?? this.#active.last ?? this.#idle.last;
-    return line && { job: line.jobs.last as T, count: line.jobs.size };
+  lineOf(client: Client<T> | undefined, heap: Heap<Line<T>>): Line<T> | undefined {
+    return client?.lines.find((line) => line.heap === heap);
   }
 
-  #noteLength(line: Line<T>, before: number): void {
-    const now = line.jobs.size;
-    const left = this.#byLength.get(before);
-    if (left?.delete(line) && left.size === 0) this.#byLength.delete(before);
-    if (now > 1) this.#byLength.set(now, (this.#byLength.get(now) ?? new Set()).add(line));
-    if (now > this.#longest || !this.#byLength.has(this.#longest)) this.#longest = now;
+  enqueue(
+    client: Client<T>,
+    heap: Heap<Line<T>>,
+    call: T,
+    units: number,
+    credit: number,
+  ): [Line<T>, Link<T>] {
+    let line = this.lineOf(client, heap);
+    if (line === undefined) {
+      const order = { rank: client.served - credit, sequence: this.#sequence++, index: 0 };
+      line = { client, heap, calls: new List(), units: 0, credit, ...order };
+      client.lines.push(line);
+      heap.push(line);
+    }
+    line.units += units;
+    this.#countWaiting(client, 1);
+    return [line, line.calls.push(call)];
+  }
+
+  dequeue(line: Line<T>, link: Link<T>, units: number): void {
+    const { client } = line;
+    const wasFirst = link.before === undefined;
+    line.calls.remove(link);
+    line.units -= units;
+    this.#countWaiting(client, -1);
+    if (line.calls.size === 0) {
+      line.heap.remove(line);
+      client.lines.splice(client.lines.indexOf(line), 1);
+    } else if (wasFirst) {
+      line.credit = 0;
+      line.sequence = this.#sequence++;
+      this.#rank(line);
+    }
+  }
+
+  #rank(line: Line<T>): void {
+    line.rank = line.client.served - line.credit;
+    line.heap.reorder(line);
+  }
+
+  #countWaiting(client: Client<T>, change: 1 | -1): void {
+    const before = this.#byWaiting.get(client.waiting);
+    if (before?.delete(client) && before.size === 0) this.#byWaiting.delete(client.waiting);
+    client.waiting += change;
+    const now = client.waiting;
+    if (now > 1) this.#byWaiting.set(now, (this.#byWaiting.get(now) ?? new Set()).add(client));
+    if (now > this.#mostWaiting || !this.#byWaiting.has(this.#mostWaiting)) this.#mostWaiting = now;
   }
 }

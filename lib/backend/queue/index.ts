@@ -2,86 +2,105 @@
 //
 // While no call names a client and maxWaitMs is off, jobs go straight to the back end, which serves them
 // in order without help from the event loop. Otherwise ./rules decides who goes first and who is refused.
-import { SalternError } from '../../core/errors';
-import { type Backend, type Done, Place } from '../interface';
+import type { SalternError } from '../../core/errors';
+import { type Backend, Place } from '../interface';
 import type { Request } from '../requests';
+import { type Clock, type Job, type Operation, realClock } from './operation';
+import { fullError } from './refusal';
 import { Rules } from './rules';
-
-export interface Queued {
-  id: number;
-  readonly client: string | undefined;
-  /** Its call has had a turn already, and does not wait again. */
-  readonly isFollowUp: boolean;
-  /** The job has lost its place. It must be cancelled, and remove() called, before this returns. */
-  refuse(error: SalternError): void;
-}
-
-const DEFAULT_RETRY_MS = 1000;
+import { mayFollow } from './work';
 
 export class FairQueue {
   maxWaitMs = Number.POSITIVE_INFINITY;
+  /** The calls that have been refused. Those who pass the error on count them. */
   shed = 0;
   readonly #backend: Backend;
-  /** Jobs that went straight to the back end. There are none while the rules have any. */
-  readonly #direct = new Set<Queued>();
-  #rules: Rules | undefined;
+  /** Undefined on the edge, where jobs of different requests share no queue. */
+  readonly #rules: Rules | undefined;
+  /** The calls whose jobs went straight to the back end. There are none while the rules have any. */
+  readonly #direct = new Map<Operation, Job>();
+  /** The first job of the latest login. */
+  #usualLogin: Request | undefined;
 
-  constructor(backend: Backend) {
+  constructor(backend: Backend, clock: Clock = realClock) {
     this.#backend = backend;
+    this.#rules = backend.queue && new Rules(backend, backend.queue, clock);
   }
 
   /** Call it after any change to the back end's settings too. */
   configure(maxWaitMs = this.maxWaitMs): void {
     this.maxWaitMs = maxWaitMs;
-    this.#rules?.review();
+    if (this.#rules) this.#rules.maxWaitMs = maxWaitMs;
+    this.#rulesFor(undefined)?.review();
   }
 
-  /** Gives the job its id, or throws ERR_SALTERN_QUEUE_FULL. */
-  submit(job: Queued, request: Request, done: Done): void {
-    const rules = this.#rulesFor(job);
-    const place = job.isFollowUp ? Place.first : rules ? Place.held : Place.last;
-    job.id = this.#backend.submit(request, done, undefined, place);
-    if (job.id === 0 && rules?.makeRoomFor(job))
-      job.id = this.#backend.submit(request, done, undefined, place);
-    if (job.id === 0) throw this.fullError();
-    if (rules) rules.add(job);
-    else if (this.#backend.queue) this.#direct.add(job);
-  }
-
-  /** The job has been cancelled, or has ended after this much work. */
-  remove(job: Queued, workMs?: number): void {
-    if (!this.#direct.delete(job)) this.#rules?.remove(job, workMs);
-  }
-
-  fullError(): SalternError {
-    const { maxQueue, waitMs } = this.#backend.stats();
-    return this.#refusal(
-      `is full (maxQueue is ${maxQueue})`,
-      this.#rules?.longestWaitMs() || waitMs,
-    );
-  }
-
-  lateError(waitMs: number): SalternError {
-    return this.#refusal(`is too long (maxWaitMs is ${this.maxWaitMs})`, waitMs);
-  }
-
-  /** Undefined if the job can go straight to the back end. */
-  #rulesFor({ client }: Queued): Rules | undefined {
-    const applies = client !== undefined || Number.isFinite(this.maxWaitMs) || this.#rules?.hasJobs;
-    if (!applies || this.#backend.queue === undefined) return undefined;
-    this.#rules ??= new Rules(this, this.#backend);
-    if (this.#direct.size > 0) {
-      const earlier = [...this.#direct];
-      this.#direct.clear();
-      this.#rules.takeOver(earlier);
+  /** Gives the job its id, or throws ERR_SALTERN_QUEUE_FULL. The call's last job must be over. */
+  submit(operation: Operation, job: Job): void {
+    const last = this.#direct.get(operation);
+    this.#direct.delete(operation);
+    const rules = this.#rulesFor(operation.client);
+    if (rules) {
+      rules.submit(operation, job);
+      return;
     }
-    return this.#rules;
+    const place = last && mayFollow(last.request, job.request) ? Place.first : Place.last;
+    job.id = this.#backend.submit(job.request, job.done, undefined, place);
+    if (job.id === 0) {
+      const { maxQueue, waitMs } = this.#backend.stats();
+      throw fullError(maxQueue, waitMs);
+    }
+    // On the edge a request may vanish without leaving, and its call must not be kept.
+    if (this.#rules) this.#direct.set(operation, job);
   }
 
-  #refusal(cause: string, waitMs: number): SalternError {
-    this.shed++;
-    const error = new SalternError('ERR_SALTERN_QUEUE_FULL', `the hashing queue ${cause}`);
-    error.retryAfterMs = Math.ceil(waitMs) || DEFAULT_RETRY_MS;
-    return error;
+  /** The job runs in the lane of the call's padding job, and does not queue. */
+  submitInner(operation: Operation, job: Job, padding: Job): void {
+    job.id = this.#backend.submit(job.request, job.done, padding.id, Place.first);
+    this.#rules?.noteInnerJob(operation, job.request);
+  }
+
+  /** For a job that is no inner one. The call keeps its lane until it leaves. */
+  noteEnd(operation: Operation, workMs: number): void {
+    this.#rules?.noteEnd(operation, workMs);
+  }
+
+  /** For a job that is no inner one. */
+  cancel(operation: Operation, { id }: Job): void {
+    // A call that has had no lane yet has none to keep.
+    if (this.#direct.has(operation) && this.#backend.queue?.holdBack(id))
+      this.#direct.delete(operation);
+    this.#backend.release(id);
+    this.#rules?.noteCancelled(operation);
+  }
+
+  leave(operation: Operation): void {
+    if (!this.#direct.delete(operation)) this.#rules?.leave(operation);
+  }
+
+  /** What a login of this client would be refused with, if that can be foreseen. */
+  refusalFor(client: string | undefined, request = this.#usualLogin): SalternError | undefined {
+    this.#rulesFor(client);
+    return this.#rules?.refusalFor(client, request);
+  }
+
+  /** Lets in a login that has yet to look up its user, or throws. Call the result once it has. */
+  expect(client: string | undefined, request: Request): (() => void) | undefined {
+    this.#usualLogin = request;
+    const refusal = this.refusalFor(client, request);
+    if (refusal) throw refusal;
+    return this.#rules?.expect(client, request);
+  }
+
+  /** Undefined if a job can go straight to the back end. */
+  #rulesFor(client: string | undefined): Rules | undefined {
+    const rules = this.#rules;
+    if (client === undefined && !Number.isFinite(this.maxWaitMs) && !rules?.hasCalls)
+      return undefined;
+    if (this.#direct.size > 0) {
+      const earlier = new Map(this.#direct);
+      this.#direct.clear();
+      rules?.takeOver(earlier);
+    }
+    return rules;
   }
 }

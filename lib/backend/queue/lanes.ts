@@ -1,52 +1,40 @@
-// The jobs of one kind that the back end has been given, and when their lanes should be free again.
+// The lanes of one kind of job: the calls that have one, the calls that wait, and how long one would.
+import type { Line } from './clients';
+import { Heap } from './heap';
 
-/** The back end is given this much work beyond its lanes, so that they need not wait for the event loop. */
-const SPARE_MS = 10;
-const MOST_SPARE_JOBS = 64;
-/** The weight of the newest job in the average. */
-const SMOOTHING = 1 / 8;
-
-export interface Admitted {
-  client: string;
-  admittedAt: number;
+export interface Holder {
+  /** When its job should end. */
+  endsAt: number;
 }
 
-export class LaneUse {
-  /** How many jobs can run at once. */
-  capacity = 1;
-  /** How long a job has lately taken; undefined until one has ended. */
-  workMs: number | undefined;
-  /** Oldest first. There are few. */
-  readonly admitted = new Set<Admitted>();
+/** A long look for the first lane to be free would cost more than it tells. */
+const MOST_LOOKED_AT = 32;
 
-  /**
-   * Jobs that begin together end together, so a newcomer who finds every lane busy waits for most of a
-   * hash. While several clients have a backlog, one lane is therefore kept free. That costs little where
-   * a thread has several lanes, and is not needed where hashes are very short.
-   */
-  hasRoom(keepsLaneFree: boolean): boolean {
-    const spare = this.workMs ? Math.round((SPARE_MS * this.capacity) / this.workMs) : 0;
-    if (keepsLaneFree && this.capacity >= 4 && spare < this.capacity)
-      return this.admitted.size < this.capacity - 1;
-    return this.admitted.size < this.capacity + Math.min(spare, MOST_SPARE_JOBS);
+export class KindLanes<T extends Holder> {
+  /** How many there are on all threads together. */
+  count = 1;
+  readonly holders = new Set<T>();
+  quietHolders = 0;
+  readonly lines = new Heap<Line<T>>();
+  /** The work of the calls that wait, and of those among them whose clients are quiet. */
+  units = 0;
+  quietUnits = 0;
+
+  /** The part of the machine that this kind has. */
+  get load(): number {
+    return this.holders.size / this.count;
   }
 
-  isServing(client: string): boolean {
-    for (const job of this.admitted) if (job.client === client) return true;
-    return false;
+  get isInUse(): boolean {
+    return this.holders.size + this.lines.size > 0;
   }
 
-  learn(workMs: number): void {
-    this.workMs = (this.workMs ?? workMs) * (1 - SMOOTHING) + workMs * SMOOTHING;
-  }
-
-  /** The wait of a job with this many before it; 0 if nothing is known yet. */
-  waitBehind(jobs: number, now: number): number {
-    const { size } = this.admitted;
-    if (this.workMs === undefined || size === 0) return 0;
-    // Jobs that began together end together, so it matters which lane this one will get.
-    const roundMs = this.workMs * Math.max(1, size / this.capacity);
-    const { admittedAt } = [...this.admitted][jobs % size] as Admitted;
-    return Math.max(0, admittedAt + roundMs - now) + Math.floor(jobs / size) * roundMs;
+  firstEnd(): number {
+    let [first, looked] = [Number.POSITIVE_INFINITY, 0];
+    for (const { endsAt } of this.holders) {
+      first = Math.min(first, endsAt);
+      if (++looked === MOST_LOOKED_AT) break;
+    }
+    return first;
   }
 }

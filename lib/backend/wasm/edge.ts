@@ -6,7 +6,7 @@
 //
 // Jobs share one thing, the set of open jobs, so that their memory stays within the platform's limit.
 // No result depends on it. A job that loses its instance to another starts again from its request.
-import { type Backend, type Done, Place, type PoolSettings } from '../interface';
+import { type Backend, type Done, defaultLimits, Place, type PoolSettings } from '../interface';
 import type { Request } from '../requests';
 import { copyOf, wipeRequest } from './copies';
 import type { Instance } from './instance';
@@ -45,7 +45,7 @@ const FORGET_MS = 5000;
 
 export default function edgeBackend(module: () => WebAssembly.Module): Backend {
   const pool = new InstancePool(module);
-  const settings: Required<PoolSettings> = { maxThreads: 1, maxQueue: 1e6, memoryBudget: 2 ** 26 };
+  const settings: Required<PoolSettings> = { maxThreads: 1, ...defaultLimits(2 ** 26) };
   const ceiling = (): number => Math.max(MOST_MEMORY, settings.memoryBudget);
   const open = new Map<number, Job>();
   const running = new Set<Job>();
@@ -151,7 +151,7 @@ export default function edgeBackend(module: () => WebAssembly.Module): Backend {
       const { memory } = needsOf(pool, request, ceiling);
       sweep();
       const padding = open.get(paddingId);
-      if (!padding && place !== Place.first && open.size - running.size >= settings.maxQueue)
+      if (!padding && place === Place.last && open.size - running.size >= settings.maxQueue)
         return 0;
       const now = Date.now();
       const job: Job = {

@@ -34,9 +34,9 @@ export function wasmBackend(runtime: Runtime): Backend {
     release: (id) => open().release(id),
     progress: (id) => open().progress(id),
     queue: {
-      admit: (id) => open().admit(id),
+      admit: (id, place) => open().admit(id, place),
       holdBack: (id) => open().holdBack(id),
-      kindOf: (id) => open().kindOf(id),
+      kindOf: (request) => open().kindOf(needsOf(pool, request, ceiling)),
     },
     configure: (settings) => open().configure(settings),
     stats() {

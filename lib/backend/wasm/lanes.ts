@@ -19,6 +19,9 @@ interface Held {
   among: Held[];
 }
 
+/** kMaxLanes in native/core/jobs/tuner.h. */
+export const MOST_LANES = 16;
+
 export class Lanes {
   readonly instance: Instance;
   readonly #held = new Map<number, Held>();
@@ -63,7 +66,7 @@ export class Lanes {
     for (let left = slices; left > 0 && this.#held.size > 0 && this.#ended.length === 0; ) {
       for (const [name, group] of this.#groups) {
         if (group.length === 0) this.#groups.delete(name);
-        else this.#slice(group);
+        else this.#slice(group.slice(0, MOST_LANES));
         left--;
       }
     }

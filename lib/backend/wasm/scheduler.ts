@@ -2,12 +2,19 @@
 // this does the same mechanical part: jobs of one kind start in order, as lanes and the memory budget
 // allow, and an inner job goes wherever its padding job is. Who goes first is decided in ../queue.
 import { asBuffer } from '../../core/encodings';
-import { type Counts, type Done, Place, type PoolSettings, type QueueControl } from '../interface';
+import {
+  type Counts,
+  type Done,
+  defaultLimits,
+  type Kind,
+  Place,
+  type PoolSettings,
+} from '../interface';
 import { type Link, List } from '../list';
 import type { Request } from '../requests';
 import { copyOf, wipeRequest } from './copies';
 import type { Needs } from './instance';
-import type { Ended, Order } from './lanes';
+import { type Ended, MOST_LANES, type Order } from './lanes';
 import type { Placed, Thread, ThreadListener, Threads } from './threads';
 
 interface Ticket extends Placed {
@@ -18,6 +25,7 @@ interface Ticket extends Placed {
   submittedAt: number;
   startedAt?: number;
   failures: number;
+  isUrgent?: boolean;
   /** The inner jobs that wait with this padding job. */
   innerJobs?: Ticket[] | undefined;
   /** While it is held or waiting. */
@@ -28,12 +36,12 @@ interface Ticket extends Placed {
 /** A job is tried in another instance if its own was lost, or had no room left in one piece. */
 const MOST_FAILURES = 3;
 
-export class Scheduler implements QueueControl {
+export class Scheduler {
   readonly #threads: Threads<Ticket>;
   readonly #tickets = new Map<number, Ticket>();
   readonly #queues = new Map<string, List<Ticket>>();
   readonly #held = new List<Ticket>();
-  #maxQueue = 1e6;
+  #maxQueue: number;
   #lastId = 0;
   #queued = 0;
   #completed = 0;
@@ -46,6 +54,7 @@ export class Scheduler implements QueueControl {
         this.#dispatch();
       },
     });
+    this.#maxQueue = defaultLimits(this.#threads.memoryBudget).maxQueue;
   }
 
   configure({ maxThreads, maxQueue, memoryBudget }: PoolSettings): void {
@@ -63,7 +72,8 @@ export class Scheduler implements QueueControl {
     place: Place = Place.last,
   ): number {
     const padding = this.#tickets.get(paddingId);
-    if (!padding && place !== Place.first && this.#queued >= this.#maxQueue) return 0;
+    const mustFit = !padding && (place === Place.last || place === Place.held);
+    if (mustFit && this.#queued >= this.#maxQueue) return 0;
     const ticket: Ticket = {
       ...needs,
       id: ++this.#lastId,
@@ -81,10 +91,10 @@ export class Scheduler implements QueueControl {
     return ticket.id;
   }
 
-  admit(id: number): void {
+  admit(id: number, place: Place): void {
     const ticket = this.#tickets.get(id);
     if (ticket?.place?.list !== this.#held) return;
-    this.#enqueue(ticket, Place.last);
+    this.#enqueue(ticket, place);
     this.#dispatch();
   }
 
@@ -95,12 +105,8 @@ export class Scheduler implements QueueControl {
     return true;
   }
 
-  kindOf(id: number): { name: string; capacity: number } {
-    const ticket = this.#tickets.get(id);
-    if (ticket === undefined) return { name: '', capacity: 0 };
-    const { limit, memoryBudget } = this.#threads;
-    const capacity = Math.min(limit * ticket.lanes, Math.floor(memoryBudget / ticket.memory));
-    return { name: ticket.queue, capacity: Math.max(1, capacity) };
+  kindOf({ queue, lanes, memory }: Needs): Kind {
+    return { name: queue, lanes: this.#threads.limit * lanes, memory };
   }
 
   release(id: number): void {
@@ -144,7 +150,9 @@ export class Scheduler implements QueueControl {
   #dispatch(): void {
     for (const queue of this.#queues.values()) {
       for (let ticket = queue.first; ticket && this.#mayHoldMemory(ticket); ticket = queue.first) {
-        const thread = this.#threads.choose(ticket);
+        const thread = this.#threads.choose(
+          ticket.isUrgent ? { ...ticket, lanes: MOST_LANES } : ticket,
+        );
         if (thread === undefined) break;
         this.#dequeue(ticket);
         this.#start(ticket, thread, undefined);
@@ -160,7 +168,11 @@ export class Scheduler implements QueueControl {
     const queue = this.#queues.get(ticket.queue) ?? new List();
     this.#queues.set(ticket.queue, queue);
     const list = place === Place.held ? this.#held : queue;
-    ticket.place = { list, link: place === Place.first ? list.unshift(ticket) : list.push(ticket) };
+    ticket.isUrgent = place === Place.now;
+    ticket.place = {
+      list,
+      link: place === Place.first || ticket.isUrgent ? list.unshift(ticket) : list.push(ticket),
+    };
     ticket.isInner = false;
     this.#queued++;
   }

@@ -1,11 +1,15 @@
 // WebAssembly under Node, Bun and Deno: on worker threads where they are allowed.
+
+import crypto from 'node:crypto';
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
+import { promisify } from 'node:util';
 import type { Worker } from 'node:worker_threads';
 import { SalternError } from '../../core/errors';
 import type { Backend } from '../interface';
-import { cores, memory } from '../machine';
+import { cores, memory, poolSize } from '../machine';
 import { wasmBackend } from '.';
 import { bytesIn, copyOf } from './copies';
+import { type Host, withHostPbkdf2 } from './host-pbkdf2';
 import type { Listener, Runner } from './runner';
 import type { News } from './worker';
 
@@ -64,7 +68,14 @@ export function wasmOnNode(): Backend {
     return runnerOn(new threads.Worker(embedded.worker.join('\n'), options), listener);
   }
 
-  return wasmBackend({
+  const host: Host = {
+    derive: ({ password, salt, rounds, length, digest }) =>
+      promisify(crypto.pbkdf2)(password, salt, rounds, length, digest),
+    deriveSync: ({ password, salt, rounds, length, digest }) =>
+      crypto.pbkdf2Sync(password, salt, rounds, length, digest),
+    most: poolSize() - 1,
+  };
+  const backend = wasmBackend({
     module,
     later: (task) => void setImmediate(task),
     inBackground(task, ms) {
@@ -74,4 +85,5 @@ export function wasmOnNode(): Backend {
     memory,
     workers: { cores, start },
   });
+  return withHostPbkdf2(backend, host);
 }

@@ -2,7 +2,7 @@ import { integerOf } from '../../core/arguments';
 import { limits } from '../../core/limits';
 import type { Target } from '../../policy';
 import { calibrate as calibrateTarget, stats } from '../../runtime';
-import { burstRate, timeBurst, widenPool } from '../../tables/capacity';
+import { burstRate, timeBurst } from '../../tables/capacity';
 import { describeIdentity } from '../../tables/findings';
 import type { Command } from '../flags';
 import { aligned, count, print, printJson } from '../terminal';
@@ -29,7 +29,6 @@ export const calibrate: Command = {
   examples: ['saltern calibrate', 'saltern calibrate --scheme argon2 --target-ms 100 --json'],
   async run(_operand, flags) {
     const targetMs = integerOf(Number(flags['target-ms'] ?? 250), '--target-ms', 1, 3_600_000);
-    widenPool();
     if (flags.scheme !== undefined && flags.scheme !== 'bcrypt') {
       await calibrateOther(flags.scheme, targetMs, flags.json === true);
       return 0;

@@ -52,21 +52,12 @@ function describeCopies(copies: InstalledCopy[]): string[] {
   ];
 }
 
-function advice(pool: number, advisedPoolSize: number): string[] {
-  if (backend.name === 'wasm') {
-    return [
-      paint('yellow', 'The addon, which is faster, is not in use:'),
-      ...choice.reasons.map((reason) => `  ${inert(reason)}`),
-      ...HOW_TO_GET_THE_ADDON,
-    ];
-  }
+function advice(): string[] {
+  if (backend.name === 'native') return [];
   return [
-    pool > cores
-      ? 'UV_THREADPOOL_SIZE needs no change.'
-      : paint(
-          'yellow',
-          `Start Node with UV_THREADPOOL_SIZE=${advisedPoolSize} to hash on every core, with a thread to spare.`,
-        ),
+    paint('yellow', 'The addon, which is faster, is not in use:'),
+    ...choice.reasons.map((reason) => `  ${inert(reason)}`),
+    ...HOW_TO_GET_THE_ADDON,
   ];
 }
 
@@ -78,10 +69,8 @@ export const doctor: Command = {
     backend.measureKernels();
     const { maxThreads, memoryBudget, kernels } = stats();
     const copies = installedCopies(process.cwd());
-    const pool = poolSize().asked;
+    const pool = poolSize();
     const platform = [process.platform, process.arch, libc()].filter(Boolean).join(' ');
-    // A thread for each core and one to spare, but never fewer than libuv's own four.
-    const advisedPoolSize = Math.max(4, cores + 1);
     const failed = Object.entries(kernels).flatMap(([engine, report]) =>
       report.failed.map((kernel) => `${engine}/${kernel}`),
     );
@@ -97,7 +86,7 @@ export const doctor: Command = {
         cores: cores,
         poolSize: pool,
         maxThreads,
-        advisedPoolSize,
+        advisedPoolSize: pool, // any size will do
         memoryBudget,
         copies,
         kernels,
@@ -117,7 +106,7 @@ export const doctor: Command = {
         failed.length === 0
           ? paint('green', 'Every kernel in use passed its self-test.')
           : paint('red', `Failed the self-test: ${failed.join(', ')}. Reinstall saltern.`),
-        ...advice(pool, advisedPoolSize),
+        ...advice(),
         ...describeCopies(copies),
       );
     }

@@ -11,7 +11,7 @@ const FALLBACKS: Record<string, string[]> = {
   allow: ['disable', 'no-verify'],
 };
 
-const driver = (): typeof Pg => findDriver<typeof Pg>('pg') ?? missingDriver('pg', 'PostgreSQL');
+const pgDriver = (): typeof Pg => findDriver<typeof Pg>('pg') ?? missingDriver('pg', 'PostgreSQL');
 
 /** Not by `URL`, which refuses the socket form `postgres://user@/database`. */
 const settingsOf = (url: string): URLSearchParams =>
@@ -29,12 +29,12 @@ export function schemaOf(url: string): string | undefined {
 }
 
 export function serverOf(url: string): string {
-  const { host, port } = new (driver().Client)(withSettings(url, { sslmode: 'disable' }));
+  const { host, port } = new (pgDriver().Client)(withSettings(url, { sslmode: 'disable' }));
   return `${host}:${port}`;
 }
 
 async function connectTo(connectionString: string): Promise<Pg.Client> {
-  const client = new (driver().Client)({
+  const client = new (pgDriver().Client)({
     connectionString,
     types: AS_TEXT,
     keepAlive: true,

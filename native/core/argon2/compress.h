@@ -3,8 +3,8 @@
 // cells of different rows at first, and of different columns after a transposition.
 //
 // `Ops` is private to the including file. It has load, store, add, xor2, multiplyLow (of the low
-// halves of each word), rotateRight<Bits>, straddle (the second word of a cell, then the first of
-// another), firstWord, and transpose (of kCells values).
+// halves of each word, for two pairs of values at once), rotateRight<Bits>, straddle (the second
+// word of a cell, then the first of another), firstWord, and transpose (of kCells values).
 #pragma once
 
 #include <utility>
@@ -19,23 +19,23 @@ struct Compressor {
   static constexpr size_t kCells = Ops::kCells;
   static constexpr size_t kGroups = 8 / kCells;
 
+  // Each argument is two neighbouring values.
   template <int Bits>
-  static SALTERN_INLINE void quarter(Value& a, const Value& b, Value& d) {
-    const Value product = Ops::multiplyLow(a, b);
-    a = Ops::add(Ops::add(Ops::add(a, b), product), product);
-    d = Ops::template rotateRight<Bits>(Ops::xor2(d, a));
+  static SALTERN_INLINE void quarter(Value* a, const Value* b, Value* d) {
+    Value products[2];
+    Ops::multiplyLow(a, b, products);
+    a[0] = Ops::add(Ops::add(Ops::add(a[0], b[0]), products[0]), products[0]);
+    d[0] = Ops::template rotateRight<Bits>(Ops::xor2(d[0], a[0]));
+    a[1] = Ops::add(Ops::add(Ops::add(a[1], b[1]), products[1]), products[1]);
+    d[1] = Ops::template rotateRight<Bits>(Ops::xor2(d[1], a[1]));
   }
 
   // GB on two sets of values: cells 0, 2, 4 and 6 of `x`, and cells 1, 3, 5 and 7.
   static SALTERN_INLINE void mix(Value* x) {
-    quarter<32>(x[0], x[2], x[6]);
-    quarter<32>(x[1], x[3], x[7]);
-    quarter<24>(x[4], x[6], x[2]);
-    quarter<24>(x[5], x[7], x[3]);
-    quarter<16>(x[0], x[2], x[6]);
-    quarter<16>(x[1], x[3], x[7]);
-    quarter<63>(x[4], x[6], x[2]);
-    quarter<63>(x[5], x[7], x[3]);
+    quarter<32>(x, x + 2, x + 6);
+    quarter<24>(x + 4, x + 6, x + 2);
+    quarter<16>(x, x + 2, x + 6);
+    quarter<63>(x + 4, x + 6, x + 2);
   }
 
   static SALTERN_INLINE void permute(Value* x) {

@@ -24,7 +24,10 @@ struct Ops {
   }
   static SALTERN_INLINE Value add(Value x, Value y) { return _mm256_add_epi64(x, y); }
   static SALTERN_INLINE Value xor2(Value x, Value y) { return _mm256_xor_si256(x, y); }
-  static SALTERN_INLINE Value multiplyLow(Value x, Value y) { return _mm256_mul_epu32(x, y); }
+  static SALTERN_INLINE void multiplyLow(const Value* x, const Value* y, Value* products) {
+    products[0] = _mm256_mul_epu32(x[0], y[0]);
+    products[1] = _mm256_mul_epu32(x[1], y[1]);
+  }
   static SALTERN_INLINE Value straddle(Value x, Value y) { return _mm256_alignr_epi8(y, x, 8); }
   static SALTERN_INLINE uint64_t firstWord(Value x) {
     return static_cast<uint64_t>(_mm_cvtsi128_si64(_mm256_castsi256_si128(x)));

@@ -32,8 +32,9 @@ struct Ops {
   static SALTERN_INLINE Value xor2(const Value& x, const Value& y) {
     return {_mm512_xor_si512(x.low, y.low), _mm512_xor_si512(x.high, y.high)};
   }
-  static SALTERN_INLINE Value multiplyLow(const Value& x, const Value& y) {
-    return {_mm512_mul_epu32(x.low, y.low), _mm512_mul_epu32(x.high, y.high)};
+  static SALTERN_INLINE void multiplyLow(const Value* x, const Value* y, Value* products) {
+    products[0] = {_mm512_mul_epu32(x[0].low, y[0].low), _mm512_mul_epu32(x[0].high, y[0].high)};
+    products[1] = {_mm512_mul_epu32(x[1].low, y[1].low), _mm512_mul_epu32(x[1].high, y[1].high)};
   }
   static SALTERN_INLINE Value straddle(const Value& x, const Value& y) {
     return {_mm512_alignr_epi8(y.low, x.low, 8), _mm512_alignr_epi8(y.high, x.high, 8)};

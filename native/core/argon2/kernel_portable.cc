@@ -23,8 +23,9 @@ struct ScalarOps {
   static SALTERN_INLINE Value xor2(Value x, Value y) {
     return {x.first ^ y.first, x.second ^ y.second};
   }
-  static SALTERN_INLINE Value multiplyLow(Value x, Value y) {
-    return {low(x.first) * low(y.first), low(x.second) * low(y.second)};
+  static SALTERN_INLINE void multiplyLow(const Value* x, const Value* y, Value* products) {
+    for (size_t i = 0; i < 2; ++i)
+      products[i] = {low(x[i].first) * low(y[i].first), low(x[i].second) * low(y[i].second)};
   }
   template <int Bits>
   static SALTERN_INLINE Value rotateRight(Value x) {

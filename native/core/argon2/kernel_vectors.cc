@@ -22,16 +22,27 @@ struct VectorOps {
   static SALTERN_INLINE void store(uint64_t* at, Value x) { storeVector(at, (U32x4)x); }
   static SALTERN_INLINE Value add(Value x, Value y) { return x + y; }
   static SALTERN_INLINE Value xor2(Value x, Value y) { return x ^ y; }
-  static SALTERN_INLINE Value multiplyLow(Value x, Value y) {
-#if SALTERN_X64
-    return (Value)_mm_mul_epu32((__m128i)x, (__m128i)y);
-#elif SALTERN_WASM
-    return (Value)wasm_u64x2_extmul_low_u32x4((v128_t)SALTERN_SHUFFLE(U32x4, x, x, 0, 2, 0, 2),
-                                              (v128_t)SALTERN_SHUFFLE(U32x4, y, y, 0, 2, 0, 2));
+  static SALTERN_INLINE void multiplyLow(const Value* x, const Value* y, Value* products) {
+#if SALTERN_WASM
+    // Given one product at a time, LLVM makes a full i64x2.mul of it, which V8 has to emulate.
+    const auto left = (v128_t)SALTERN_SHUFFLE(U32x4, x[0], x[1], 0, 2, 4, 6);
+    const auto right = (v128_t)SALTERN_SHUFFLE(U32x4, y[0], y[1], 0, 2, 4, 6);
+    products[0] = (Value)wasm_u64x2_extmul_low_u32x4(left, right);
+    products[1] = (Value)wasm_u64x2_extmul_high_u32x4(left, right);
 #else
-    return (Value)vmull_u32(vmovn_u64((uint64x2_t)x), vmovn_u64((uint64x2_t)y));
+    products[0] = multiplyOne(x[0], y[0]);
+    products[1] = multiplyOne(x[1], y[1]);
 #endif
   }
+#if SALTERN_X64
+  static SALTERN_INLINE Value multiplyOne(Value x, Value y) {
+    return (Value)_mm_mul_epu32((__m128i)x, (__m128i)y);
+  }
+#elif !SALTERN_WASM
+  static SALTERN_INLINE Value multiplyOne(Value x, Value y) {
+    return (Value)vmull_u32(vmovn_u64((uint64x2_t)x), vmovn_u64((uint64x2_t)y));
+  }
+#endif
   template <int Bits>
   static SALTERN_INLINE Value rotateRight(Value x) {
     if constexpr (Bits == 32) return (Value)SALTERN_SHUFFLE(U32x4, x, x, 1, 0, 3, 2);

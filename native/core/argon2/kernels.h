@@ -13,7 +13,13 @@ struct alignas(64) Block {
 };
 
 SALTERN_INLINE void prefetch(const Block* block) {
+#if SALTERN_WASM
+  // WebAssembly has no prefetch, but the processor goes on past a load whose value nothing needs.
+  const volatile uint64_t* const words = block->words;
+  for (size_t at = 0; at < 128; at += 8) static_cast<void>(words[at]);
+#else
   for (size_t at = 0; at < 128; at += 8) SALTERN_PREFETCH(block->words + at);
+#endif
 }
 
 // Turns a pseudo-random word into the block that it refers to (RFC 9106, section 3.4.2).

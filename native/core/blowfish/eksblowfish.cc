@@ -30,6 +30,8 @@ class EksJob final : public Job {
   double progress() const override {
     return left_ == 0 ? 1 : 1 - double(left_) / parameters_.rounds;
   }
+  // Costs 4 to 6, 7 to 9, 10 to 12, and so on.
+  unsigned weight() const override { return weightOf(parameters_.rounds / 16.0); }
 
   template <RoundsKernel* Rounds>
   static void advance(Job* const* jobs, size_t count) {

@@ -24,6 +24,7 @@ class Chain : public Job {
       : Job(chainEngine<Family>()), algorithm_(algorithm), rounds_(rounds), left_(rounds) {}
 
   double progress() const override { return left_ == 0 ? 1 : 1 - double(left_) / rounds_; }
+  unsigned weight() const override { return weightOf(rounds_ / 2048.0); }
 
   // Every lane moves by one block a step, so lanes need not agree on where their messages end.
   template <digest::BlocksKernel<State>* Compress>

@@ -51,10 +51,13 @@ std::vector<Kernel> kernelsFor() {
 #if SALTERN_X64
   if constexpr (std::is_same_v<Family, Sha512>) {
     const size_t onZen5 = has.amdFamily >= kZen5 ? 1 : 0;
+    // The first Zen runs AVX2 at half width, and is faster without it. Measuring tells it from
+    // Zen 2.
+    const size_t avx2Lanes = has.amdFamily == kZen ? 0 : 8;
     // A vector costs the same however few of its lanes are full: two or three scalar blocks.
     kernels = {
         {"avx512", kFixed<Jobs, Sha512, Sha512::compressAvx512>, 8, has.avx512, 3, 8},
-        {"avx2", Jobs::template advance<Sha512::compressAvx2>, 8, has.avx2, 3, 8},
+        {"avx2", Jobs::template advance<Sha512::compressAvx2>, 8, has.avx2, 3, avx2Lanes},
         {"avx2-bmi", Jobs::template advance<Sha512::compressAvx2Bmi>, 8, has.avx2 && has.bmi, 1, 0},
         {"bmi-vl", kFixed<Jobs, Sha512, Sha512::compressBmiVl>, 1, has.bmi && has.avx512, 1,
          onZen5},

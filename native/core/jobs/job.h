@@ -32,6 +32,9 @@ class Job {
   virtual double progress() const { return 0; }
   // What it holds from its first slice to its last, where that is much.
   virtual uint64_t memoryBytes() const { return 0; }
+  // Before its first slice, a lone job may take up to `bytes` in all, if it can then fill more of
+  // `lanes` by itself. That raises memoryBytes().
+  virtual void widen(uint64_t /*bytes*/, size_t /*lanes*/) {}
   // Jobs of one engine and weight wait in one queue, so that a dear one holds up no cheap one.
   virtual unsigned weight() const { return 0; }
   // How many such jobs one thread may hold, whatever the engine could take.
@@ -40,7 +43,7 @@ class Job {
   virtual std::shared_ptr<SharedWork> sharedWork() const { return nullptr; }
 
   // A job may consist of independent parts, which are jobs of the same engine, and so fill several
-  // lanes by itself. This lists from 1 to `most` of them for the next slice, and gives their count.
+  // lanes by itself. This lists up to `most` of them for the next slice, and gives their count.
   virtual size_t listParts(Job** parts, size_t /*most*/) {
     parts[0] = this;
     return 1;

@@ -40,6 +40,14 @@ class Reader {
     return require(name, isRight) ? static_cast<uint32_t>(value) : least;
   }
 
+  // Any value but a number of bytes counts as no limit.
+  uint64_t limit(const char* name) const {
+    double value = 0;
+    return fields_.number(name, value) && value >= 0 && value < 0x1p63
+               ? static_cast<uint64_t>(value)
+               : UINT64_MAX;
+  }
+
  private:
   const Fields& fields_;
   const char* badField_ = nullptr;
@@ -61,6 +69,7 @@ scrypt::Parameters readScrypt(Reader& read, uint32_t length) {
                                 1,
                                 length};
   parameters.parallelism = read.number("parallelism", 1, (1U << 30) / parameters.blockSize - 1);
+  parameters.mostMemory = read.limit("mostMemory");
   return parameters;
 }
 

@@ -7,8 +7,9 @@ namespace saltern {
 namespace {
 
 constexpr double kNever = std::numeric_limits<double>::infinity();
-// More lanes make each job slower, so they must gain this much.
-constexpr double kWorthMoreLanes = 0.99;
+// More lanes make each job slower, so fewer are taken if they give this much of the best
+// throughput.
+constexpr double kCloseEnough = 0.95;
 
 }  // namespace
 
@@ -20,30 +21,54 @@ double Tuner::Cell::seconds() const {
   return least;
 }
 
+double Tuner::Cell::usualSeconds() const {
+  // The median is the least sample that half of them do not exceed.
+  const auto countUpTo = [this](double most) {
+    return std::count_if(samples.begin(), samples.end(),
+                         [most](double sample) { return sample > 0 && sample <= most; });
+  };
+  double median = kNever;
+  for (const double sample : samples) {
+    if (sample > 0 && 2 * countUpTo(sample) >= countUpTo(kNever)) median = std::min(median, sample);
+  }
+  return median;
+}
+
 void Tuner::record(double seconds) {
   cells_[taken_ % cells_.size()].samples[sweeps() % kSamples] = seconds;
   ++taken_;
 }
 
-Plan Tuner::plan() const {
-  Plan plan;
+std::array<double, kMaxLanes + 1> Tuner::cheapestBatches(double (Cell::*seconds)() const,
+                                                         Plan& plan) const {
   std::array<double, kMaxLanes + 1> total{};
-  double cheapest = kNever;
+  std::fill(total.begin() + 1, total.end(), kNever);
+  std::vector<double> times;
+  times.reserve(cells_.size());
+  for (const Cell& cell : cells_) times.push_back((cell.*seconds)() + secondsOfFetching_);
   for (size_t count = 1; count <= kMaxLanes; ++count) {
-    total[count] = kNever;
-    for (const Cell& cell : cells_) {
-      if (cell.batch.size > count) continue;
-      const double seconds = cell.seconds() + secondsOfFetching_ + total[count - cell.batch.size];
-      if (seconds >= total[count]) continue;
-      total[count] = seconds;
-      plan.first[count] = cell.batch;
-    }
-    const double each = total[count] / static_cast<double>(count);
-    if (plan.first[count].size == count && each < cheapest * kWorthMoreLanes) {
-      cheapest = each;
-      plan.lanes = count;
+    for (size_t i = 0; i < cells_.size(); ++i) {
+      const Batch batch = cells_[i].batch;
+      if (batch.size > count || times[i] + total[count - batch.size] >= total[count]) continue;
+      total[count] = times[i] + total[count - batch.size];
+      plan.first[count] = batch;
     }
   }
+  return total;
+}
+
+Plan Tuner::plan() const {
+  Plan plan;
+  const auto total = cheapestBatches(&Cell::usualSeconds, plan);
+  const auto rateOf = [&total](size_t count) { return static_cast<double>(count) / total[count]; };
+  double best = 0;
+  for (size_t count = 1; count <= kMaxLanes; ++count) best = std::max(best, rateOf(count));
+  plan.lanes = 1;
+  while (rateOf(plan.lanes) < kCloseEnough * best) ++plan.lanes;
+
+  Plan alone;
+  cheapestBatches(&Cell::seconds, alone);
+  plan.first[1] = alone.first[1];
   return plan;
 }
 

@@ -19,20 +19,23 @@ struct Batch {
 struct Plan {
   // For each count of jobs, the batch to run first. The rest go by the entry for their count.
   std::array<Batch, kMaxLanes + 1> first{};
-  // The count at which a job costs least.
+  // The least count at which a job costs about as little as it can.
   size_t lanes = 0;
 };
 
 class Tuner {
  public:
-  // A neighbour only ever adds time, so the least of the recent samples counts: one quiet sample
-  // corrects a cell, and one that was too good is forgotten.
+  // A probe runs between two slices of real work, so it meets what those do: the other threads of a
+  // burst, which may share its core.
   static constexpr size_t kSamples = 8;
 
   struct Cell {
     Batch batch;
     std::array<double, kSamples> samples{};
+    // The best of the recent samples, which is what a lone job gets.
     double seconds() const;
+    // Their median, which is what the jobs of a burst get.
+    double usualSeconds() const;
   };
 
   // The jobs of a batch wait for memory together, so each batch is charged that once.
@@ -50,6 +53,10 @@ class Tuner {
   Plan plan() const;
 
  private:
+  // Gives the seconds for each count.
+  std::array<double, kMaxLanes + 1> cheapestBatches(double (Cell::*seconds)() const,
+                                                    Plan& plan) const;
+
   double secondsOfFetching_;
   std::vector<Cell> cells_;
   size_t taken_ = 0;

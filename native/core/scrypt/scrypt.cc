@@ -1,12 +1,16 @@
 // ROMix and scrypt (RFC 7914, sections 5 and 6). The p blocks are made, mixed and hashed one after
-// another, so the memory is that of one.
+// another, so the memory is that of one. A job that has been widened gives some at a time to jobs
+// of their own, which run side by side.
 #include "core/scrypt/scrypt.h"
 
 #include <algorithm>
 #include <cstring>
+#include <optional>
+#include <utility>
 
 #include "core/platform/cpu.h"
 #include "core/scrypt/blocks.h"
+#include "core/scrypt/side_by_side.h"
 
 namespace saltern::scrypt {
 namespace {
@@ -16,17 +20,62 @@ constexpr size_t kSliceCores = 4096;
 
 class ScryptJob final : public Job {
  public:
-  explicit ScryptJob(Parameters parameters)
+  // With `onlyBlock`, the result is that one of the p blocks, mixed.
+  explicit ScryptJob(Parameters parameters, std::optional<uint32_t> onlyBlock = {})
       : Job(scrypt::engine()),
         parameters_(std::move(parameters)),
-        n_(uint64_t{1} << parameters_.logN) {}
+        n_(uint64_t{1} << parameters_.logN),
+        onlyBlock_(onlyBlock) {}
+  ~ScryptJob() override { dropBlocks(); }
 
   double progress() const override {
-    return (part_ + static_cast<double>(step_) / static_cast<double>(2 * n_)) /
+    const uint64_t steps = shared_ ? shared_->taken() * stepsPerSlice(r()) : step_;
+    const double blocks = static_cast<double>(steps) / static_cast<double>(2 * n_);
+    return (part_ + std::min<double>(blocks, std::max<size_t>(1, blocks_.size()))) /
            parameters_.parallelism;
   }
-  // V, then X and the block that it is mixed into, and a block of zeros.
-  uint64_t memoryBytes() const override { return (n_ + 3) * 128 * r(); }
+  uint64_t memoryBytes() const override { return width_ * blockMemory(); }
+
+  void widen(uint64_t bytes, size_t lanes) override {
+    // A block must be long enough to be worth a thread, and short enough to be hashed in one slice.
+    if (mixed_ != nullptr || n_ * r() < 2 * kSliceCores || 2 * r() > kSliceHashedPieces) return;
+    const uint64_t fitting = std::min(bytes, parameters_.mostMemory) / blockMemory();
+    const uint64_t most =
+        std::clamp<uint64_t>(std::min<uint64_t>(fitting, lanes + 1), 1, kMaxLanes);
+    // The fewest that take no more turns than that many would.
+    const uint64_t turns = (parameters_.parallelism + most - 1) / most;
+    width_ = static_cast<uint32_t>((parameters_.parallelism + turns - 1) / turns);
+  }
+  std::shared_ptr<SharedWork> sharedWork() const override { return shared_; }
+
+  size_t listParts(Job** parts, size_t most) override {
+    if (width_ == 1) return Job::listParts(parts, most);
+    if (shared_ == nullptr) startBlocks();
+    slice_ = shared_->begin(most);
+    size_t count = 0;
+    for (size_t i = 0; i < slice_.count; ++i) {
+      if (slice_.open[i]->isWiping()) {
+        slice_.open[i]->wipeSome();
+      } else {
+        parts[count++] = slice_.open[i];
+      }
+    }
+    return count;
+  }
+
+  void joinParts() override {
+    if (shared_ == nullptr) return;
+    shared_->end(std::exchange(slice_, {}));
+    if (!shared_->haveAllEnded()) return;
+    for (const auto& block : blocks_) {
+      if (block->result().empty()) return fail();
+      mixed_->add(block->result());
+      ++part_;
+    }
+    dropBlocks();
+    if (part_ == parameters_.parallelism) complete(squeeze(*mixed_, parameters_.length));
+  }
+
   unsigned weight() const override {
     return weightOf(static_cast<double>(n_) * parameters_.blockSize * parameters_.parallelism /
                     8192);
@@ -55,8 +104,10 @@ class ScryptJob final : public Job {
   // Each of the p blocks goes through these.
   enum class Stage { kExpand, kMix, kAbsorb };
 
+  static uint64_t stepsPerSlice(size_t r) { return kSliceCores / (2 * r); }
+
   static void runInStep(MixKernel* kernel, ScryptJob* const* jobs, size_t count, size_t r) {
-    uint64_t steps = kSliceCores / (2 * r);
+    uint64_t steps = stepsPerSlice(r);
     for (size_t i = 0; i < count; ++i) steps = std::min(steps, 2 * jobs[i]->n_ - jobs[i]->step_);
     Mix mixes[kMixLanes] = {};
     for (; steps > 0; --steps) {
@@ -73,6 +124,27 @@ class ScryptJob final : public Job {
     return arena().as<uint32_t>() + static_cast<size_t>(number) * words();
   }
   uint32_t* zeros() { return block(n_ + 2); }
+
+  // V, then X and the block that it is mixed into, and a block of zeros.
+  uint64_t blockMemory() const { return (n_ + 3) * 128 * r(); }
+
+  void startBlocks() {
+    if (mixed_ == nullptr) mixed_ = std::make_unique<Hmac>(digest::kSha256, parameters_.password);
+    const uint32_t end = std::min(part_ + width_, parameters_.parallelism);
+    for (uint32_t number = part_; number < end; ++number)
+      blocks_.push_back(std::make_unique<ScryptJob>(parameters_, number));
+    shared_ = std::make_shared<SideBySide>(blocks_);
+  }
+
+  void dropBlocks() {
+    if (shared_ != nullptr) {
+      shared_->end(std::exchange(slice_, {}));
+      shared_->dismiss();
+    }
+    shared_.reset();
+    blocks_.clear();
+  }
+  void stopHelpers() override { dropBlocks(); }
 
   // Does whatever no kernel does. True if the job is ready for a kernel in this slice.
   bool workAlone() {
@@ -101,7 +173,8 @@ class ScryptJob final : public Job {
     const size_t count = (to - from) * kSalsaWords;
     if (part_ == 0) std::memset(zeros() + at, 0, 4 * count);
     arena().useUpTo(block(0) + at + count);
-    expand(*salted_, static_cast<uint32_t>(4 * r() * part_ + 2 * from + 1), block(0) + at, count);
+    expand(*salted_, static_cast<uint32_t>(4 * r() * onlyBlock_.value_or(part_) + 2 * from + 1),
+           block(0) + at, count);
     if (piecesDone_ == 0) stage_ = Stage::kMix;
   }
 
@@ -125,7 +198,18 @@ class ScryptJob final : public Job {
     absorbSome();
   }
 
+  SecretBytes mixedBlock() {
+    SecretBytes bytes;
+    bytes.reserve(4 * words());
+    for (size_t at = 0; at < words(); at += kSalsaWords) {
+      const SecretBytes piece = bytesAt(block(n_) + at);
+      bytes.insert(bytes.end(), piece.begin(), piece.end());
+    }
+    return bytes;
+  }
+
   void absorbSome() {
+    if (onlyBlock_) return complete(mixedBlock());
     const auto [from, to] = nextPieces(piecesDone_, 2 * r(), kSliceHashedPieces);
     for (size_t i = from; i < to; ++i) mixed_->add(bytesAt(block(n_) + i * kSalsaWords));
     if (piecesDone_ > 0) return;
@@ -136,6 +220,11 @@ class ScryptJob final : public Job {
 
   const Parameters parameters_;
   const uint64_t n_;
+  const std::optional<uint32_t> onlyBlock_;
+  uint32_t width_ = 1;
+  std::vector<std::unique_ptr<Job>> blocks_;
+  std::shared_ptr<SideBySide> shared_;
+  SideBySide::Slice slice_;
   Stage stage_ = Stage::kExpand;
   uint32_t part_ = 0;
   size_t piecesDone_ = 0;

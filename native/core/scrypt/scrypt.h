@@ -14,6 +14,8 @@ struct Parameters {
   uint32_t blockSize;    // r
   uint32_t parallelism;  // p; r * p is under 2^30
   uint32_t length;
+  // Several of the p blocks are mixed at once only within this.
+  uint64_t mostMemory = UINT64_MAX;
 };
 
 Engine& engine();

@@ -20,7 +20,7 @@ export const isBinary = (value: unknown): value is Binary =>
   (value as Binary | undefined)?._bsontype === 'Binary';
 
 /** A value's text or bytes. Null if it is missing, and undefined if it is a document or an array. */
-export function cellOf(value: unknown): string | Buffer | null | undefined {
+export function cellOfField(value: unknown): string | Buffer | null | undefined {
   if (value === null || value === undefined) return null;
   if (isBinary(value)) return Buffer.from(value.buffer.subarray(0, value.position));
   if (value instanceof Date) return value.toJSON() ?? '';
@@ -44,7 +44,7 @@ export function cellsOf(document: Document): Map<string, string | Buffer> {
     const entries = Object.entries(Array.isArray(value) ? value.slice(0, MAX_ITEMS) : value);
     for (const [name, inner] of entries.filter(([each]) => !/^\$|\.|^$/.test(each))) {
       if (isNested(inner) && path.length < MAX_DEPTH) add(inner, [...path, name]);
-      const cell = cellOf(inner);
+      const cell = cellOfField(inner);
       if (cell !== undefined && cells.size < MAX_FIELDS)
         cells.set([...path, name].join('.'), cell ?? '');
     }
@@ -61,7 +61,7 @@ export function checkedPath(flag: string, path: string): string {
 }
 
 /** A filter for the documents whose field has this text, whatever its type. The text is never parsed as a query. */
-export function holdsValue(path: string, text: string): Document {
+export function fieldHolds(path: string, text: string): Document {
   const { Long, ObjectId, UUID } = driver();
   const values = [
     text,

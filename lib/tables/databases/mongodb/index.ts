@@ -14,7 +14,7 @@ import type { SharedStore } from '../../store';
 import type { Database, DatabaseWishes } from '../database';
 import { databaseError, Link, type LinkOptions } from '../link';
 import { type Connection, mongodb } from './connection';
-import { cellsOf, checkedPath, EXACT_TYPES, holdsValue } from './documents';
+import { cellsOf, checkedPath, EXACT_TYPES, fieldHolds } from './documents';
 import { collectionStore } from './store';
 
 type Cells = ReturnType<typeof cellsOf>;
@@ -103,7 +103,7 @@ async function findAccounts(
     const matches: Cells[][] = [];
     for (const { column, value } of accounts)
       matches.push(
-        await select(link, table, holdsValue(pathOf('--account', column, known), value), 2),
+        await select(link, table, fieldHolds(pathOf('--account', column, known), value), 2),
       );
     if (matches.some((found) => found.length === 0)) return;
     const names = namesIn(matches.flat());
@@ -177,9 +177,9 @@ async function openTable(
     salt,
     withLabels: wishes.withLabels === true,
     where: where.map(({ column, value }) =>
-      holdsValue(names[namedColumn('--where', column, names, names.length)] as string, value),
+      fieldHolds(names[namedColumn('--where', column, names, names.length)] as string, value),
     ),
-    holdsValue: (column, value) => holdsValue(pathOf('--account', column, names), value),
+    fieldHolds: (column, value) => fieldHolds(pathOf('--account', column, names), value),
   });
   const place = await link.run(async ({ client, database }) => ({
     server: client.options.srvHost ?? client.options.hosts.join(),

@@ -4,7 +4,7 @@ import type { Place } from '../../findings';
 import { type Change, placeOfValue, type SharedRow, type SharedStore, sameCell } from '../../store';
 import { databaseError, type Link } from '../link';
 import { type Connection, driver, mongodb } from './connection';
-import { cellOf, cellsOf, EXACT_TYPES, isBinary, isReordered, valueAt } from './documents';
+import { cellOfField, cellsOf, EXACT_TYPES, isBinary, isReordered, valueAt } from './documents';
 
 /** A row's key is all that was read of it, as the driver gave it. */
 interface Key {
@@ -23,14 +23,14 @@ export interface CollectionSchema {
   withLabels: boolean;
   where: Document[];
   /** A filter for --account. */
-  holdsValue(column: string, value: string): Document;
+  fieldHolds(column: string, value: string): Document;
 }
 
 const MAX_CHANGES = 64;
 const DOCUMENT_FAILED_VALIDATION = 121;
 
 function placeOf({ id }: Key): Place {
-  const cell = cellOf(id);
+  const cell = cellOfField(id);
   if (cell === undefined) return driver().BSON.EJSON.stringify(id);
   const isNumber = typeof id !== 'string' && /^-?\d{1,15}$/.test(`${cell}`);
   return isNumber ? Number(cell) : placeOfValue(cell);
@@ -56,7 +56,7 @@ export function collectionStore(
       hash: valueAt(document, schema.hash),
       salt: schema.salt && valueAt(document, schema.salt),
     };
-    const [hash, salt] = [cellOf(key.hash), cellOf(key.salt)];
+    const [hash, salt] = [cellOfField(key.hash), cellOfField(key.salt)];
     const isOfOtherType = hash && typeof key.hash !== 'string' && !isBinary(key.hash);
     if (hash === undefined || salt === undefined || isOfOtherType)
       return {
@@ -155,7 +155,7 @@ export function collectionStore(
     swap: async (row, value) => (await swapAll([{ row, value }]))[0] as boolean,
     swapAll,
     find: (column, value) =>
-      onCollection((collection) => select(collection, [schema.holdsValue(column, value)], 2)),
+      onCollection((collection) => select(collection, [schema.fieldHolds(column, value)], 2)),
     reserve: async (rows) => ({
       mine: await onCollection((each) => select(each, [among(rows), ...schema.where], rows.length)),
       busy: 0,

@@ -1,19 +1,16 @@
 // Order and counts, never time: one lane is blocked, jobs are queued, and the lane is freed.
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import bcryptjs from 'bcryptjs';
-import fc from 'fast-check';
 import { afterEach, expect, it, onTestFinished } from 'vitest';
-import { backend } from '../../lib/backend';
-import { ClientLines } from '../../lib/backend/queue/clients';
-import { LaneUse } from '../../lib/backend/queue/lanes';
-import * as bcrypt from '../../lib/drop-ins/bcrypt';
-import { hash } from '../../lib/drop-ins/node-rs';
-import { Authenticator } from '../../lib/login';
-import { PasswordPolicy } from '../../lib/migrate';
-import { configure, stats } from '../../lib/runtime';
-import { md5 } from '../support/cli';
-import { coded, fuzzing, isNative, until } from '../support/helpers';
-import { fillLanes } from '../support/load';
+import * as bcrypt from '../../../lib/drop-ins/bcrypt';
+import { hash } from '../../../lib/drop-ins/node-rs';
+import { Authenticator } from '../../../lib/login';
+import { PasswordPolicy } from '../../../lib/migrate';
+import { configure, stats } from '../../../lib/runtime';
+import { md5 } from '../../support/cli';
+import { coded, until } from '../../support/helpers';
+import { fillLanes } from '../../support/load';
 
 const defaults = configure();
 // Slow enough that the back end is given no job beyond its lane.
@@ -29,14 +26,12 @@ const users = {
 };
 const auth = new Authenticator({ policy, findUser: (name) => users[name], onUpgrade() {} });
 
-afterEach(async () => {
-  await until(() => stats().running + stats().queued === 0);
-  configure(defaults);
-});
+afterEach(() => void configure(defaults));
 
 /** Gives the calls' names in the order in which they ended, with a ! after each that was refused. */
 async function orderOf(calls, settings = {}) {
-  const free = await fillLanes();
+  // A quiet client would start beside the jobs of any but another such.
+  const free = await fillLanes(COST, 'blocker');
   configure(settings);
   const order = [];
   const ended = [];
@@ -51,7 +46,18 @@ async function orderOf(calls, settings = {}) {
   }
   free();
   await Promise.all(ended);
-  return order.join(' ');
+  return inRounds(order).join(' ');
+}
+
+/** A client is charged at the rate that was last measured, so after the first round the order within one varies. */
+function inRounds(order) {
+  const rounds = [];
+  order.forEach((name, at) => {
+    const round = order.slice(0, at).filter((each) => each === name).length;
+    if (rounds.at(-1)?.round === round) rounds.at(-1).names.push(name);
+    else rounds.push({ round, names: [name] });
+  });
+  return rounds.flatMap(({ round, names }) => (round > 0 ? names.sort() : names));
 }
 
 /** Each letter is a client. A dash is a call that names none. */
@@ -63,15 +69,15 @@ const hashes = (text) =>
 
 it.each([
   ['aaabbc', 'a b c a b a'],
-  ['---a', 'a - - -'],
-  ['aaa--', 'a - a - a'],
+  ['---a', '- a - -'],
+  ['aaa--', 'a - - a a'],
 ])('serves %s as %s', async (given, order) => {
   expect(await orderOf(hashes(given))).toBe(order);
 });
 
 it.each([
   ['aaabc', 'a! a b c a'],
-  ['----b', '-! b - - -'],
+  ['----b', '-! - b - -'],
   ['aabba', 'a! a b a b'],
   ['abcde', 'e! a b c d'],
 ])('takes a place in a full queue from the client with the most: %s', async (given, order) => {
@@ -83,7 +89,7 @@ it.each([
 it.each([undefined, 'a'])('does not queue an upgrade again, for client %s', async (client) => {
   const upgrade = ['login', () => auth.login('weak', 'pw', { client })];
   const order = await orderOf([upgrade, ...hashes(client ? 'bcdefgh' : '-------')]);
-  expect(order.split(' ').indexOf('login')).toBeLessThan(4);
+  expect(order.split(' ').slice(0, 4)).toContain('login');
 });
 
 it('orders and refuses logins alike, whoever they are for', async () => {
@@ -99,10 +105,10 @@ it('orders and refuses logins alike, whoever they are for', async () => {
 
 it('has no maxWaitMs by default, and with one refuses the drop-in before any hashing', async () => {
   expect(defaults.maxWaitMs).toBe(Number.POSITIVE_INFINITY);
-  const free = await fillLanes();
+  const free = await fillLanes(COST);
   const { completed } = stats();
   configure({ maxWaitMs: 20 });
-  await expect(bcrypt.hash('x', 4)).rejects.toThrow(coded('QUEUE_FULL', 'maxWaitMs'));
+  await expect(bcrypt.hash('x', COST)).rejects.toThrow(coded('QUEUE_FULL', 'maxWaitMs'));
   expect(stats()).toMatchObject({ completed, queued: 0 });
   free();
 });
@@ -113,7 +119,7 @@ it('serves and refuses the drop-in as it does any call that names no client', as
   subscribe('saltern:job', listener);
   onTestFinished(() => unsubscribe('saltern:job', listener));
   const calls = [...Array(4).fill(['-', () => bcrypt.hash('x', COST)]), ...hashes('b')];
-  expect(await orderOf(calls, { maxQueue: 4 })).toBe('-! b - - -');
+  expect(await orderOf(calls, { maxQueue: 4 })).toBe('-! - b - -');
   expect(outcomes.filter((each) => each !== 'aborted')).toEqual(['shed', ...Array(4).fill('done')]);
 });
 
@@ -128,9 +134,9 @@ it('does not queue the drop-in again for another reading of its password', async
 });
 
 it('forgets a held job that is aborted, and tells how long the oldest has waited', async () => {
-  const free = await fillLanes();
+  const free = await fillLanes(COST, 'blocker');
   const controller = new AbortController();
-  const call = hash('x', { cost: 4, client: 'a', signal: controller.signal });
+  const call = hash('x', { cost: COST, client: 'a', signal: controller.signal });
   await until(() => stats().waitMs > 5);
   controller.abort();
   await expect(call).rejects.toThrow(coded('ABORTED'));
@@ -157,83 +163,71 @@ it('publishes each job and each login, with nothing about who', async () => {
     { outcome: 'refused', scheme: null, upgraded: false, ...times },
   ]);
   await orderOf([['a', () => auth.login('weak', 'pw')]], { maxWaitMs: 0 });
-  expect(events.map(({ outcome }) => outcome)).toEqual(['shed', 'shed', 'aborted']);
+  // The login is refused before it has a job. The other event is the end of what blocked the lane.
+  expect(events).toMatchObject([
+    { outcome: 'shed', scheme: null },
+    { outcome: 'aborted', algorithm: 'bcrypt' },
+  ]);
 });
 
-it('foresees a wait from the lanes that will be free first', () => {
-  const lanes = Object.assign(new LaneUse(), { capacity: 2 });
-  lanes.admitted.add({ admittedAt: 0 }).add({ admittedAt: 30 });
-  expect(lanes.waitBehind(5, 40)).toBe(0);
-  lanes.learn(100);
-  expect([0, 1, 2, 5].map((ahead) => lanes.waitBehind(ahead, 40))).toEqual([60, 90, 160, 290]);
+it('runs subscribers in the context of the caller', async () => {
+  const storage = new AsyncLocalStorage();
+  const seen = [];
+  const listener = () => seen.push(storage.getStore());
+  subscribe('saltern:job', listener);
+  onTestFinished(() => unsubscribe('saltern:job', listener));
+  await Promise.all([...'abcdef'].map((name) => storage.run(name, () => bcrypt.hash('x', 4))));
+  expect(seen.sort().join('')).toBe('abcdef');
 });
 
-it('keeps the lines as a plain list of arrivals would', () => {
-  const step = fc.tuple(fc.constantFrom('add', 'add', 'take', 'drop'), fc.nat(5), fc.nat());
-  fc.assert(
-    fc.property(fc.array(step, { maxLength: 60, size: 'max' }), (steps) => {
-      const lines = new ClientLines();
-      let model = [];
-      // The clients, in the order of their turns: those that have not had one come first.
-      let [fresh, served] = [[], []];
-      const countOf = (client) => model.filter((job) => job.client === client).length;
-      function remove(job) {
-        lines.remove(job.position);
-        model = model.filter((other) => other !== job);
-        [fresh, served] = [fresh, served].map((list) => list.filter(countOf));
-      }
-      for (const [action, number, index] of steps) {
-        if (action === 'add') {
-          const job = { client: String(number) };
-          if (countOf(job.client) === 0) fresh.push(job.client);
-          model.push(Object.assign(job, { position: lines.add(job.client, false, job) }));
-        } else if (model.length > 0 && action === 'take') {
-          const client = fresh.shift() ?? served.shift();
-          served.push(client);
-          const job = lines.takeTurn();
-          expect(job).toBe(model.find((each) => each.client === client));
-          remove(job);
-        } else if (model.length > 0) remove(model[index % model.length]);
-        expect([lines.size, lines.hindmost()?.count ?? 0]).toEqual([
-          model.length,
-          Math.max(0, ...model.map(({ client }) => countOf(client))),
-        ]);
-      }
-    }),
-    fuzzing(300),
+it.each([undefined, 'a'])('lets a cheap job pass expensive ones, for client %s', async (client) => {
+  const free = await fillLanes(COST, client);
+  expect(await hash('x', { cost: 4, client })).toHaveLength(60);
+  free();
+});
+
+it('starts a quiet client beside the jobs of a busy one', async () => {
+  const free = await fillLanes(COST);
+  expect(await hash('x', { cost: COST, client: 'new' })).toHaveLength(60);
+  free();
+});
+
+it.each([undefined, 'a'])('skips the upgrades that do not fit, for client %s', async (client) => {
+  const free = await fillLanes(COST, 'blocker');
+  configure({ maxQueue: 2 });
+  const logins = Array.from({ length: 5 }, () =>
+    policy.verifyAndUpgrade('pw', md5('pw'), { client }),
   );
+  expect(await Promise.all(logins.slice(2))).toMatchObject(
+    Array(3).fill({
+      scheme: 'hex-md5',
+      newHash: null,
+      upgradeError: { cause: { code: 'ERR_SALTERN_QUEUE_FULL' } },
+    }),
+  );
+  free();
+  expect((await Promise.all(logins)).filter(({ newHash }) => newHash)).toHaveLength(2);
 });
 
-it('does not let a stream of new clients starve one that is waiting', () => {
-  const lines = new ClientLines();
-  const add = (client) => {
-    const job = { client };
-    job.position = lines.add(client, false, job);
-  };
-  for (let i = 0; i < 3; i++) add('old');
-  for (let i = 0; i < 100; i++) {
-    add(`new ${i}`);
-    lines.remove(lines.takeTurn().position);
-  }
-  expect(lines.countOf('old')).toBe(0);
-});
-
-it.runIf(isNative)(
-  'keeps a lane free from clients with a backlog, and gives it to a newcomer',
-  async () => {
-    const free = await fillLanes();
-    backend.forceKernel('bcrypt', 'portable', stats().kernels.bcrypt.usable.portable);
-    const lanes = stats().kernels.bcrypt.lanes;
-    const controller = new AbortController();
-    const endless = (client) =>
-      hash('x', { cost: 31, client, signal: controller.signal }).catch(() => {});
-    await Promise.race([
-      hash('x', { cost: 12, client: 'warm' }),
-      ...Array.from({ length: 20 }, (_, i) => endless(`${i % 2}`)),
-    ]);
-    free();
-    await until(() => stats().running === lanes - 1);
-    expect(await hash('x', { cost: 4, client: 'new' })).toHaveLength(60);
-    controller.abort();
+it.each([
+  [{ maxQueue: 10 }, undefined],
+  [{ maxQueue: 10 }, 'a'],
+  [{ maxWaitMs: 200 }, 'a'],
+])(
+  'looks up few of the logins that it sheds, under %j and for client %s',
+  async (settings, client) => {
+    configure(settings);
+    let lookUps = 0;
+    const counting = new Authenticator({ policy, findUser: async () => void lookUps++ });
+    const logins = Array.from({ length: 2000 }, () =>
+      counting.login('x', 'pw', { client }).catch((error) => error),
+    );
+    const [last] = (await Promise.all(logins)).slice(-1);
+    expect(last).toMatchObject({
+      status: 503,
+      statusCode: 503,
+      headers: { 'Retry-After': expect.stringMatching(/^\d+$/) },
+    });
+    expect([lookUps > 0, lookUps < 100 + 50 * stats().maxThreads]).toEqual([true, true]);
   },
 );
