@@ -1,9 +1,10 @@
 // Hashes made by the real packages, which are installed from npm.
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { beforeAll, expect, it } from 'vitest';
 import { PasswordPolicy } from '../../lib/migrate';
 import { project, writeFiles } from '../support/consumer';
-import { scratchFolder, succeed } from '../support/process';
+import { ROOT, scratchFolder, succeed } from '../support/process';
 
 const app = join(scratchFolder(), 'app');
 beforeAll(() =>
@@ -91,4 +92,23 @@ it('reads by default what AdonisJS, scrypt-kdf and password-hash write', async (
         ).toEqual([true, false]);
     }
   }
+});
+
+it("has AdonisJS's bcrypt driver call a right password wrong when its call is shed, as the guide warns", () => {
+  writeFiles(app, {
+    'hooks.mjs': `export const resolve = (name, context, next) =>
+      next(name === 'bcrypt' ? '${pathToFileURL(join(ROOT, 'dist/index.js'))}' : name, context);`,
+    'shed.mjs': `import { register } from 'node:module';
+      import { configure } from '${pathToFileURL(join(ROOT, 'dist/runtime.js'))}';
+      import { Bcrypt } from '@adonisjs/hash/drivers/bcrypt';
+      register('./hooks.mjs', import.meta.url);
+      const driver = new Bcrypt({ rounds: 10 });
+      const stored = await driver.make('pw');
+      for (const maxWaitMs of [Infinity, 0]) {
+        configure({ maxWaitMs });
+        const answers = await Promise.all(Array.from({ length: 200 }, () => driver.verify(stored, 'pw')));
+        console.log(answers.includes(false));
+      }`,
+  });
+  expect(succeed(process.execPath, ['shed.mjs'], { cwd: app })).toBe('false\ntrue\n');
 });
