@@ -30,7 +30,7 @@ export function compileAddon(): string {
   if (root === undefined) throw failure("saltern's own folder was not found");
   const work = mkdtempSync(join(tmpdir(), 'saltern-build-'));
   try {
-    const headers = dirname(createRequire(join(root, 'package.json')).resolve('node-addon-api'));
+    const headers = dirname(createRequire(join(root, 'dist', 'cli.js')).resolve('node-addon-api'));
     cpSync(headers, join(work, 'node_modules', 'node-addon-api'), { recursive: true });
     cpSync(join(root, 'native'), join(work, 'native'), { recursive: true });
     cpSync(join(root, 'dist', 'addon.gyp'), join(work, 'binding.gyp'));

@@ -9,13 +9,26 @@ import { calibrate } from './commands/calibrate';
 import { detect } from './commands/detect';
 import { doctor } from './commands/doctor';
 import { hash, identify, verify } from './commands/single';
+import { switchCommand } from './commands/switch';
 import { unwrap } from './commands/unwrap';
 import { wrap } from './commands/wrap';
 import { type Command, FLAGS, type FlagName, type Flags } from './flags';
 import { aligned, print } from './terminal';
 
 const COMMANDS = new Map(
-  Object.entries({ hash, verify, identify, detect, calibrate, doctor, build, audit, wrap, unwrap }),
+  Object.entries({
+    switch: switchCommand,
+    hash,
+    verify,
+    identify,
+    detect,
+    calibrate,
+    doctor,
+    build,
+    audit,
+    wrap,
+    unwrap,
+  }),
 );
 
 const flagsOf = (command: Command): FlagName[] => [...command.flags, 'json', 'help'];

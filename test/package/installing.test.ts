@@ -2,53 +2,13 @@
 import { cpSync, existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { cleanEnv, node, npm, PHP_HASH, pack, project, writeFiles } from '../support/consumer';
-import { ROOT, scratchFolder, succeed } from '../support/process';
+import { node, PHP_HASH, pack, writeFiles } from '../support/consumer';
+import { managersIn } from '../support/managers';
+import { ROOT, scratchFolder } from '../support/process';
 
 const root = scratchFolder();
-const tool = (path) => join(root, 'tools/node_modules', path);
-const registry = npm(['config', 'get', 'registry']).trim();
-const MANAGERS = {
-  npm: (cwd) => npm(['install', '--ignore-scripts', '--prefer-offline'], cwd),
-  pnpm: (cwd) =>
-    install(
-      cwd,
-      tool('pnpm/bin/pnpm.cjs'),
-      '--ignore-scripts',
-      '--no-frozen-lockfile',
-      '--store-dir',
-      join(root, 'store'),
-    ),
-  'Yarn 1': (cwd) =>
-    install(
-      cwd,
-      tool('yarn/bin/yarn.js'),
-      '--ignore-scripts',
-      '--registry',
-      registry,
-      '--cache-folder',
-      join(root, 'cache'),
-    ),
-  'Yarn 4': (cwd) => {
-    writeFiles(cwd, {
-      '.yarnrc.yml': {
-        nodeLinker: 'node-modules',
-        enableScripts: false,
-        enableTelemetry: false,
-        enableImmutableInstalls: false,
-        globalFolder: join(root, 'berry'),
-        npmRegistryServer: registry,
-        unsafeHttpWhitelist: [new URL(registry).hostname],
-      },
-    });
-    install(cwd, tool('@yarnpkg/cli-dist/bin/yarn.js'));
-  },
-};
+const { "Yarn 4, Plug'n'Play": _, ...MANAGERS } = managersIn(root);
 const LOCKFILES = ['package-lock.json', 'pnpm-lock.yaml', 'yarn.lock'];
-
-function install(cwd, script, ...flags) {
-  succeed(process.execPath, [script, 'install', ...flags], { cwd, env: cleanEnv });
-}
 
 /** The JSON samples of a page that have this text. */
 const samples = (page, text) =>
@@ -58,7 +18,6 @@ const samples = (page, text) =>
 
 let tarballs;
 beforeAll(() => {
-  project(join(root, 'tools'), { pnpm: '10', yarn: '1', '@yarnpkg/cli-dist': '4' });
   writeFiles(root, {
     'library/package.json': {
       name: 'library',
@@ -96,8 +55,8 @@ describe.each(Object.keys(MANAGERS))('under %s', (manager) => {
       `require('${name}').compareSync('pw', '${PHP_HASH}') && 'SalternError' in require('${name}')`,
     );
 
-  it("replaces bcrypt by the README's line", () => {
-    const [lines] = samples('README.md', '"bcrypt"');
+  it('replaces bcrypt by one line', () => {
+    const lines = { dependencies: samples('docs/bcrypt.md', '"overrides"')[0].dependencies };
     expect(logIn(changed({ bcrypt: '6' }, lines), 'bcrypt')).toBe('true');
   });
 

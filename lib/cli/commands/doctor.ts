@@ -2,12 +2,15 @@ import { backend } from '../../backend';
 import type { KernelReport, Kernels } from '../../backend/kernels';
 import { cores, poolSize } from '../../backend/machine';
 import { choice, HOW_TO_GET_THE_ADDON } from '../../backend/node';
-import { libc } from '../../backend/system';
+import { libc, orElse } from '../../backend/system';
 import { version } from '../../core/version';
 import { stats } from '../../runtime';
 import { type InstalledCopy, installedCopies } from '../copies';
 import type { Command } from '../flags';
+import { findInstalled, type Installed } from '../switch/installed';
+import { projectAt } from '../switch/project';
 import { aligned, count, inert, paint, print, printJson } from '../terminal';
+import { describePackages } from './switch';
 
 function describeEngine([engine, { single, batch, lanes }]: [string, KernelReport]): string[] {
   return [engine, single || 'none', lanes > 1 ? `${batch}, ${lanes} lanes` : ''];
@@ -52,6 +55,21 @@ function describeCopies(copies: InstalledCopy[]): string[] {
   ];
 }
 
+/** None outside a project. */
+function unswitched(): Installed[] {
+  return orElse([], () => findInstalled(projectAt(process.cwd())))
+    .filter(({ state }) => state !== 'switched')
+    .map(({ owners: _, isStandIn: __, ...shown }) => shown);
+}
+
+function describeUnswitched(packages: Installed[]): string[] {
+  if (packages.length === 0) return [];
+  return [
+    paint('yellow', 'These are not served by Saltern; see `saltern switch`:'),
+    ...describePackages(packages),
+  ];
+}
+
 function advice(): string[] {
   if (backend.name === 'native') return [];
   return [
@@ -89,6 +107,7 @@ export const doctor: Command = {
         advisedPoolSize: pool, // any size will do
         memoryBudget,
         copies,
+        unswitched: unswitched(),
         kernels,
       });
     } else {
@@ -108,6 +127,7 @@ export const doctor: Command = {
           : paint('red', `Failed the self-test: ${failed.join(', ')}. Reinstall saltern.`),
         ...advice(),
         ...describeCopies(copies),
+        ...describeUnswitched(unswitched()),
       );
     }
     return failed.length === 0 ? 0 : 2;
