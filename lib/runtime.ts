@@ -3,21 +3,25 @@
 import { backend, queue } from './backend';
 import type { Counts, PoolSettings } from './backend/interface';
 import type { Kernels } from './backend/kernels';
-import { checkObject, integerOf } from './core/arguments';
-import { type Limits, limits } from './core/limits';
+import { checkObject, choiceOf, integerOf } from './core/arguments';
+import { type DropInSettings, dropIns, type Limits, limits } from './core/limits';
 
 export type { JobEvent } from './backend/call';
 export type { KernelReport } from './backend/kernels';
 export type { AsyncOptions } from './core/abort';
 export { SalternError } from './core/errors';
 
+/** All that {@link configure} sets. */
 export type Settings = Required<PoolSettings> &
+  DropInSettings &
   Limits & {
     /** A call that would wait longer for a lane is refused. Default: Infinity, which is off. */
     maxWaitMs: number;
   };
 
-const RANGES: Record<keyof Settings, [number, number]> = {
+type Numeric = Exclude<keyof Settings, 'longPasswords'>;
+
+const RANGES: Record<Numeric, [number, number]> = {
   maxThreads: [1, 1024],
   maxQueue: [1, 2 ** 32 - 1],
   maxWaitMs: [0, 2 ** 31 - 1],
@@ -38,9 +42,13 @@ const isOff = (value: unknown): boolean => value === Number.POSITIVE_INFINITY ||
  * @example configure({ maxQueue: 500, maxCost: 14 });
  */
 export function configure(settings: Partial<Settings> = {}): Settings {
-  checkObject(settings, 'configure()', Object.keys(RANGES));
+  checkObject(settings, 'configure()', [...Object.keys(RANGES), 'longPasswords']);
+  const longPasswords = choiceOf(settings.longPasswords ?? dropIns.longPasswords, 'longPasswords', [
+    'truncate',
+    'refuse',
+  ]);
   const checked: Partial<Settings> = {};
-  for (const name of Object.keys(RANGES) as (keyof Settings)[]) {
+  for (const name of Object.keys(RANGES) as Numeric[]) {
     if (name === 'maxWaitMs' && isOff(settings[name])) checked[name] = Number.POSITIVE_INFINITY;
     else if (settings[name] !== undefined)
       checked[name] = integerOf(settings[name], name, ...RANGES[name]);
@@ -55,8 +63,16 @@ export function configure(settings: Partial<Settings> = {}): Settings {
   backend.configure(checked);
   queue.configure(maxWaitMs);
   Object.assign(limits, perThread);
+  dropIns.longPasswords = longPasswords;
   const { maxThreads, maxQueue, memoryBudget } = backend.stats();
-  return { maxThreads, maxQueue, maxWaitMs: queue.maxWaitMs, memoryBudget, ...limits };
+  return {
+    maxThreads,
+    maxQueue,
+    maxWaitMs: queue.maxWaitMs,
+    memoryBudget,
+    ...limits,
+    longPasswords,
+  };
 }
 
 export interface Stats extends Counts {

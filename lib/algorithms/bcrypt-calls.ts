@@ -4,8 +4,8 @@ import { backend } from '../backend';
 import type { Task } from '../backend/task';
 import { bytesOf } from '../core/arguments';
 import { unpad } from '../core/encodings';
-import { invalidArgument } from '../core/errors';
-import { checkDemands } from '../core/limits';
+import { invalidArgument, SalternError } from '../core/errors';
+import { checkDemands, dropIns } from '../core/limits';
 import { byteLengthOf, surrogateBytes, wipe } from '../core/password';
 import {
   BCRYPT_KEY_BYTES,
@@ -66,6 +66,24 @@ export function hashBcrypt(
     wipe(password);
   }
 }
+
+/** As hashBcrypt(), for the drop-ins, which can be told not to cut a password short. */
+export function hashNewPassword(
+  password: Buffer,
+  setting: BcryptSetting,
+  dialect: Dialect,
+): Task<string> {
+  if (dropIns.longPasswords === 'truncate' || !truncatesPassword(password))
+    return hashBcrypt(password, setting, dialect);
+  wipe(password);
+  throw tooLongForBcrypt();
+}
+
+export const tooLongForBcrypt = (): SalternError =>
+  new SalternError(
+    'ERR_SALTERN_PASSWORD_TOO_LONG',
+    'password is longer than the 72 bytes that bcrypt reads',
+  );
 
 /** One request for each way in which some implementation reads this password. */
 function requestsFor(password: unknown, setting: BcryptSetting): BcryptRequest[] {

@@ -92,5 +92,5 @@ export async function policyFrom(flags: Flags): Promise<PasswordPolicy> {
     );
   const cost = integerOf(Number(flags.cost), '--cost', 4, 31);
   checkDemands({ maxCost: cost });
-  return policy.extend({ ...changes, target: { scheme: 'bcrypt', cost } });
+  return policy.extend({ ...changes, target: { ...policy.target, cost } });
 }

@@ -23,6 +23,16 @@ export const limits: Limits = shared('limits', () => ({
   maxPasswordBytes: 4096,
 }));
 
+export interface DropInSettings {
+  /**
+   * What the bcrypt drop-ins' `hash` does with a password of over 72 bytes. Default 'truncate', as their
+   * packages do. `compare` accepts the hashes of truncated passwords either way.
+   */
+  longPasswords: 'truncate' | 'refuse';
+}
+
+export const dropIns = shared<DropInSettings>('drop-ins', () => ({ longPasswords: 'truncate' }));
+
 /** What a hash asks for, under the name of the limit that bounds it. */
 export type Demands = Partial<Omit<Limits, 'maxPasswordBytes'>>;
 

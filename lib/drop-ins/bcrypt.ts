@@ -2,7 +2,7 @@
 
 import {
   compareBcrypt,
-  hashBcrypt,
+  hashNewPassword,
   lenientCost,
   truncatesPassword,
 } from '../algorithms/bcrypt-calls';
@@ -22,6 +22,8 @@ import { NativePromise } from '../core/promise';
 export { type ErrorCode, SalternError } from '../core/errors';
 
 export type Callback<T> = (err: Error | undefined, result: T) => unknown;
+/** The letter after `$2`. PHP writes `y`, and pgcrypto and jBCrypt read only `a`. */
+export type Minor = 'a' | 'b' | 'y';
 type Data = string | Uint8Array;
 
 const HASH_TYPES =
@@ -30,14 +32,14 @@ const COMPARE_MISSING = 'data and hash arguments required';
 
 function newSetting(rounds: unknown, minor: unknown): BcryptSetting {
   if (rounds && typeof rounds !== 'number') throw invalidArgument('rounds must be a number');
-  if (minor && minor !== 'a' && minor !== 'b')
+  if (minor && minor !== 'a' && minor !== 'b' && minor !== 'y')
     throw invalidArgument('minor must be either "a" or "b"');
-  return freshSetting(minor === 'a' ? 'a' : 'b', lenientCost(Number(rounds || 0)));
+  return freshSetting((minor || 'b') as Minor, lenientCost(Number(rounds || 0)));
 }
 
 function givenSetting(salt: string): BcryptSetting {
   const setting = parseSetting(salt);
-  if (setting !== null && setting.minor !== 'x' && setting.minor !== 'y') return setting;
+  if (setting !== null && setting.minor !== 'x') return setting;
   const hint = /^\s*\d{1,2}\s*$/.test(salt) ? '. To set the cost, pass a number, not a string' : '';
   throw new SalternError(
     'ERR_SALTERN_INVALID_SALT',
@@ -51,7 +53,7 @@ function hashing(data: unknown, salt: unknown): Task<string> {
   if (!isTextOrBytes(data) || (typeof salt !== 'string' && typeof salt !== 'number'))
     throw invalidArgument(HASH_TYPES);
   const setting = typeof salt === 'number' ? newSetting(salt, 'b') : givenSetting(salt);
-  return hashBcrypt(bytesOf(data, 'data'), setting, 'wrapping');
+  return hashNewPassword(bytesOf(data, 'data'), setting, 'wrapping');
 }
 
 // bcrypt words the type error differently in its sync and async forms.
@@ -90,7 +92,7 @@ function misplacedCallback(message: string, ...values: unknown[]): boolean {
  * Makes a random salt, for cost 10 by default.
  * @example genSaltSync(12); // '$2b$12$…'
  */
-export function genSaltSync(rounds?: number, minor?: 'a' | 'b'): string {
+export function genSaltSync(rounds?: number, minor?: Minor): string {
   return formatSetting(newSetting(rounds, minor));
 }
 
@@ -98,10 +100,10 @@ export function genSaltSync(rounds?: number, minor?: 'a' | 'b'): string {
  * Makes a random salt, for cost 10 by default.
  * @example await genSalt(12); // '$2b$12$…'
  */
-export function genSalt(rounds?: number, minor?: 'a' | 'b'): Promise<string>;
+export function genSalt(rounds?: number, minor?: Minor): Promise<string>;
 export function genSalt(callback: Callback<string>): void;
 export function genSalt(rounds: number, callback: Callback<string>): void;
-export function genSalt(rounds: number, minor: 'a' | 'b', callback: Callback<string>): void;
+export function genSalt(rounds: number, minor: Minor, callback: Callback<string>): void;
 export function genSalt(
   rounds?: unknown,
   minor?: unknown,

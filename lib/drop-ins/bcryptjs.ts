@@ -2,7 +2,7 @@
 
 import {
   compareBcrypt,
-  hashBcrypt,
+  hashNewPassword,
   lenientCost,
   truncatesPassword,
 } from '../algorithms/bcrypt-calls';
@@ -59,7 +59,7 @@ function* hashing(password: unknown, salt: unknown = 10): Task<string> {
   if (!isTextOrBytes(password) || (typeof salt !== 'string' && typeof salt !== 'number'))
     throw illegal(password, salt);
   const setting = settingOf(salt);
-  return yield* hashBcrypt(
+  return yield* hashNewPassword(
     surrogateBytes(password) ?? bytesOf(password, 'password'),
     setting,
     'plain',

@@ -1,6 +1,11 @@
 // The signatures and defaults of @node-rs/bcrypt: 1.x's positional ones, and 2.x's option objects.
 
-import { compareBcrypt, hashBcrypt, truncatesPassword } from '../algorithms/bcrypt-calls';
+import {
+  compareBcrypt,
+  hashNewPassword,
+  tooLongForBcrypt,
+  truncatesPassword,
+} from '../algorithms/bcrypt-calls';
 import type { Minor } from '../algorithms/bcrypt-key';
 import {
   type BcryptSetting,
@@ -72,12 +77,9 @@ function* hashing(
   const password = bytesOf(input, 'password');
   if (isOptions(cost) && cost.rejectLongPasswords && truncatesPassword(password)) {
     password.fill(0);
-    throw new SalternError(
-      'ERR_SALTERN_PASSWORD_TOO_LONG',
-      'password is longer than the 72 bytes that bcrypt reads',
-    );
+    throw tooLongForBcrypt();
   }
-  return yield* hashBcrypt(password, setting, 'plain');
+  return yield* hashNewPassword(password, setting, 'plain');
 }
 
 function storedText(stored: unknown): string {

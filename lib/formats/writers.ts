@@ -1,5 +1,6 @@
 // The formats that Saltern writes: a fresh setting for each algorithm, and the hash under it.
 
+import type { Argon2Costs } from '../algorithms/argon2';
 import { formatSetting, freshSetting } from '../algorithms/bcrypt-setting';
 import { DIGEST_BYTES } from '../algorithms/digests';
 import { randomBytes, randomText } from '../backend/random';
@@ -21,10 +22,10 @@ export interface Draft {
   format(digest: Buffer): string;
 }
 
-const asCharacters = (digest: Buffer): string => digest.toString('latin1');
+export const asCharacters = (digest: Buffer): string => digest.toString('latin1');
 const asPasslibBase64 = (bytes: Buffer): string => toUnpaddedBase64(bytes).replaceAll('+', '.');
 
-function draft(
+export function draft(
   scheme: Scheme,
   setting: string,
   digestLength: number,
@@ -53,6 +54,11 @@ export function draftBcryptSha256(cost: number): Draft {
   );
 }
 
+export function freshArgon2Setting({ memoryCost, timeCost, parallelism }: Argon2Costs): string {
+  const costs = `m=${memoryCost},t=${timeCost},p=${parallelism}`;
+  return `$argon2id$v=19$${costs}$${toUnpaddedBase64(randomBytes(16))}$`;
+}
+
 export function draftFor(algorithm: Algorithm): Draft {
   switch (algorithm.scheme) {
     case 'bcrypt':
@@ -78,15 +84,8 @@ export function draftFor(algorithm: Algorithm): Draft {
         toUnpaddedBase64,
       );
     }
-    case 'argon2': {
-      const costs = `m=${algorithm.memoryCost},t=${algorithm.timeCost},p=${algorithm.parallelism}`;
-      return draft(
-        argon2,
-        `$argon2id$v=19$${costs}$${toUnpaddedBase64(randomBytes(16))}$`,
-        32,
-        toUnpaddedBase64,
-      );
-    }
+    case 'argon2':
+      return draft(argon2, freshArgon2Setting(algorithm), 32, toUnpaddedBase64);
   }
 }
 

@@ -32,5 +32,6 @@ export {
   type WrapOptions,
 } from './policy';
 export type { PresetOptions } from './presets';
+export type { OtherSystem } from './sharing';
 export type { Stored } from './stored';
 export type { Target } from './target';

@@ -10,9 +10,12 @@ import { invalidArgument, type SalternError } from '../core/errors';
 import { SYSTEM_NAMES, type SystemName } from '../formats/common/origins';
 import type { Algorithm, Scheme } from '../formats/common/scheme';
 import { PEPPER_ID } from '../formats/envelope';
+import type { BcryptVersion } from '../formats/spellings';
 import { type Legacy, resolveLegacy } from './legacy';
-import { resolveTarget, type Target } from './target';
+import { defaultSchemeFor, type OtherSystem, Sharing, systemNames } from './sharing';
+import { resolveTarget, type Target, versionOf } from './target';
 
+/** Secret keys that go into every hash, and are kept out of the database. */
 export interface PepperOptions {
   /** Secrets of at least 16 bytes, by id. Keep an old one until no hash names it. */
   keys: Record<string, string | Uint8Array>;
@@ -20,9 +23,15 @@ export interface PepperOptions {
   current: string | null;
 }
 
+/** The options of {@link PasswordPolicy}. */
 export interface PolicyOptions {
   /** What to write. Default `{ scheme: 'bcrypt', cost: 12 }`. */
   target?: Target;
+  /**
+   * The other systems that read the same table. Every hash is then written so that they accept it, and the
+   * default target is the best that they have in common. Nothing is wrapped, peppered or normalized.
+   */
+  sharedWith?: OtherSystem | readonly OtherSystem[] | undefined;
   /** The formats to read that do not name themselves. */
   legacy?: Legacy;
   /**
@@ -49,6 +58,9 @@ export interface PolicyOptions {
 /** The options, checked and with their defaults. */
 export interface Settings {
   target: Algorithm;
+  isTargetGiven: boolean;
+  version: BcryptVersion | undefined;
+  sharing: Sharing | undefined;
   legacy: Scheme[];
   origin: SystemName | undefined;
   maxLength: number;
@@ -77,6 +89,7 @@ function resolvePepper(pepper: PepperOptions): Pick<Settings, 'peppers' | 'peppe
 export function resolveOptions(options: PolicyOptions): Settings {
   checkObject(options, 'PasswordPolicy', [
     'target',
+    'sharedWith',
     'legacy',
     'origin',
     'maxLength',
@@ -89,8 +102,19 @@ export function resolveOptions(options: PolicyOptions): Settings {
   const { maxLength, normalize = false, onUpgradeError } = options;
   if (onUpgradeError !== undefined) checkFunction(onUpgradeError, 'onUpgradeError');
   if (typeof normalize !== 'boolean') choiceOf(normalize, 'normalize', ['NFC']);
+  const names = systemNames(options.sharedWith);
+  const given = options.target ?? defaultSchemeFor(names);
+  const [target, version] = [resolveTarget(given), versionOf(given)];
+  const unreadable = options.pepper?.current ? 'pepper' : normalize && 'normalize';
+  if (names.length > 0 && unreadable)
+    throw invalidArgument(
+      `sharedWith: ${names.join(' and ')} could not read the hashes that ${unreadable} makes`,
+    );
   return {
-    target: resolveTarget(options.target ?? 'bcrypt'),
+    target,
+    isTargetGiven: given === options.target,
+    version,
+    sharing: names.length > 0 ? new Sharing(names, target, version) : undefined,
     legacy: resolveLegacy(options.legacy ?? []),
     origin:
       options.origin === undefined ? undefined : choiceOf(options.origin, 'origin', SYSTEM_NAMES),
@@ -115,10 +139,16 @@ export function optionsOf({
   pepperId,
   maxLength,
   onUpgradeError,
+  target,
+  isTargetGiven,
+  version,
+  sharing,
   ...rest
 }: Settings): PolicyOptions {
   return {
     ...rest,
+    ...(isTargetGiven && { target: { ...target, ...(version && { version }) } }),
+    sharedWith: sharing?.names,
     pepper: { keys: Object.fromEntries(peppers), current: pepperId ?? null },
     ...(Number.isFinite(maxLength) && { maxLength }),
     ...(onUpgradeError && { onUpgradeError }),

@@ -2,17 +2,19 @@ import { traceOf } from '../backend/call';
 import { runAsync, runSync, type Task } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
 import { textOf } from '../core/arguments';
-import { hasCode, type SalternError } from '../core/errors';
+import { hasCode, invalidArgument, SalternError } from '../core/errors';
 import { checkDemands } from '../core/limits';
 import type { Password } from '../core/password';
 import { mayNeedSaltColumn } from '../formats/common/salt-column';
 import { type Algorithm, open, type Scheme, type SchemeReading } from '../formats/common/scheme';
+import type { BcryptVersion } from '../formats/spellings';
 import { OPT_IN } from '../formats/table';
 import { type Legacy, resolveLegacy } from './legacy';
 import { optionsOf, type PolicyOptions, resolveOptions, type Settings } from './options';
 import { Reader, type Reading, type Readings } from './reader';
 import { Refusals } from './refusal';
 import { report, upgradeFailure } from './report';
+import { cannotWrap, type OtherSystem } from './sharing';
 import { columnsOf, type Stored } from './stored';
 import { type Assessment, widestKept } from './strength';
 import { type TypedForms, withTypedForms } from './typed-forms';
@@ -85,8 +87,14 @@ export class PasswordPolicy {
   }
 
   /** What this policy writes, with every parameter filled in. */
-  get target(): Readonly<Algorithm> {
-    return this.#settings.target;
+  get target(): Readonly<Algorithm & { version?: BcryptVersion }> {
+    const { target, version } = this.#settings;
+    return version ? { ...target, version } : target;
+  }
+
+  /** The other systems that read the table. */
+  get sharedWith(): readonly OtherSystem[] {
+    return [...(this.#settings.sharing?.names ?? [])];
   }
 
   /** Whether a listed scheme may need a salt from another column. */
@@ -201,6 +209,7 @@ export class PasswordPolicy {
     const { target, allowDowngrade, peppers, normalize, origin, legacy } = this.#settings;
     // These have a hash rewritten even if its algorithm is stronger than the target's.
     const rewrites =
+      this.#settings.sharing !== undefined ||
       peppers.size > 0 ||
       normalize ||
       origin !== undefined ||
@@ -247,9 +256,29 @@ export class PasswordPolicy {
   #read(stored: Stored, legacy?: readonly Scheme[]): Readings | null {
     const readings = this.#reader.read(stored, legacy, legacy === undefined);
     const last = readings?.at(-1);
-    if (!readings || !last || last === readings[0] || last.isLegacy || !DIRECT.test(last.setting))
-      return readings;
+    if (!readings || !last || last === readings[0] || last.isLegacy) return readings;
+    const { version, sharing } = this.#settings;
+    const isOwn = DIRECT.test(last.setting) || last.setting.startsWith(`$${version}$`);
+    if (!isOwn && !sharing?.areReading(last.text)) return readings;
     return this.#assess(last).outdated ? readings : [last, ...readings.slice(0, -1)];
+  }
+
+  /** If the arguments are the wrong way round, the reader's error would be about a password. */
+  #readForLogin(password: Buffer, stored: Stored, legacy: readonly Scheme[]): Readings | null {
+    try {
+      return this.#read(stored, legacy);
+    } catch (error) {
+      const isAboutValue = hasCode(
+        error,
+        'ERR_SALTERN_UNKNOWN_SCHEME',
+        'ERR_SALTERN_MALFORMED_HASH',
+      );
+      if (!isAboutValue || this.identify(password) === null) throw error;
+      throw new SalternError(
+        error.code,
+        'the arguments look swapped: the password comes first and the stored hash second, but the first is a hash and the second is none',
+      );
+    }
   }
 
   #assess(reading: Reading): Assessment {
@@ -280,7 +309,7 @@ export class PasswordPolicy {
     options?: VerifyOptions,
   ): Task<Verified | null> {
     const legacy = options?.legacy ? resolveLegacy(options.legacy) : this.#settings.legacy;
-    const readings = this.#read(stored, legacy);
+    const readings = this.#readForLogin(typedForms[0], stored, legacy);
     const refusals = this.#refusals;
     const hashes = options?.evenTiming ? refusals.hashesFor(typedForms) : typedForms.length;
     if (readings === null) {
@@ -327,6 +356,7 @@ export class PasswordPolicy {
 
   /** The readings to wrap, or null if the value needs none. */
   #toWrap(stored: Stored, options: WrapOptions | undefined): Readings | null {
+    if (this.#settings.sharing) throw invalidArgument(cannotWrap(this.sharedWith));
     const wanted = options?.as === undefined ? undefined : textOf(options.as, 'as');
     const all = this.#read(stored);
     if (all === null) return null;

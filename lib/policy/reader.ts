@@ -18,6 +18,8 @@ import { furtherReadings, type Today } from './rereading';
 import { columnsOf, type Stored } from './stored';
 
 export interface Reading extends SchemeReading {
+  /** The stored value, with any label. */
+  text: string;
   /** The scheme was listed, and does not name itself. */
   isLegacy: boolean;
   /** It is in Saltern's own format: wrapped, peppered or normalized. */
@@ -173,7 +175,7 @@ export class Reader {
     let damage: SalternError | undefined;
     const take = (scheme: Scheme, attempt: Attempt, isLegacy = false): boolean => {
       try {
-        const reading = this.#reading(scheme, attempt(), isLegacy);
+        const reading = this.#reading(scheme, attempt(), isLegacy, hash);
         const isNew = !readings.some(
           (other) => other.scheme === scheme && other.setting === reading?.setting,
         );
@@ -245,6 +247,7 @@ export class Reader {
     return readEnvelope(value, { peppers: this.#peppers, readWrapped }).map(
       (reading): Reading => ({
         ...reading,
+        text: value,
         isLegacy: false,
         isEnvelope: true,
         usesSalt: false,
@@ -274,7 +277,12 @@ export class Reader {
     });
   }
 
-  #reading(scheme: Scheme, parts: ReturnType<Attempt>, isLegacy: boolean): Reading | null {
+  #reading(
+    scheme: Scheme,
+    parts: ReturnType<Attempt>,
+    isLegacy: boolean,
+    text: string,
+  ): Reading | null {
     if (!parts) return null;
     const { setting, digest, usesColumn = false } = parts;
     const own = readPadded(scheme, setting, digest?.length);
@@ -286,6 +294,7 @@ export class Reader {
       setting,
       digest,
       hasher,
+      text,
       isLegacy,
       isEnvelope: false,
       usesSalt: usesColumn,

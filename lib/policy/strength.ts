@@ -95,6 +95,10 @@ export function widestKept(target: Algorithm, keepsOtherAlgorithms: boolean): Al
   );
 }
 
+export function isSound(own: Algorithm): boolean {
+  return resistance(own) >= SOUND && memoryKiB(own) >= SOUND * (LEAST_MEMORY_KIB[own.scheme] ?? 0);
+}
+
 export interface Assessment {
   /** It should be replaced at the next login. */
   outdated: boolean;
@@ -111,13 +115,13 @@ export function assess(
 ): Assessment {
   if (own === undefined) return { outdated: true, weak: true, replacement: () => target };
 
-  const isSound =
-    resistance(own) >= SOUND && memoryKiB(own) >= SOUND * (LEAST_MEMORY_KIB[own.scheme] ?? 0);
   const rankGain = RANK[target.scheme] - RANK[own.scheme];
   const gain = resistance(target) / resistance(own);
   const weak =
     unsalted ||
-    (rankGain > 0 ? !isSound || own.scheme === 'sha512-crypt' : !isSound && gain >= WORTH_WRAPPING);
+    (rankGain > 0
+      ? !isSound(own) || own.scheme === 'sha512-crypt'
+      : !isSound(own) && gain >= WORTH_WRAPPING);
   const isDue = obsolete || unsalted;
   if (allowDowngrade)
     return {
@@ -134,6 +138,6 @@ export function assess(
       replacement: () => noLowerThan(own, target),
     };
   }
-  const moves = rankGain > 0 || (gain > 1 && (rankGain === 0 || !isSound));
+  const moves = rankGain > 0 || (gain > 1 && (rankGain === 0 || !isSound(own)));
   return { outdated: isDue || moves, weak, replacement: () => (moves ? target : own) };
 }

@@ -5,11 +5,24 @@ import { ARGON2_MAX_LANES } from '../formats/argon2';
 import { areLegalScryptCosts } from '../formats/common/derivations';
 import type { Algorithm } from '../formats/common/scheme';
 import { SHA_CRYPT_MAX_ROUNDS, SHA_CRYPT_MIN_ROUNDS } from '../formats/sha-crypt';
+import { BCRYPT_VERSIONS, type BcryptVersion } from '../formats/spellings';
 
 type WithDefaults<T> = T extends { scheme: infer Name } ? { scheme: Name } & Partial<T> : never;
 
 /** A scheme's name, or its name with any of its parameters. */
-export type Target = Algorithm['scheme'] | WithDefaults<Algorithm>;
+export type Target =
+  | Algorithm['scheme']
+  | WithDefaults<Algorithm>
+  | {
+      scheme: 'bcrypt';
+      cost?: number /** The prefix to write. Default '2b'. */;
+      version?: BcryptVersion;
+    };
+
+export function versionOf(target: Target): BcryptVersion | undefined {
+  const { version } = target as { version?: unknown };
+  return version === undefined ? undefined : choiceOf(version, 'target.version', BCRYPT_VERSIONS);
+}
 
 /**
  * Each parameter's default, least and greatest value. The defaults are OWASP's, or passlib's for
@@ -48,7 +61,10 @@ export function resolveTarget(target: Target): Algorithm {
   for (const [name, [standard, least, most]] of Object.entries(PARAMETERS[scheme])) {
     resolved[name] = integerOf(given[name] ?? standard, `target.${name}`, least, most);
   }
-  checkObject(given, `a ${scheme} target`, Object.keys(resolved));
+  checkObject(given, `a ${scheme} target`, [
+    ...Object.keys(resolved),
+    ...(scheme === 'bcrypt' ? ['version'] : []),
+  ]);
 
   const algorithm = resolved as Algorithm;
   if (algorithm.scheme === 'argon2' && algorithm.memoryCost < 8 * algorithm.parallelism) {

@@ -8,6 +8,7 @@ import {
   type Origin,
 } from '../formats/common/origins';
 import {
+  type Algorithm,
   awaitDigest,
   type Derivation,
   derivations,
@@ -17,7 +18,7 @@ import {
 import type { OldReading } from '../formats/envelope-reading';
 import type { Settings } from './options';
 import type { Reader, Reading, Readings } from './reader';
-import { type Assessment, assess } from './strength';
+import { type Assessment, assess, isSound } from './strength';
 import type { TypedForms } from './typed-forms';
 import { checkKeepable, readingsToRecord, sharesDigest } from './wrappable';
 import type { Writer } from './writer';
@@ -67,7 +68,24 @@ export class Upgrader {
     this.#writer = writer;
   }
 
-  assess({ hasher, isEnvelope }: Pick<Reading, 'hasher' | 'isEnvelope'>): Assessment {
+  assess(reading: Reading): Assessment {
+    const { sharing, target, isTargetGiven } = this.#settings;
+    const own = this.#assessAlone(reading);
+    if (sharing === undefined) return own;
+    const replacement = (): Algorithm =>
+      sharing.draftFor(own.replacement()) ? own.replacement() : target;
+    if (!sharing.areReading(reading.text)) return { ...own, outdated: true, replacement };
+    // Django rewrites any count of iterations but its own, so the two would take turns for ever.
+    const { algorithm } = reading.hasher;
+    const isDjangos =
+      !isTargetGiven &&
+      reading.text.startsWith('pbkdf2_sha256$') &&
+      algorithm &&
+      isSound(algorithm);
+    return { ...own, outdated: own.outdated && !isDjangos, replacement };
+  }
+
+  #assessAlone({ hasher, isEnvelope }: Reading): Assessment {
     const { target, allowDowngrade, pepperId } = this.#settings;
     const { outdated, weak, replacement } = assess(hasher, target, allowDowngrade);
     const hasCurrentPepper = (isEnvelope ? hasher.parameters?.pepperId : undefined) === pepperId;
@@ -79,7 +97,7 @@ export class Upgrader {
     const lengths = readings.map((reading) => {
       const algorithm = this.assess(reading).replacement();
       const direct = this.#writer.hashLength(algorithm, normalizationOf(reading.hasher.origin));
-      if (!mergesWithOthers(reading)) return direct;
+      if (this.#settings.sharing || !mergesWithOthers(reading)) return direct;
       // A wrapped hash does not show its old digest, whose length takes four digits at most.
       const kept = readingsToKeep(reading, readings, new Uint8Array(1000));
       return Math.max(direct, this.#writer.wrappedLength(kept, algorithm));
@@ -113,6 +131,12 @@ export class Upgrader {
     const normalization = isNormalized
       ? normalizationOf(origin)
       : normalizationToKeep(origin, typedForm, form);
+    const { sharing } = this.#settings;
+    // The other side must go on hashing what it does now. If that is not the password itself, the hash stays.
+    const isOfTheirRecipe = reading.isLegacy && sharing?.areReading(reading.text);
+    const isChanged = normalization !== undefined || !form.equals(preferred);
+    if (sharing && (isChanged || isOfTheirRecipe || sharing.objectionTo(preferred, replacement())))
+      return null;
     return yield* this.#writer.hash(replacement(), preferred, normalization);
   }
 
@@ -121,7 +145,7 @@ export class Upgrader {
       ...reading,
       hasher: { ...reading.hasher, obsolete: false },
     });
-    if (!outdated) return null;
+    if (!outdated || this.#settings.sharing) return null;
     const digest = reading.old
       ? yield* awaitDigest(derivations(reading.old.hasher, form)[index] as Derivation)
       : reading.digest;

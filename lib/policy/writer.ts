@@ -6,6 +6,7 @@ import { wipe } from '../core/password';
 import { applyNormalization, type Normalization } from '../formats/common/origins';
 import type { Algorithm } from '../formats/common/scheme';
 import { type Contents, envelopeHeader, outerSecret } from '../formats/envelope';
+import { bcryptAs } from '../formats/spellings';
 import { complete, type Draft, draftBcryptSha256, draftFor } from '../formats/writers';
 import type { Settings } from './options';
 import type { Readings } from './reader';
@@ -42,7 +43,8 @@ export class Writer {
 
   /** The longest that hash() gives, whatever the password. */
   hashLength(algorithm: Algorithm, normalization?: Normalization): number {
-    const { pepperId, longPasswords } = this.#settings;
+    const { pepperId, longPasswords, sharing, target } = this.#settings;
+    if (sharing) return (sharing.draftFor(algorithm) ?? (sharing.draftFor(target) as Draft)).length;
     const direct = draftFor(algorithm).length;
     const enveloped =
       pepperId !== undefined || normalization !== undefined
@@ -77,11 +79,19 @@ export class Writer {
   }
 
   #directDraft(algorithm: Algorithm, password: Buffer): Draft {
+    const { sharing, version = '2b' } = this.#settings;
+    const objection = sharing?.objectionTo(password, algorithm);
+    if (objection)
+      throw new SalternError(
+        'ERR_SALTERN_PASSWORD_TOO_LONG',
+        `password ${objection}, so ${sharing?.names.join(' and ')} would cut it short or reject it`,
+      );
+    if (sharing) return sharing.draftFor(algorithm) as Draft;
     if (
       algorithm.scheme !== 'bcrypt' ||
       (password.length <= BCRYPT_KEY_BYTES && !password.includes(0))
     )
-      return draftFor(algorithm);
+      return bcryptAs(version)(algorithm) ?? draftFor(algorithm);
     if (this.#settings.longPasswords === 'prehash') return draftBcryptSha256(algorithm.cost);
     throw new SalternError(
       'ERR_SALTERN_PASSWORD_TOO_LONG',

@@ -1,4 +1,5 @@
-import type { Algorithm } from '../policy';
+import type { Algorithm, OtherSystem } from '../policy';
+import { cannotWrap } from '../policy/sharing';
 import { burstRate } from './capacity';
 import { RowCounts, type SchemeCount } from './counts';
 import { Table } from './files';
@@ -10,12 +11,14 @@ export type Verdict = Finding['verdict'];
 export type RowFinding = Finding & { line: Place };
 
 export interface AuditOptions extends TableOptions {
-  /** Hears of the rows that are not current, some at a time. SchemeReading waits for its promise. */
+  /** Hears of the rows that are not current, some at a time. The audit waits for its promise. */
   onRows?: ((rows: RowFinding[]) => unknown) | undefined;
 }
 
 export interface AuditReport extends SourceFacts {
   target: Readonly<Algorithm>;
+  /** While other systems read the table, wrap() refuses. */
+  sharedWith: readonly OtherSystem[];
   rows: number;
   schemes: SchemeCount[];
   /** The first 1,000 line numbers or keys of each. */
@@ -45,12 +48,14 @@ async function report(
   store?: SharedStore,
 ): Promise<AuditReport> {
   const { policy, onRows } = settings;
+  const isShared = policy.sharedWith.length > 0;
   const counts = new RowCounts(settings);
   for await (const items of batches) {
     const notable: RowFinding[] = [];
     for (const item of items) {
       const finding = counts.add(item);
-      if (finding?.verdict === 'weak') counts.needRoom(policy.wrappedLength(item.stored));
+      if (finding?.verdict === 'weak' && !isShared)
+        counts.needRoom(policy.wrappedLength(item.stored));
       if (onRows && finding && finding.verdict !== 'current')
         notable.push({ line: item.line, ...finding });
     }
@@ -65,6 +70,8 @@ async function report(
   const available = store?.maxLength ?? null;
   return {
     ...source,
+    warnings: [...source.warnings, ...(isShared ? [cannotWrap(policy.sharedWith)] : [])],
+    sharedWith: policy.sharedWith,
     target: policy.target,
     rows,
     schemes: counts.schemes(),

@@ -1,6 +1,7 @@
 import { booleanOf, integerOf, textOf } from '../core/arguments';
 import { hasCode, invalidArgument, messageOf, SalternError } from '../core/errors';
 import type { Password } from '../core/password';
+import { cannotWrap } from '../policy/sharing';
 import { type Account, parseAccounts, prove, proveWrapped } from './account';
 import { roomy, type Verdict } from './audit';
 import { RowCounts, type SchemeCount, VERDICTS } from './counts';
@@ -289,6 +290,8 @@ export async function wrap(source: Source, options: WrapOptions = {}): Promise<W
     'undoKey',
     'onPlan',
   ]);
+  const { sharedWith } = settings.policy;
+  if (sharedWith.length > 0) throw invalidArgument(cannotWrap(sharedWith));
   const accounts = parseAccounts(settings.account, settings.password);
   settings.withLabels = accounts.length > 0;
   if (settings.undo !== undefined && settings.write) undoKeyOf(settings.undoKey);

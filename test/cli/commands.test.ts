@@ -68,7 +68,7 @@ it('identifies a hash, or says what is wrong with it', () => {
     verdict: 'weak',
   });
   expect(saltern(['identify', HASH.slice(0, 50)]).stdout).toBe(
-    'damaged bcrypt hash: it has 50 of 60 characters; is the column too short?\n',
+    'damaged bcrypt hash: it has fewer than 60 characters; is the column too short?\n',
   );
 });
 

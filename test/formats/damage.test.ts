@@ -15,7 +15,7 @@ const SALT = 'c2FsdHNhbHRzYWx0';
 const DIGEST = 'A'.repeat(43);
 
 it.each([
-  [BCRYPT.slice(0, 50), 'MALFORMED_HASH', '50 of 60 characters; is the column too short'],
+  [BCRYPT.slice(0, 50), 'MALFORMED_HASH', 'fewer than 60 characters; is the column too short'],
   [`${BCRYPT}\0junk`, 'MALFORMED_HASH', '65 characters'],
   [BCRYPT.replace('04', '03'), 'MALFORMED_HASH', 'cost'],
   ['$6$salt$', 'MALFORMED_HASH', '8 of 94'],

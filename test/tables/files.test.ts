@@ -134,7 +134,7 @@ describe('a table with trouble in it', () => {
     ]);
     for (const flags of [[], ['--rows']]) {
       const { stdout } = saltern(['audit', '-', ...CHEAP_FLAGS, ...flags], { input: text });
-      expect(stdout).toContain('50 of 60');
+      expect(stdout).toContain('fewer than 60');
       for (const secret of [md5('a'), BCRYPT.slice(7, 20), 'hunter2', '\x1b'])
         expect(stdout).not.toContain(secret);
     }

@@ -56,12 +56,14 @@ function chart({ schemes }: AuditReport): string[] {
   );
 }
 
-function conclusion({ schemes, verdicts, problems, wrapSeconds }: AuditReport): string {
+function conclusion({ schemes, verdicts, problems, wrapSeconds, sharedWith }: AuditReport): string {
   if (schemes.length === 0 && problems.length > 0)
     return paint(
       'red',
       'No row was recognised. List the format with --legacy, or name it with `saltern detect`.',
     );
+  if (sharedWith.length > 0)
+    return `Nothing can be wrapped while the table is shared with ${sharedWith.join(' and ')}, which could not read the result.`;
   if (wrapSeconds === 0)
     return problems.length > 0
       ? 'Nothing to wrap among the rows that were read.'

@@ -1,4 +1,4 @@
-// SchemeReading the fields of a stored hash, with errors that name the damage.
+// Reads the fields of a stored hash, with errors that name the damage.
 import { fromBase64, fromHex } from '../../core/encodings';
 import { malformed, type SalternError } from '../../core/errors';
 import type { Parts } from './scheme';
@@ -10,12 +10,13 @@ import type { Parts } from './scheme';
 export const MIN_DIGEST_BYTES = 16;
 const MAX_DIGEST_BYTES = 512;
 
+/** It does not give the length that was found, since a password may be in the hash's place. */
 export function wrongLength(format: string, found: number, expected: number): SalternError {
   return malformed(
     format,
     found < expected
-      ? `it has ${found} of ${expected} characters; is the column too short?`
-      : `it has ${found} characters where ${expected} are expected`,
+      ? `it has fewer than ${expected} characters; is the column too short?`
+      : `it has more than ${expected} characters`,
   );
 }
 
@@ -78,7 +79,7 @@ export function checkDigestLength(format: string, length: number, expected?: num
     return;
   const wanted = expected ?? `${MIN_DIGEST_BYTES} to ${MAX_DIGEST_BYTES}`;
   const hint = length < (expected ?? MIN_DIGEST_BYTES) ? '; is the column too short?' : '';
-  throw malformed(format, `its digest has ${length} bytes where ${wanted} are expected${hint}`);
+  throw malformed(format, `its digest does not have the ${wanted} bytes that are expected${hint}`);
 }
 
 /** Splits at `at`, where a digest begins that stays in its crypt-style characters. */
