@@ -1,15 +1,11 @@
 import { defineConfig } from 'vitest/config';
 
-const SLOW = [
-  'interop',
-  'native',
-  'package',
-  'platforms',
-  'databases',
-  'detect',
-  'runtimes',
-  'soak',
-];
+const FOLDERS = ['interop', 'native', 'package', 'platforms', 'databases', 'runtimes', 'soak'];
+/** Each is a project, and has an npm script of its own. */
+const SLOW = {
+  ...Object.fromEntries(FOLDERS.map((name) => [name, `test/${name}/*.test.ts`])),
+  detect: 'test/detect/*.slow.test.ts',
+};
 
 export default defineConfig({
   test: {
@@ -20,15 +16,15 @@ export default defineConfig({
           name,
           env: { SALTERN_BACKEND: backend },
           include: ['test/**/*.test.ts'],
-          exclude: SLOW.map((folder) => `test/${folder}/**`),
+          exclude: Object.values(SLOW),
           testTimeout: 120_000,
           hookTimeout: 120_000,
         },
       })),
-      ...SLOW.map((name) => ({
+      ...Object.entries(SLOW).map(([name, files]) => ({
         test: {
           name,
-          include: [`test/${name}/*.test.ts`],
+          include: [files],
           testTimeout: 900_000,
           hookTimeout: 900_000,
         },

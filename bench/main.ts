@@ -9,12 +9,12 @@ import { liveAudit, liveWrap } from './databases';
 import { argon2id, pbkdf2, pbkdf2Lanes, scrypt, yescrypt } from './derivation';
 import { detect } from './detect';
 import { edge } from './edge';
+import { failedLogin } from './failed-login';
 import { flood } from './flood';
 import { footprint } from './footprint';
 import { choice } from './internals';
 import { kernels } from './kernels';
 import { pool } from './pool';
-import { refusal } from './refusal';
 import { server } from './server';
 import { sha512 } from './sha512';
 import { wasm } from './wasm';
@@ -32,7 +32,7 @@ const SECTIONS = new Map(
     yescrypt,
     wasm,
     edge,
-    refusal,
+    'failed-login': failedLogin,
     kernels,
     cli,
     pool,

@@ -5,7 +5,7 @@ import { parseSetting } from './algorithms/bcrypt-setting';
 import { runAsync, runSync, type Task, withPassword } from './backend/task';
 import type { AsyncOptions } from './core/abort';
 import { textOf } from './core/arguments';
-import { unpad } from './core/encodings';
+import { trimStored } from './core/encodings';
 import { invalidArgument, SalternError } from './core/errors';
 import { type Password, passwordBytes } from './core/password';
 import { bcrypt } from './formats/bcrypt';
@@ -105,7 +105,7 @@ function* crypting(password: Password, setting: string): Task<string> {
 }
 
 function* verifying(password: Password, stored: string): Task<boolean> {
-  const text = unpad(textOf(stored, 'stored'));
+  const text = trimStored(textOf(stored, 'stored'));
   const reading =
     SCHEMES.map((scheme) => readWith(scheme, text)).find((found) => found !== null) ??
     refuse(

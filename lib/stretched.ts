@@ -12,7 +12,7 @@ import {
   sizedBytesOf,
   textOf,
 } from './core/arguments';
-import { unpad } from './core/encodings';
+import { trimStored } from './core/encodings';
 import { invalidArgument } from './core/errors';
 import type { Password } from './core/password';
 import { checkDigestLength, decodeDigest } from './formats/common/fields';
@@ -81,7 +81,9 @@ function* verifying(parameters: VerifyParameters): Task<boolean> {
     throw invalidArgument("passwordHash is a string, so format must be 'hex' or 'base64'");
   }
   const digest =
-    format === undefined ? stored : decodeDigest('stretched', unpad(stored.toString()), format);
+    format === undefined
+      ? stored
+      : decodeDigest('stretched', trimStored(stored.toString()), format);
   checkDigestLength('stretched', digest.length, length);
   return yield* withPassword(parameters.password, (bytes) => matches({ hasher, digest }, bytes));
 }
@@ -113,7 +115,7 @@ function* verifyingWithInfo(parameters: VerifyHashInfoParameters): Task<boolean>
   // The delimiter may itself be a blank.
   const reading = readWith(
     stretchedHash(hashInfo),
-    stored.startsWith(prefix) ? stored.trimEnd() : unpad(stored),
+    stored.startsWith(prefix) ? stored.trimEnd() : trimStored(stored),
   );
   if (reading === null && typeof password === 'string' && password.startsWith(prefix)) {
     throw invalidArgument('password and passwordHash look swapped');

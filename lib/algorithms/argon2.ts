@@ -5,13 +5,13 @@ import type { Demands } from '../core/limits';
 
 export const ARGON2_TYPES = ['argon2d', 'argon2i', 'argon2id'] as const;
 
-export interface Argon2Costs {
+export interface Argon2Parameters {
   memoryCost: number;
   timeCost: number;
   parallelism: number;
 }
 
-export interface Argon2Input extends Argon2Costs {
+export interface Argon2Input extends Argon2Parameters {
   type: (typeof ARGON2_TYPES)[number];
   version: number;
   salt: Uint8Array;
@@ -20,7 +20,7 @@ export interface Argon2Input extends Argon2Costs {
   length: number;
 }
 
-export function argon2Demands({ memoryCost, timeCost, parallelism }: Argon2Costs): Demands {
+export function argon2Demands({ memoryCost, timeCost, parallelism }: Argon2Parameters): Demands {
   const salt = new Uint8Array(8);
   const input = { memoryCost, timeCost, parallelism, version: 19, salt, length: 32 };
   // However little the memory, a pass has four slices for the scheduler to deal with.

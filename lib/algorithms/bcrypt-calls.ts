@@ -3,15 +3,15 @@
 import { backend } from '../backend';
 import type { Task } from '../backend/task';
 import { bytesOf } from '../core/arguments';
-import { unpad } from '../core/encodings';
+import { trimStored } from '../core/encodings';
 import { invalidArgument, SalternError } from '../core/errors';
 import { checkDemands, dropIns } from '../core/limits';
 import { byteLengthOf, surrogateBytes, wipe } from '../core/password';
 import {
   BCRYPT_KEY_BYTES,
   bcryptRequest,
-  type Dialect,
-  distinctDialects,
+  distinctKeyRules,
+  type KeyRule,
   type Minor,
 } from './bcrypt-key';
 import { type BcryptSetting, formatDigest, formatSetting, parseSetting } from './bcrypt-setting';
@@ -57,11 +57,11 @@ function* comparing(requests: BcryptRequest[], minor: Minor, stored: string): Ta
 export function hashBcrypt(
   password: Buffer,
   setting: BcryptSetting,
-  dialect: Dialect,
+  keyRule: KeyRule,
 ): Task<string> {
   try {
     checkDemands({ maxCost: setting.cost });
-    return hashing(bcryptRequest(password, setting, dialect), setting.minor);
+    return hashing(bcryptRequest(password, setting, keyRule), setting.minor);
   } finally {
     wipe(password);
   }
@@ -71,10 +71,10 @@ export function hashBcrypt(
 export function hashNewPassword(
   password: Buffer,
   setting: BcryptSetting,
-  dialect: Dialect,
+  keyRule: KeyRule,
 ): Task<string> {
   if (dropIns.longPasswords === 'truncate' || !truncatesPassword(password))
-    return hashBcrypt(password, setting, dialect);
+    return hashBcrypt(password, setting, keyRule);
   wipe(password);
   throw tooLongForBcrypt();
 }
@@ -88,8 +88,8 @@ export const tooLongForBcrypt = (): SalternError =>
 /** One request for each way in which some implementation reads this password. */
 function requestsFor(password: unknown, setting: BcryptSetting): BcryptRequest[] {
   const bytes = bytesOf(password, 'password');
-  const requests = distinctDialects(bytes, setting.minor).map((dialect) =>
-    bcryptRequest(bytes, setting, dialect),
+  const requests = distinctKeyRules(bytes, setting.minor).map((keyRule) =>
+    bcryptRequest(bytes, setting, keyRule),
   );
   const other = surrogateBytes(password);
   if (other !== undefined) {
@@ -102,7 +102,7 @@ function requestsFor(password: unknown, setting: BcryptSetting): BcryptRequest[]
 }
 
 export function compareBcrypt(password: unknown, hash: string): Task<boolean> {
-  const stored = unpad(hash);
+  const stored = trimStored(hash);
   const setting = parseSetting(stored);
   if (setting === null || stored.length !== 59 + setting.minor.length)
     return comparing([], '', stored);

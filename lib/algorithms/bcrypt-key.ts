@@ -13,12 +13,12 @@ export type Minor = '' | 'a' | 'b' | 'x' | 'y';
  *   in one byte, so that it wraps around at 256.
  * - `guarded`: crypt_blowfish (PHP, libxcrypt) alters `$2a$` for keys that `$2x$` made collide.
  */
-export type Dialect = 'plain' | 'wrapping' | 'guarded';
+export type KeyRule = 'plain' | 'wrapping' | 'guarded';
 
 /** All but `$2$` count the NUL that ends a C string. */
-function keyLength(password: Uint8Array, minor: Minor, dialect: Dialect): number {
+function keyLength(password: Uint8Array, minor: Minor, keyRule: KeyRule): number {
   const length = password.length + (minor === '' ? 0 : 1);
-  const wraps = dialect === 'wrapping' && (minor === '' || minor === 'a');
+  const wraps = keyRule === 'wrapping' && (minor === '' || minor === 'a');
   // With a length of 0, the original code reads the first byte over and over.
   return Math.max(1, Math.min(wraps ? length % 256 : length, BCRYPT_KEY_BYTES));
 }
@@ -57,23 +57,23 @@ function needsGuard(password: Uint8Array, minor: Minor): boolean {
   return collides;
 }
 
-/** The dialects that give different digests for this password, the bcrypt package's first. */
-export function distinctDialects(password: Uint8Array, minor: Minor): Dialect[] {
-  const dialects: Dialect[] = ['wrapping'];
+/** The key rules that give different digests for this password, the bcrypt package's first. */
+export function distinctKeyRules(password: Uint8Array, minor: Minor): KeyRule[] {
+  const keyRules: KeyRule[] = ['wrapping'];
   if (keyLength(password, minor, 'wrapping') !== keyLength(password, minor, 'plain'))
-    dialects.push('plain');
-  if (needsGuard(password, minor)) dialects.push('guarded');
-  return dialects;
+    keyRules.push('plain');
+  if (needsGuard(password, minor)) keyRules.push('guarded');
+  return keyRules;
 }
 
 /** The caller wipes the request's `key`. */
 export function bcryptRequest(
   password: Uint8Array,
   { minor, cost, salt }: { minor: Minor; cost: number; salt: Uint8Array },
-  dialect: Dialect,
+  keyRule: KeyRule,
 ): Request & { kind: 'bcrypt' } {
-  const key = repeated(password, keyLength(password, minor, dialect));
+  const key = repeated(password, keyLength(password, minor, keyRule));
   if (minor === 'x') signExtend(key);
-  const flipSafetyBit = dialect === 'guarded' && needsGuard(password, minor) ? 1 : 0;
+  const flipSafetyBit = keyRule === 'guarded' && needsGuard(password, minor) ? 1 : 0;
   return { kind: 'bcrypt', key, salt, rounds: 2 ** cost, flipSafetyBit };
 }

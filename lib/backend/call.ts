@@ -1,5 +1,5 @@
-// The state of one async call: the step that it is waiting for, and its padding job if it has one.
-// It ends that wait when the step ends, when the signal fires, or when the queue refuses the call.
+// The state of one async call: the step that it is waiting for, and its filler job if it has one.
+// It ends that wait when the step ends, when the signal fires, or when the queue rejects the call.
 import { type AsyncOptions, abortError, clientOf, onAbort, signalOf } from '../core/abort';
 import { hasCode, type SalternError } from '../core/errors';
 import { NativePromise } from '../core/promise';
@@ -53,10 +53,10 @@ export class Call implements Operation {
   #awaited: OwnJob | undefined;
   #resolve: ((result: Result) => void) | undefined;
   #reject: ((error: unknown) => void) | undefined;
-  #padding: OwnJob | undefined;
-  #paddingInOpenSsl: Promise<Buffer> | undefined;
+  #filler: OwnJob | undefined;
+  #fillerInOpenSsl: Promise<Buffer> | undefined;
   /** It may come while the call is waiting for no job, and is kept for its next step. */
-  #refusal: SalternError | undefined;
+  #rejection: SalternError | undefined;
   #unpublished: JobEvent[] | undefined;
 
   constructor(options: AsyncOptions | null | undefined, started?: (id: number) => void) {
@@ -72,7 +72,7 @@ export class Call implements Operation {
   run(request: Request): Promise<Result> {
     this.#checkStillWanted();
     if (isForOpenSsl(request)) return this.waitFor(runInOpenSsl(request));
-    const job = this.#submit(request, this.#padding);
+    const job = this.#submit(request, this.#filler);
     this.#started?.(job.id);
     return this.#await(job);
   }
@@ -83,28 +83,28 @@ export class Call implements Operation {
     const outcome = this.#await(undefined);
     promise.then(this.#resolve, this.#reject);
     // The promise may take any time, and must not keep a lane from other calls.
-    if (this.#padding === undefined || this.#padding.result !== undefined) queue.leave(this);
+    if (this.#filler === undefined || this.#filler.result !== undefined) queue.leave(this);
     return outcome;
   }
 
-  startPadding(request: Request): void {
+  startFiller(request: Request): void {
     this.#checkStillWanted();
     // It must take as long as a real hash does, so it has to run in the same place.
     if (isForOpenSsl(request))
-      this.#paddingInOpenSsl = runInOpenSsl(request).catch(() => Buffer.alloc(0));
-    else this.#padding = this.#submit(request, undefined);
+      this.#fillerInOpenSsl = runInOpenSsl(request).catch(() => Buffer.alloc(0));
+    else this.#filler = this.#submit(request, undefined);
   }
 
-  finishPadding(): Promise<Result> | Result {
+  finishFiller(): Promise<Result> | Result {
     this.#checkStillWanted();
-    if (this.#paddingInOpenSsl) return this.waitFor(this.#paddingInOpenSsl);
-    const job = this.#padding as OwnJob;
+    if (this.#fillerInOpenSsl) return this.waitFor(this.#fillerInOpenSsl);
+    const job = this.#filler as OwnJob;
     return job.result === undefined ? this.#await(job) : job.result;
   }
 
-  cancelPadding(): void {
-    this.#cancel(this.#padding);
-    this.#padding = undefined;
+  cancelFiller(): void {
+    this.#cancel(this.#filler);
+    this.#filler = undefined;
   }
 
   /** Call it from the caller's async context, which is where subscribers then run. */
@@ -113,28 +113,28 @@ export class Call implements Operation {
   }
 
   end(): void {
-    this.cancelPadding();
+    this.cancelFiller();
     queue.leave(this);
     this.#stopWatching?.();
     this.publish();
   }
 
-  refuse(error: SalternError): void {
-    this.#refusal = error;
+  reject(error: SalternError): void {
+    this.#rejection = error;
     this.#stop('shed', error);
   }
 
-  #submit(request: Request, padding: OwnJob | undefined): OwnJob {
+  #submit(request: Request, filler: OwnJob | undefined): OwnJob {
     const job: OwnJob = {
       id: 0,
       request,
       done: (result, waitMs, workMs) => this.#end(job, result, waitMs, workMs),
-      isInner: padding !== undefined,
+      isInner: filler !== undefined,
       submittedAt: events.hasSubscribers || this.#trace ? performance.now() : undefined,
       result: undefined,
     };
     try {
-      if (padding) queue.submitInner(this, job, padding);
+      if (filler) queue.submitInner(this, job, filler);
       else queue.submit(this, job);
     } catch (error) {
       if (hasCode(error, 'ERR_SALTERN_QUEUE_FULL')) this.#note(job, 'shed', 0, 0);
@@ -164,9 +164,9 @@ export class Call implements Operation {
 
   #note(job: OwnJob, outcome: JobEvent['outcome'], waitMs: number, workMs: number): void {
     const trace = this.#trace;
-    // An inner job waits while its padding job does, and that time counts once.
+    // An inner job waits while its filler job does, and that time counts once.
     if (trace)
-      trace.waitMs = job === this.#padding ? Math.max(trace.waitMs, waitMs) : trace.waitMs + waitMs;
+      trace.waitMs = job === this.#filler ? Math.max(trace.waitMs, waitMs) : trace.waitMs + waitMs;
     if (!events.hasSubscribers) return;
     this.#unpublished ??= [];
     this.#unpublished.push({ algorithm: job.request.kind, outcome, waitMs, workMs });
@@ -182,15 +182,15 @@ export class Call implements Operation {
 
   #checkStillWanted(): void {
     if (this.#signal?.aborted) throw abortError(this.#signal);
-    if (this.#refusal) throw this.#refusal;
+    if (this.#rejection) throw this.#rejection;
   }
 
   #stop(outcome: 'shed' | 'aborted', error: SalternError): void {
-    // The inner job goes first: without its padding job, it would start by itself. The two are one
+    // The inner job goes first: without its filler job, it would start by itself. The two are one
     // entry of the queue, and so one event.
-    const hasOwnEvent = this.#padding?.result !== undefined || !this.#awaited?.isInner;
+    const hasOwnEvent = this.#filler?.result !== undefined || !this.#awaited?.isInner;
     this.#cancel(this.#awaited, hasOwnEvent ? outcome : undefined);
-    this.#cancel(this.#padding, outcome);
+    this.#cancel(this.#filler, outcome);
     queue.leave(this);
     this.#reject?.(error);
   }

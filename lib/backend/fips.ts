@@ -9,7 +9,7 @@ import type { Request } from './requests';
 
 type Pbkdf2 = Extract<Request, { kind: 'pbkdf2' | 'hmac-chain' }>;
 
-/** A padding job is run in this many pieces, so that it can end early. */
+/** A filler job is run in this many pieces, so that it can end early. */
 const PIECES = 16;
 
 export function isFips(): boolean {
@@ -21,7 +21,7 @@ export function isForOpenSsl(request: Request): request is Pbkdf2 {
   return request.kind === 'pbkdf2' && request.digest.startsWith('sha') && isFips();
 }
 
-function refusal(cause: unknown): SalternError {
+function openSslError(cause: unknown): SalternError {
   return new SalternError(
     'ERR_SALTERN_LIMIT_EXCEEDED',
     'OpenSSL, in FIPS mode, refused these PBKDF2 parameters',
@@ -34,7 +34,7 @@ export function runInOpenSsl({ password, salt, rounds, length, digest }: Pbkdf2)
     (nodeCrypto() as NodeCrypto).pbkdf2(password, salt, rounds, length, digest, (error, key) =>
       error ? reject(error) : resolve(key),
     ),
-  ).catch((error) => NativePromise.reject(refusal(error)));
+  ).catch((error) => NativePromise.reject(openSslError(error)));
 }
 
 /** As Backend.runSync(). */
@@ -53,6 +53,6 @@ export function runInOpenSslSync(
       if (leftMs <= 1000 * lentSeconds) return key;
     }
   } catch (error) {
-    throw refusal(error);
+    throw openSslError(error);
   }
 }

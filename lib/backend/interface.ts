@@ -47,7 +47,7 @@ export type CipherHandle = { readonly opaque: unique symbol };
 export type Done = (result: Buffer | null, waitMs: number, workMs: number) => void;
 
 /** Where a new job goes in its queue. native/scheduler/scheduler.h has the same numbers. */
-export const Place = {
+export const Priority = {
   last: 0,
   /** Ahead of every job that has not begun, even if the queue is full. */
   first: 1,
@@ -56,7 +56,7 @@ export const Place = {
   /** As `first`, and it starts even if no lane is free, which slows the jobs beside it. */
   now: 3,
 } as const;
-export type Place = (typeof Place)[keyof typeof Place];
+export type Priority = (typeof Priority)[keyof typeof Priority];
 
 /** Jobs of one kind, an algorithm at about one cost, share a queue. */
 export interface Kind {
@@ -70,7 +70,7 @@ export interface Kind {
 /** What ./queue needs of a back end in order to decide the order of its jobs. */
 export interface QueueControl {
   /** Moves a held job to its queue. */
-  admit(id: number, place: Place): void;
+  admit(id: number, priority: Priority): void;
   /** Holds back a job that has not begun. False if it has. */
   holdBack(id: number): boolean;
   kindOf(request: Request): Kind;
@@ -82,10 +82,10 @@ export interface Backend {
   /** With `lentSeconds`, the job ends that much sooner, and its result means nothing. */
   runSync(request: Request, lentSeconds?: number): Buffer;
   /**
-   * Gives the job's id, or 0 if the queue is full. Given the id of a `padding` job, it does not
+   * Gives the job's id, or 0 if the queue is full. Given the id of a `filler` job, it does not
    * queue: it runs in that job's lane, which then ends that much sooner. See native/core/jobs/lanes.h.
    */
-  submit(request: Request, done: Done, padding?: number, place?: Place): number;
+  submit(request: Request, done: Done, filler?: number, priority?: Priority): number;
   /** Cancels a job, unless it has ended. */
   release(id: number): void;
   progress(id: number): number;

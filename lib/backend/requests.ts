@@ -11,8 +11,8 @@ export type Request =
   | ({ kind: 'pbkdf2' | 'hmac-chain'; digest: string; rounds: number; length: number } & Salted)
   | ({ kind: 'pbkdf2-rounds'; digest: string; rounds: number; goal: Uint8Array } & Salted)
   | FramesRequest
-  | ({ kind: 'scrypt'; length: number; mostMemory?: number } & ScryptCosts & Salted)
-  | ({ kind: 'yescrypt'; time: number } & ScryptCosts & Salted)
+  | ({ kind: 'scrypt'; length: number; mostMemory?: number } & ScryptParameters & Salted)
+  | ({ kind: 'yescrypt'; time: number } & ScryptParameters & Salted)
   | Argon2Request
   | { kind: 'aes-ctr'; key: Uint8Array; data: Uint8Array };
 
@@ -21,7 +21,7 @@ interface Salted {
   salt: Uint8Array;
 }
 
-export interface ScryptCosts {
+export interface ScryptParameters {
   logN: number;
   blockSize: number;
   parallelism: number;

@@ -1,4 +1,4 @@
-// What follows when a caller is told that the queue has refused its call.
+// What follows when a caller is told that the queue has rejected its call.
 import type { SalternError } from '../core/errors';
 import { queue } from '.';
 

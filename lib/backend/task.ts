@@ -17,17 +17,17 @@ export interface Wait {
 
 /**
  * A refused login must take the same time whatever is stored for the user, or the time would tell
- * who exists. So the task first queues a padding job, with the work that every refusal is to take.
- * Its real attempts then run as inner jobs: they use the padding job's lane instead of queueing, and
+ * who exists. So the task first queues a filler job, with the work that every failed login is to take.
+ * Its real attempts then run as inner jobs: they use the filler job's lane instead of queueing, and
  * their time is taken off its work. After a wrong password, the task waits for what is left with
- * `finish-padding`. After a right one there is nothing to hide, and it uses `cancel-padding`.
+ * `finish-filler`. After a right one there is nothing to hide, and it uses `cancel-filler`.
  */
-export type Padding =
-  | { kind: 'start-padding'; request: Request }
-  | { kind: 'finish-padding' }
-  | { kind: 'cancel-padding' };
+export type Filler =
+  | { kind: 'start-filler'; request: Request }
+  | { kind: 'finish-filler' }
+  | { kind: 'cancel-filler' };
 
-export type Step = Request | Wait | Padding;
+export type Step = Request | Wait | Filler;
 export type Task<T> = Generator<Step, T, Buffer>;
 
 const NOTHING = Buffer.alloc(0);
@@ -39,18 +39,18 @@ function computeNow(request: Request, lentSeconds?: number): Buffer {
 }
 
 export function runSync<T>(task: Task<T>): T {
-  let padding: { request: Request; since: number } | undefined;
+  let filler: { request: Request; since: number } | undefined;
 
   function perform(step: Step): Buffer {
     switch (step.kind) {
-      case 'start-padding':
-        padding = { request: step.request, since: performance.now() };
+      case 'start-filler':
+        filler = { request: step.request, since: performance.now() };
         return NOTHING;
-      case 'cancel-padding':
+      case 'cancel-filler':
         return NOTHING;
-      case 'finish-padding':
-        return padding
-          ? computeNow(padding.request, (performance.now() - padding.since) / 1000)
+      case 'finish-filler':
+        return filler
+          ? computeNow(filler.request, (performance.now() - filler.since) / 1000)
           : NOTHING;
       case 'wait':
         step.promise.then(undefined, () => {}); // nobody is left to hear its outcome
@@ -93,9 +93,9 @@ export async function runAsync<T>(
       const step = state.value;
       let result: Buffer | null = NOTHING;
       try {
-        if (step.kind === 'start-padding') call.startPadding(step.request);
-        else if (step.kind === 'cancel-padding') call.cancelPadding();
-        else if (step.kind === 'finish-padding') result = await call.finishPadding();
+        if (step.kind === 'start-filler') call.startFiller(step.request);
+        else if (step.kind === 'cancel-filler') call.cancelFiller();
+        else if (step.kind === 'finish-filler') result = await call.finishFiller();
         else result = await (step.kind === 'wait' ? call.waitFor(step.promise) : call.run(step));
         if (result === null) throw outOfMemory();
       } catch (error) {

@@ -66,7 +66,7 @@ export function crypt64Number(text: string): number {
 }
 
 /** Removes what columns and files add: blanks and line ends, and the NULs that fill a BINARY(n). */
-export function unpad(stored: string): string {
+export function trimStored(stored: string): string {
   let end = stored.length;
   while (end > 0 && stored.charCodeAt(end - 1) === 0) end -= 1;
   return stored.slice(0, end).trim();

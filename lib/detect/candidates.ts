@@ -112,14 +112,14 @@ export class Candidates {
   }
 
   /** For the step that takes the password, or for a later one. */
-  shapes(isFirst: boolean, cost: number): Shape[] {
+  shapes(isFirst: boolean, penalty: number): Shape[] {
     const step = Number(isFirst);
     if (this.#shapes[step] === undefined) {
       const { salt, secret } = this.ingredients;
       const items = [salt && '$salt', secret && '$secret', !isFirst && '$pass'].filter(Boolean);
       this.#shapes[step] = shapesOf(items as Token[], this.#separator);
     }
-    return this.#shapes[step][cost] ?? [];
+    return this.#shapes[step][penalty] ?? [];
   }
 
   /** The tokens side by side. */
@@ -154,8 +154,8 @@ export class Candidates {
     return `hmac_${digest}(${mode === 'key' ? `${framed}, ${second || "''"}` : `${second || "''"}, ${framed}`})`;
   }
 
-  /** Hands out every last step of `depth` whose cost, with that of all before it, is exactly `cost`. */
-  *steps(depth: number, cost: number, digest: DigestName, use: UseStep): Task<void> {
+  /** Hands out every last step of `depth` whose penalty, with that of all before it, is exactly `penalty`. */
+  *steps(depth: number, penalty: number, digest: DigestName, use: UseStep): Task<void> {
     if (depth === 1) {
       const { text, bytes } = this.ingredients.pass;
       const batch: Batch = {
@@ -165,28 +165,28 @@ export class Candidates {
         encoding: 'raw',
         formulaAt: () => text,
       };
-      return yield* use(batch, this.shapes(true, cost));
+      return yield* use(batch, this.shapes(true, penalty));
     }
     for (const inner of DIGEST_NAMES) {
-      const left = cost - (inner === digest ? 0 : 1 + rarityOf(inner));
-      for (let innerCost = 0; innerCost <= left; innerCost++)
-        yield* this.digests(depth - 1, innerCost, inner, (batch) =>
-          this.after(batch, left - innerCost, use),
+      const left = penalty - (inner === digest ? 0 : 1 + rarityOf(inner));
+      for (let innerPenalty = 0; innerPenalty <= left; innerPenalty++)
+        yield* this.digests(depth - 1, innerPenalty, inner, (batch) =>
+          this.after(batch, left - innerPenalty, use),
         );
     }
   }
 
-  /** Hands out every step of exactly this cost that can follow these digests. */
-  *after(batch: Batch, cost: number, use: UseStep): Task<void> {
+  /** Hands out every step of exactly this penalty that can follow these digests. */
+  *after(batch: Batch, penalty: number, use: UseStep): Task<void> {
     for (const encoding of ENCODINGS) {
-      const shapes = this.shapes(false, cost - (encoding === 'hex' ? 0 : 1));
+      const shapes = this.shapes(false, penalty - (encoding === 'hex' ? 0 : 1));
       if (shapes.length > 0) yield* use(reencoded(batch, encoding), shapes);
     }
   }
 
   /** Hands out the results of those steps, some thousands at a time. */
-  *digests(depth: number, cost: number, digest: DigestName, use: Use<Batch>): Task<void> {
-    const key = `${depth} ${cost} ${digest}`;
+  *digests(depth: number, penalty: number, digest: DigestName, use: Use<Batch>): Task<void> {
+    const key = `${depth} ${penalty} ${digest}`;
     if (this.#made.has(key)) {
       const batch = this.#made.get(key);
       return batch ? yield* use(batch) : undefined;
@@ -196,7 +196,7 @@ export class Candidates {
     let size = 0;
     let isWhole = true;
     const candidates = this;
-    yield* this.steps(depth, cost, digest, function* (inputs, all) {
+    yield* this.steps(depth, penalty, digest, function* (inputs, all) {
       for (const [batch, shapes, frames] of candidates.#portions(inputs, all, digest, JOB_SIZE)) {
         const request = framesRequest(digest, { ...batch, frames });
         const count = batch.count * shapes.length;
@@ -257,13 +257,13 @@ export class Candidates {
     for (const [batch, shapes, frames] of this.#portions(inputs, all, digest, JOB_SIZE / rounds)) {
       const { values, width, encoding } = batch;
       const request = framesRequest(digest, { values, width, encoding, frames, rounds, goal });
-      const place = yield* this.#run(request, batch.count * shapes.length * rounds);
+      const position = yield* this.#run(request, batch.count * shapes.length * rounds);
       this.#budget.tried += batch.count * shapes.length;
-      const round = place.readUInt32LE(8);
+      const round = position.readUInt32LE(8);
       if (round > 0)
         yield* use(
-          shapes[place.readUInt32LE(0)] as Shape,
-          batch.formulaAt(place.readUInt32LE(4)),
+          shapes[position.readUInt32LE(0)] as Shape,
+          batch.formulaAt(position.readUInt32LE(4)),
           round,
         );
     }

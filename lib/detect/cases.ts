@@ -7,13 +7,13 @@ import type { Budget, Ingredients, Piece } from './candidates';
 import type { LayoutGuess } from './layouts';
 
 export interface Case {
-  cost: number;
+  penalty: number;
   guess: LayoutGuess;
   ingredients: Ingredients;
   /** The system that changed the password to `ingredients.pass`. */
   origin?: SystemName | undefined;
   /** Which guess at a table's columns it is from. */
-  source?: number;
+  columnGuess?: number;
 }
 
 /** What each line of search is given. */
@@ -24,7 +24,7 @@ export interface Search {
   offer(found: Case, formula: string, length: number): Task<void>;
 }
 
-type Form = Piece & { cost: number; origin?: SystemName };
+type Form = Piece & { penalty: number; origin?: SystemName };
 
 export const ESCAPING_ORIGINS: SystemName[] = ['wordpress', 'phpbb', 'opencart', 'invision'];
 
@@ -34,18 +34,18 @@ function withEscapedForms(known: Form[], password: Buffer): Form[] {
   for (const origin of ESCAPING_ORIGINS) {
     for (const bytes of hashedForms(origin, password))
       if (!forms.some((form) => form.bytes.equals(bytes)))
-        forms.push({ text: '$pass', bytes, cost: 1, origin });
+        forms.push({ text: '$pass', bytes, penalty: 1, origin });
   }
   return forms;
 }
 
 /** The value as it is, and after each change that gives other bytes. */
 function formsOf(piece: Piece, changes: Partial<Record<ChangeName, number>>): Form[] {
-  const forms = [{ ...piece, cost: 0 }];
-  for (const [name, cost] of Object.entries(changes)) {
+  const forms = [{ ...piece, penalty: 0 }];
+  for (const [name, penalty] of Object.entries(changes)) {
     const bytes = CHANGES[name as ChangeName](piece.bytes);
     if (bytes && !forms.some((form) => form.bytes.equals(bytes)))
-      forms.push({ text: `${name}(${piece.text})`, bytes, cost });
+      forms.push({ text: `${name}(${piece.text})`, bytes, penalty });
   }
   return forms;
 }
@@ -59,10 +59,16 @@ export function secretText(secret: Buffer): { text: string; value: string } {
 }
 
 /** .NET fills an HMAC's key by repeating a shorter salt. */
-function repeated({ text, bytes, cost }: Form): Form[] {
+function repeated({ text, bytes, penalty }: Form): Form[] {
   const count = 64 / bytes.length;
   return Number.isInteger(count) && count > 1 && count <= 8
-    ? [{ text: Array(count).fill(text).join('.'), bytes: Buffer.alloc(64, bytes), cost: cost + 2 }]
+    ? [
+        {
+          text: Array(count).fill(text).join('.'),
+          bytes: Buffer.alloc(64, bytes),
+          penalty: penalty + 2,
+        },
+      ]
     : [];
 }
 
@@ -92,7 +98,7 @@ function saltFormsOf(bytes: Buffer, { isCut }: LayoutGuess): Form[] {
     .map((skipped) => ({
       text: `substr(${decoded.text}, ${skipped}, ${decoded.bytes.length - skipped})`,
       bytes: decoded.bytes.subarray(skipped),
-      cost: -1,
+      penalty: -1,
     }));
   return [...forms, ...repeated(decoded), ...afterHeader];
 }
@@ -138,12 +144,12 @@ export function casesOf(
           );
           const isWide = others.includes(true);
           if (isWide && !isPassWide) return [];
-          const cost = guess.cost + pass.cost + (salt?.cost ?? 0) + (key?.cost ?? 0);
+          const penalty = guess.penalty + pass.penalty + (salt?.penalty ?? 0) + (key?.penalty ?? 0);
           const ingredients = { pass, salt, secret: key, isWide };
-          return { cost, guess, ingredients, origin: pass.origin };
+          return { penalty, guess, ingredients, origin: pass.origin };
         }),
       ),
     );
   });
-  return cases.sort((a, b) => a.cost - b.cost);
+  return cases.sort((a, b) => a.penalty - b.penalty);
 }

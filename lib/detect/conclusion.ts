@@ -48,14 +48,14 @@ function withStatedParameters(
   const fields = [...given];
   let isHex: boolean | undefined;
   function parameterFor(name: string, number: number): string {
-    const isCost = name === 'N' || name === 'rounds';
+    const isWorkFactor = name === 'N' || name === 'rounds';
     // The first number shows whether the others are in hex.
     for (const [isPower, inHex] of [
       [false, false],
       [true, false],
       [false, true],
     ] as const) {
-      if ((isPower && !isCost) || (isHex ?? inHex) !== inHex) continue;
+      if ((isPower && !isWorkFactor) || (isHex ?? inHex) !== inHex) continue;
       const wanted = isPower ? Math.log2(number) : number;
       const at = fields.findIndex(
         (field) => numbersIn(field)[inHex ? 'hex' : 'decimal'] === wanted,

@@ -1,7 +1,7 @@
 // The search among PBKDF2 and scrypt, and the texts that a slow function may get for the password.
 import { DIGEST_BYTES, type DigestName } from '../algorithms/digests';
 import { ENCODINGS } from '../algorithms/frames';
-import type { ScryptCosts } from '../backend/requests';
+import type { ScryptParameters } from '../backend/requests';
 import type { Task } from '../backend/task';
 import { limits } from '../core/limits';
 import { CHANGES } from '../formats/recipes/changes';
@@ -28,40 +28,40 @@ const PBKDF2_DIGESTS: DigestName[] = [
   'sha3-256',
   'sha3-512',
 ];
-/** How far PBKDF2 is run, and the cost of running it so far. */
+/** How far PBKDF2 is run, and the penalty of running it so far. */
 const PBKDF2_LENGTHS = [
   [12_000, 0],
   [132_000, 1],
   [660_000, 1],
   [1_500_000, 4],
 ] as const;
-const scryptGuesses = (): [ScryptCosts, number][] =>
+const scryptGuesses = (): [ScryptParameters, number][] =>
   Array.from({ length: 15 }, (_, i) => i + 4).flatMap((logN) =>
     [8, 16, 1, 4, 2, 32].flatMap((blockSize, r) =>
-      [1, 2, 3, 4, 5, 8, 10, 16].flatMap((parallelism, p): [ScryptCosts, number][] => {
+      [1, 2, 3, 4, 5, 8, 10, 16].flatMap((parallelism, p): [ScryptParameters, number][] => {
         const work = logN + Math.log2(blockSize * parallelism);
-        // Node's default costs 0. What is quicker to try comes sooner, even if it is less likely.
+        // Node's default has no penalty. What is quicker to try comes sooner, even if it is less likely.
         const rarity = (logN < 10 ? 4 : logN < 14 ? 2 : 0) + (r < 2 ? 0 : 3) + Math.min(3 * p, 4);
-        const cost =
+        const penalty =
           rarity +
           Math.max(-MOST_DISCOUNT, Math.round(work) - 17) +
           (r === 1 && logN !== 14 ? 1 : 0);
         return work <= 21 && logN < 16 * blockSize
-          ? [[{ logN, blockSize, parallelism }, cost]]
+          ? [[{ logN, blockSize, parallelism }, penalty]]
           : [];
       }),
     ),
   );
 
-/** Hands out each text of exactly this cost that may stand in for the password. */
+/** Hands out each text of exactly this penalty that may stand in for the password. */
 export function* keys(
   candidates: Candidates,
-  cost: number,
-  digestCost: number,
+  penalty: number,
+  digestPenalty: number,
   use: Use<Piece>,
 ): Task<void> {
   const { pass } = candidates.ingredients;
-  for (const shape of candidates.shapes(true, cost).filter(({ mode }) => mode === 'digest')) {
+  for (const shape of candidates.shapes(true, penalty).filter(({ mode }) => mode === 'digest')) {
     const pieces = [
       candidates.joined(shape.head, 'sha256'),
       pass,
@@ -74,7 +74,11 @@ export function* keys(
     for (const encoding of ENCODINGS) {
       for (const depth of [1, 2]) {
         const left =
-          cost - digestCost - 2 * (depth - 1) - rarityOf(digest) - (encoding === 'hex' ? 0 : 1);
+          penalty -
+          digestPenalty -
+          2 * (depth - 1) -
+          rarityOf(digest) -
+          (encoding === 'hex' ? 0 : 1);
         if (left < 0) continue;
         yield* candidates.digests(
           depth,
@@ -116,10 +120,10 @@ function saltsOf({ ingredients: { salt, secret }, guess }: Case): [Piece, number
 
 type Salted = (each: Case, key: Piece, salt: Piece) => Task<void>;
 
-/** Gives the function that hands out every key and salt of exactly one cost. */
+/** Gives the function that hands out every key and salt of exactly one penalty. */
 export function inputsOf(
   search: Search,
-): (cost: (each: Case) => number, use: Salted) => Task<void> {
+): (penalty: (each: Case) => number, use: Salted) => Task<void> {
   const benches = search.cases
     .filter(({ guess }) => typeof guess.encoding !== 'string')
     .map((each) => ({
@@ -127,10 +131,10 @@ export function inputsOf(
       unsalted: new Candidates({ ...each.ingredients, salt: undefined }, search.budget),
       salted: each.ingredients.salt && new Candidates(each.ingredients, search.budget),
     }));
-  return function* (cost, use) {
+  return function* (penalty, use) {
     for (const { each, unsalted, salted } of benches) {
-      for (const [salt, saltCost] of saltsOf(each)) {
-        const left = cost(each) - each.cost - saltCost;
+      for (const [salt, saltPenalty] of saltsOf(each)) {
+        const left = penalty(each) - each.penalty - saltPenalty;
         if (left >= 0) yield* keys(unsalted, left, 2, (key) => use(each, key, salt));
         if (salted && left >= 3)
           yield* keys(salted, left - 1, 2, function* (key) {
@@ -152,9 +156,9 @@ function* digestOfKey(search: Search, each: Case, text: string, values: Buffer):
     encoding: 'raw',
     formulaAt: () => text,
   } as const;
-  for (const [digest] of lastDigests(each).filter(([, cost]) => cost === 0)) {
-    for (let cost = 0; cost <= 2; cost++)
-      yield* candidates.after(batch, cost, trying(search, each, candidates, digest));
+  for (const [digest] of lastDigests(each).filter(([, penalty]) => penalty === 0)) {
+    for (let penalty = 0; penalty <= 2; penalty++)
+      yield* candidates.after(batch, penalty, trying(search, each, candidates, digest));
   }
 }
 
@@ -194,14 +198,14 @@ function pbkdf2Formula(
 export function* searchPbkdf2(search: Search): Task<void> {
   const inputs = inputsOf(search);
   for (let total = 0; total <= MAX_COST; total++) {
-    for (const [most, lengthCost] of PBKDF2_LENGTHS) {
-      for (const [place, digest] of PBKDF2_DIGESTS.entries()) {
-        const cost = ({ guess }: Case): number =>
+    for (const [most, lengthPenalty] of PBKDF2_LENGTHS) {
+      for (const [position, digest] of PBKDF2_DIGESTS.entries()) {
+        const penalty = ({ guess }: Case): number =>
           total -
-          lengthCost -
-          (place < 3 ? 0 : 2) -
+          lengthPenalty -
+          (position < 3 ? 0 : 2) -
           (most > 132_000 && DIGEST_BYTES[digest] !== guess.goal.length ? 2 : 0);
-        yield* inputs(cost, function* (each, key, salt) {
+        yield* inputs(penalty, function* (each, key, salt) {
           yield* tryPbkdf2(search, each, key, salt, digest, most);
           if (most > 12_000 || total > 1) return;
           for (const rounds of [1000, 10_000]) {
@@ -233,17 +237,17 @@ export function* tryScrypt(
   each: Case,
   key: Piece,
   salt: Piece,
-  costs: ScryptCosts,
+  params: ScryptParameters,
   mayBeHashed = false,
 ): Task<void> {
   const { goal } = each.guess;
   const formula = (length: number): string =>
-    `scrypt(${key.text}, ${salt.text}, ${2 ** costs.logN}, ${costs.blockSize}, ${costs.parallelism}, ${length})`;
+    `scrypt(${key.text}, ${salt.text}, ${2 ** params.logN}, ${params.blockSize}, ${params.parallelism}, ${length})`;
   const bytes = yield {
     kind: 'scrypt',
     password: key.bytes,
     salt: salt.bytes,
-    ...costs,
+    ...params,
     length: 64,
   };
   search.budget.tried++;
@@ -258,11 +262,12 @@ export function* searchScrypt(search: Search): Task<void> {
   const inputs = inputsOf(search);
   const guesses = scryptGuesses();
   for (let total = -MOST_DISCOUNT; total <= MAX_COST; total++) {
-    for (const [costs, cost] of guesses) {
-      if (cost > total || 128 * costs.blockSize * 2 ** costs.logN > limits.maxMemory) continue;
+    for (const [params, penalty] of guesses) {
+      if (penalty > total || 128 * params.blockSize * 2 ** params.logN > limits.maxMemory) continue;
       yield* inputs(
-        () => total - cost,
-        (each, key, salt) => tryScrypt(search, each, key, salt, costs, total <= 1 && cost === 0),
+        () => total - penalty,
+        (each, key, salt) =>
+          tryScrypt(search, each, key, salt, params, total <= 1 && penalty === 0),
       );
     }
   }

@@ -9,7 +9,7 @@ import { COMMON_SEPARATORS } from './shapes';
 const MAX_DEPTH = 3;
 const MAX_COST = 24;
 
-/** The digests that can give the goal, whole or cut short, with the cost of each. */
+/** The digests that can give the goal, whole or cut short, with the penalty of each. */
 export function lastDigests({ guess }: Case): [DigestName, number][] {
   const { length } = guess.goal;
   if (typeof guess.encoding === 'string') return [];
@@ -47,10 +47,10 @@ export function* searchNested(search: Search): Task<void> {
   );
   for (let total = 0; total <= MAX_COST; total++) {
     for (const { each, separator, candidates } of benches) {
-      if (each.cost > total) break;
-      for (const [digest, cost] of lastDigests(each)) {
+      if (each.penalty > total) break;
+      for (const [digest, penalty] of lastDigests(each)) {
         for (let depth = separator ? 2 : 1; depth <= MAX_DEPTH; depth++) {
-          const left = total - each.cost - cost - (depth - 1) - (separator ? 3 : 0);
+          const left = total - each.penalty - penalty - (depth - 1) - (separator ? 3 : 0);
           if (left >= 0)
             yield* candidates.steps(depth, left, digest, trying(search, each, candidates, digest));
         }

@@ -3,7 +3,7 @@ import { DIGEST_NAMES, type DigestName, findDigestName } from '../algorithms/dig
 import { leavesOf, STRUCTURES } from '../formats/recipes/structured';
 
 export interface Split {
-  cost: number;
+  penalty: number;
   fields: string[];
   /** In JSON, the key of each field. */
   keys?: string[];
@@ -13,7 +13,7 @@ export interface Split {
 
 /** What a value says about itself. */
 export interface Stated {
-  /** Each with the cost of reading it so. */
+  /** Each with the penalty of reading it so. */
   numbers: Map<number, number>;
   digests: DigestName[];
 }
@@ -25,10 +25,10 @@ const SEPARATOR =
 /** These may be part of a field as well. */
 const DOUBTFUL_SEPARATORS = { '.': 0, '-': 1, _: 2, '/': 3, '+': 3, '=': 3 };
 
-function splitText(value: string, separator: RegExp, cost: number): Split {
+function splitText(value: string, separator: RegExp, penalty: number): Split {
   const pieces = value.split(separator);
   return {
-    cost,
+    penalty,
     fields: pieces.filter((_, i) => i % 2 === 0),
     layoutOf: (texts) => pieces.map((piece, i) => (i % 2 ? piece : texts[i / 2])).join(''),
   };
@@ -37,7 +37,7 @@ function splitText(value: string, separator: RegExp, cost: number): Split {
 function splitStructure(name: string, parsed: object): Split {
   const leaves = leavesOf(parsed);
   return {
-    cost: 0,
+    penalty: 0,
     fields: leaves.map(({ text }) => text),
     keys: leaves.map(({ path }) => path),
     layoutOf(texts) {
@@ -56,8 +56,8 @@ export function splitsOf(value: string): Split[] {
   }
   const finer = Object.entries(DOUBTFUL_SEPARATORS)
     .filter(([mark]) => value.includes(mark))
-    .map(([mark, cost]) =>
-      splitText(value, new RegExp(`(${SEPARATOR.source.slice(1, -1)}|\\${mark}+)`), cost),
+    .map(([mark, penalty]) =>
+      splitText(value, new RegExp(`(${SEPARATOR.source.slice(1, -1)}|\\${mark}+)`), penalty),
     );
   return [splitText(value, SEPARATOR, 0), ...finer].filter(
     ({ fields }) => fields.length <= MAX_FIELDS,

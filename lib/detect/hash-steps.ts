@@ -18,10 +18,10 @@ import { keys } from './derivations';
 import { CRYPT_DIGEST } from './layouts';
 
 const MAX_COST = 14;
-/** The cost of the guess that a hash was made of another in the same format. */
+/** The penalty of the guess that a hash was made of another in the same format. */
 const TWICE = 2;
 
-/** What comes before the salt in the settings that give a digest of so many characters, and their costs. */
+/** What comes before the salt in the settings that give a digest of so many characters, and their penalties. */
 const PREFIXES: Record<number, [string, number][]> = {
   22: [
     ['$1$', 0],
@@ -66,26 +66,26 @@ export function* searchStoredFormat(search: Search): Task<void> {
       const { setting, digest } = reading;
       const name = reading.scheme.name.replaceAll('-', '_');
       const { pass, secret } = each.ingredients;
-      const cost = total - each.cost;
+      const penalty = total - each.penalty;
       function* attempt({ text, bytes }: Piece): Task<void> {
         search.budget.tried++;
         if (yield* matches(reading, bytes))
           yield* search.offer(each, `${name}(${text})`, goal.length);
       }
 
-      if (name === 'argon2' && secret && cost === 0) {
+      if (name === 'argon2' && secret && penalty === 0) {
         const hasher = argon2Hasher(setting, digest.length, secret.bytes);
         if (yield* matches({ digest, hasher }, pass.bytes))
           yield* search.offer(each, `argon2(${pass.text}, ${secret.text})`, goal.length);
       }
-      const inner = cost === TWICE && stepFor(setting, digest.length);
+      const inner = penalty === TWICE && stepFor(setting, digest.length);
       if (inner) {
         const text = yield* digestText(inner, pass.bytes);
         yield* attempt({ text: `${name}(${pass.text})`, bytes: Buffer.from(setting + text) });
         yield* attempt({ text: `digest_of(${name}(${pass.text}))`, bytes: Buffer.from(text) });
       }
-      if (cost < 0) continue;
-      yield* keys(candidates, cost, 1, function* (key) {
+      if (penalty < 0) continue;
+      yield* keys(candidates, penalty, 1, function* (key) {
         // PHP, which alone writes $2y$, ends the key at a NUL. So do some others.
         const ended = { text: `cstring(${key.text})`, bytes: CHANGES.cstring(key.bytes) };
         const isRaw = name === 'bcrypt' && key.text.startsWith('raw(');
@@ -99,7 +99,7 @@ export function* searchStoredFormat(search: Search): Task<void> {
 /** The settings that crypt(3) may have got, with the salt or the secret for its salt. */
 function settingsOf({ guess, ingredients: { salt, secret } }: Case): [Piece, number][] {
   const isBcrypt = guess.goal.length === 31;
-  return (PREFIXES[guess.goal.length] ?? []).flatMap(([prefix, cost]) =>
+  return (PREFIXES[guess.goal.length] ?? []).flatMap(([prefix, penalty]) =>
     [salt, secret].flatMap((piece): [Piece, number][] => {
       if (piece === undefined) return [];
       // It reads no more of a salt than this.
@@ -111,7 +111,7 @@ function settingsOf({ guess, ingredients: { salt, secret } }: Case): [Piece, num
         piece.bytes.subarray(0, most),
         Buffer.from(end),
       ]);
-      return [[{ text: `'${prefix}'.${text}${end && `.'${end}'`}`, bytes }, cost]];
+      return [[{ text: `'${prefix}'.${text}${end && `.'${end}'`}`, bytes }, penalty]];
     }),
   );
 }
@@ -121,16 +121,16 @@ export function* searchCryptDigests(search: Search): Task<void> {
   const benches = search.cases
     .filter(({ guess }) => guess.encoding === CRYPT_DIGEST)
     .flatMap((each) =>
-      settingsOf(each).flatMap(([setting, cost]) => {
+      settingsOf(each).flatMap(([setting, penalty]) => {
         const step = stepFor(toLosslessText(setting.bytes), each.guess.goal.length);
         const candidates = new Candidates(each.ingredients, search.budget);
-        return step ? { each, setting, step, candidates, cost: cost + each.cost } : [];
+        return step ? { each, setting, step, candidates, penalty: penalty + each.penalty } : [];
       }),
     );
   for (let total = 0; total <= MAX_COST; total++) {
-    for (const { each, setting, step, candidates, cost } of benches) {
-      if (cost > total) continue;
-      yield* keys(candidates, total - cost, 1, function* (key) {
+    for (const { each, setting, step, candidates, penalty } of benches) {
+      if (penalty > total) continue;
+      yield* keys(candidates, total - penalty, 1, function* (key) {
         const { goal } = each.guess;
         search.budget.tried++;
         if ((yield* digestText(step, key.bytes)) === goal.toString())

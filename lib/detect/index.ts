@@ -18,13 +18,13 @@ export interface KnownAccount {
 
 function* withPasswords(
   passwords: readonly Password[],
-  sources: ColumnGuess[],
+  columnGuesses: ColumnGuess[],
   options?: DetectOptions,
 ): Task<Found | null> {
   const copies: Buffer[] = [];
   try {
     for (const password of passwords) copies.push(passwordBytes(password));
-    return yield* searchAccounts(copies, sources, options);
+    return yield* searchAccounts(copies, columnGuesses, options);
   } finally {
     wipe(...copies);
   }
@@ -33,10 +33,10 @@ function* withPasswords(
 /** For a table, where several columns may hold the hashes and the salts. */
 export function detectAmong(
   passwords: readonly Password[],
-  sources: ColumnGuess[],
+  columnGuesses: ColumnGuess[],
   options: DetectOptions,
 ): Promise<Found | null> {
-  return runAsync(withPasswords(passwords, sources, options), options);
+  return runAsync(withPasswords(passwords, columnGuesses, options), options);
 }
 
 type Arguments =
@@ -52,10 +52,10 @@ function* detecting(given: Arguments): Task<Detected | null> {
     : [{ password: given[0], stored: given[1] } as KnownAccount];
   if (accounts.length === 0) throw invalidArgument('accounts is empty');
   for (const account of accounts) checkObject(account, 'each account');
-  const source = { rarity: 0, values: accounts.map(({ stored }) => stored) };
+  const columnGuess = { rarity: 0, values: accounts.map(({ stored }) => stored) };
   const found = yield* withPasswords(
     accounts.map(({ password }) => password),
-    [source],
+    [columnGuess],
     optionsIn(given),
   );
   return found && { description: found.description, legacy: found.legacy, open: found.open };

@@ -6,9 +6,9 @@ import { formatOf } from '../formats/recipes/hash-steps';
 import { MIN_OUTPUT_BYTES } from '../formats/recipes/output';
 import { isLabel, type Split, type Stated, splitsOf, statedIn } from './fields';
 
-/** Here and in the whole search, a cost says how unusual a choice is. Cheap candidates come first. */
+/** Here and in the whole search, a penalty says how unusual a choice is. The most usual come first. */
 export interface LayoutGuess extends Pick<Split, 'fields' | 'layoutOf'> {
-  cost: number;
+  penalty: number;
   /** The digest's bytes, or a text that is no encoding of bytes. */
   goal: Buffer;
   /**
@@ -23,7 +23,7 @@ export interface LayoutGuess extends Pick<Split, 'fields' | 'layoutOf'> {
   isCut?: boolean;
 }
 
-type Digest = Pick<LayoutGuess, 'cost' | 'goal' | 'encoding'>;
+type Digest = Pick<LayoutGuess, 'penalty' | 'goal' | 'encoding'>;
 
 /** The text is the last part of what crypt(3) gives. */
 export const CRYPT_DIGEST = 'crypt';
@@ -43,7 +43,7 @@ const fixed = (layout: string): Pick<LayoutGuess, 'fields' | 'layoutOf' | 'state
 
 function digestsIn(text: string): Digest[] {
   const isOfCrypt = /^[./A-Za-z0-9]+$/.test(text) && [22, 31, 43, 86].includes(text.length);
-  const ofCrypt = { cost: 0, goal: Buffer.from(text), encoding: CRYPT_DIGEST };
+  const ofCrypt = { penalty: 0, goal: Buffer.from(text), encoding: CRYPT_DIGEST };
   return [...encodedDigestsIn(text), ...(isOfCrypt && !fromHex(text) ? [ofCrypt] : [])];
 }
 
@@ -62,35 +62,35 @@ function encodedDigestsIn(text: string): Digest[] {
       ? ([narrowed, outer, 'unbinary'] as const)
       : ([bytes, outer] as const);
   const looksHex = !hex && /^[0-9a-f]{12}|[0-9a-f]{16}$/i.test(text);
-  return [{ cost: (goal.length < 16 ? 3 : 0) + (looksHex ? 3 : 0), goal, encoding }];
+  return [{ penalty: (goal.length < 16 ? 3 : 0) + (looksHex ? 3 : 0), goal, encoding }];
 }
 
 function divided(
   text: string,
   layout: ReturnType<typeof fixed>,
   salt: string | Buffer | undefined,
-  cost: number,
+  penalty: number,
 ): LayoutGuess[] {
   const format = formatOf(text)?.name;
   const digests = format
-    ? [{ cost: 0, goal: Buffer.from(text), encoding: format }]
+    ? [{ penalty: 0, goal: Buffer.from(text), encoding: format }]
     : digestsIn(text);
   return digests.map((digest) => ({
     ...digest,
     ...layout,
     salt: salt === undefined ? undefined : Buffer.from(salt),
-    cost: cost + digest.cost + (salt !== undefined && salt.length > text.length ? 1 : 0),
+    penalty: penalty + digest.penalty + (salt !== undefined && salt.length > text.length ? 1 : 0),
   }));
 }
 
 /** The salt may hold any character, the separator too. */
 function inTwo(value: string, separator: string): LayoutGuess[] {
   const [first, last] = [value.indexOf(separator), value.lastIndexOf(separator)];
-  const cost = (first === last ? 0 : 1) + (/^[-_+/=]$/.test(separator) ? 2 : 0);
+  const penalty = (first === last ? 0 : 1) + (/^[-_+/=]$/.test(separator) ? 2 : 0);
   const after = (at: number): string => value.slice(at + separator.length);
   return [
-    ...divided(value.slice(0, first), fixed(`$hash${separator}$salt`), after(first), cost),
-    ...divided(after(last), fixed(`$salt${separator}$hash`), value.slice(0, last), cost),
+    ...divided(value.slice(0, first), fixed(`$hash${separator}$salt`), after(first), penalty),
+    ...divided(after(last), fixed(`$salt${separator}$hash`), value.slice(0, last), penalty),
   ];
 }
 
@@ -98,7 +98,7 @@ function inTwo(value: string, separator: string): LayoutGuess[] {
 function unseparated(
   text: string,
   layoutOf: (part: string) => ReturnType<typeof fixed>,
-  cost: number,
+  penalty: number,
 ): LayoutGuess[] {
   const widths = DIGEST_SIZES.flatMap((size) => [
     2 * size,
@@ -108,8 +108,8 @@ function unseparated(
   const cuts = [...new Set([...widths, ...SALT_SIZES.map((size) => text.length - size)])]
     .filter((width) => width > 0 && width < text.length)
     .flatMap((width) => [
-      ...divided(text.slice(0, width), layoutOf('$hash$salt'), text.slice(width), cost),
-      ...divided(text.slice(-width), layoutOf('$salt$hash'), text.slice(0, -width), cost),
+      ...divided(text.slice(0, width), layoutOf('$hash$salt'), text.slice(width), penalty),
+      ...divided(text.slice(-width), layoutOf('$salt$hash'), text.slice(0, -width), penalty),
     ]);
   const bytes = fromHex(text) ? null : fromEitherBase64(text);
   const packed = DIGEST_SIZES.flatMap((size) =>
@@ -126,7 +126,7 @@ function unseparated(
             goal: bytes.subarray(-size),
             salt: bytes.subarray(0, -size),
           },
-        ].map((parts): LayoutGuess => ({ ...parts, encoding: ['base64'], cost })),
+        ].map((parts): LayoutGuess => ({ ...parts, encoding: ['base64'], penalty })),
   );
   const rarity = ({ goal, salt }: LayoutGuess): number =>
     DIGEST_SIZES.includes(goal.length)
@@ -137,8 +137,8 @@ function unseparated(
   const isUneven = ({ salt }: LayoutGuess): boolean => ![4, 8, 16, 32].includes(salt?.length ?? 0);
   return [
     // Text that is valid base64 as a whole is more likely one encoded value than two.
-    ...cuts.map((each) => ({ ...each, cost: each.cost + rarity(each) + (bytes ? 1 : 0) })),
-    ...packed.map((each) => ({ ...each, cost: each.cost + Number(isUneven(each)) })),
+    ...cuts.map((each) => ({ ...each, penalty: each.penalty + rarity(each) + (bytes ? 1 : 0) })),
+    ...packed.map((each) => ({ ...each, penalty: each.penalty + Number(isUneven(each)) })),
   ].map((each) => ({ ...each, isCut: true }));
 }
 
@@ -146,7 +146,7 @@ function unseparated(
 function afterHeader(
   text: string,
   layoutOf: (part: string) => ReturnType<typeof fixed>,
-  cost: number,
+  penalty: number,
 ): LayoutGuess[] {
   const hex = fromHex(text);
   const bytes = hex ?? fromEitherBase64(text);
@@ -184,7 +184,7 @@ function afterHeader(
           goal,
           salt,
           encoding: ['hex'],
-          cost: cost + (isStated ? 0 : 1) + (SALT_SIZES.includes(salt.length) ? 0 : 1),
+          penalty: penalty + (isStated ? 0 : 1) + (SALT_SIZES.includes(salt.length) ? 0 : 1),
           isCut: true,
         };
       });
@@ -194,7 +194,7 @@ function afterHeader(
 
 /** Each field is taken for the digest, with each other for its salt. The rest are labels, or unknown. */
 function inFields(
-  { fields, keys, layoutOf, cost }: Split,
+  { fields, keys, layoutOf, penalty }: Split,
   column: Buffer | undefined,
 ): LayoutGuess[] {
   const isNamed = (at: number, name: RegExp): boolean => name.test(keys?.[at] ?? '');
@@ -210,14 +210,14 @@ function inFields(
         stated: statedIn(others),
       });
       const doubt = isLabel(fields[saltAt] ?? 'no salt here') || isNamed(hashAt, /salt/i) ? 3 : 0;
-      const total = cost + (keys ? 1 : 3) * unknowns + doubt - Number(isNamed(saltAt, /salt/i));
+      const total = penalty + (keys ? 1 : 3) * unknowns + doubt - Number(isNamed(saltAt, /salt/i));
       const salt = saltAt < 0 ? column : fields[saltAt];
       const isAlone = saltAt < 0 && unknowns === 0 && !column?.length;
       const guesses = divided(digest, layoutWith('$hash'), salt, total);
       const secondAt = rest.findIndex((each, i) => each === '$any' && i !== hashAt && i !== saltAt);
       const withSecondSalt = (guess: LayoutGuess): LayoutGuess => ({
         ...guess,
-        cost: guess.cost - (keys ? 0 : 2),
+        penalty: guess.penalty - (keys ? 0 : 2),
         fields: guess.fields.with(secondAt, '$salt2'),
         salt2: Buffer.from(fields[secondAt] as string),
       });
@@ -244,7 +244,7 @@ function aroundOuter(value: string, column: Buffer | undefined): LayoutGuess[] {
           ? `$salt${edge}$hash`
           : `${before}$hash${after === undefined ? '' : `${separator}$salt`}`,
       ),
-      cost: 0,
+      penalty: 0,
       goal: Buffer.from(hash),
       encoding: hash[1] === '2' ? 'bcrypt' : 'argon2',
       salt: salt === undefined ? column : Buffer.from(salt),
@@ -271,9 +271,11 @@ function dividedGuesses(value: string, column: Buffer | undefined): LayoutGuess[
   const halves = SEPARATORS.filter((each) => value.includes(each)).flatMap((each) =>
     inTwo(value, each),
   );
-  const isSeparated = [...split, ...halves].some(({ cost, salt }) => cost <= 0 && salt?.length);
+  const isSeparated = [...split, ...halves].some(
+    ({ penalty, salt }) => penalty <= 0 && salt?.length,
+  );
   const all = [...split, ...halves, ...unseparated(value, fixed, isSeparated ? 6 : 1)].sort(
-    (a, b) => a.cost - b.cost,
+    (a, b) => a.penalty - b.penalty,
   );
   const layouts = all.map(({ fields, layoutOf, goal }) => `${goal.length} ${layoutOf(fields)}`);
   return all.filter((_, i) => layouts.indexOf(layouts[i] as string) === i);

@@ -10,7 +10,7 @@ import { lastDigests } from './digests';
 import { COMMON_SEPARATORS, type Shape, type Token } from './shapes';
 
 const MAX_COST = 24;
-/** How far a loop is run, and the cost of running it so far. */
+/** How far a loop is run, and the penalty of running it so far. */
 const LENGTHS = [
   [130, 0],
   [5100, 2],
@@ -71,14 +71,14 @@ export function* usualLoops(
   each: Case,
   candidates: Candidates,
   digest: DigestName,
-  cost: number,
+  penalty: number,
   rounds: number,
 ): Task<void> {
   const run = looping(search, each, candidates, digest, rounds);
   for (const encoding of ENCODINGS) {
     for (const shape of candidates.shapes(
       true,
-      cost - (encoding === 'hex' || encoding === 'raw' ? 0 : 1),
+      penalty - (encoding === 'hex' || encoding === 'raw' ? 0 : 1),
     )) {
       const text: Token[] = [...shape.head, '$pass', ...shape.tail];
       const steps = [
@@ -96,14 +96,14 @@ export function* usualLoops(
 function* otherLoops(
   candidates: Candidates,
   digest: DigestName,
-  cost: number,
+  penalty: number,
   run: UseStep,
 ): Task<void> {
   for (const depth of [1, 2]) {
-    const left = cost - 2 - depth;
-    for (let firstCost = 0; firstCost <= left; firstCost++)
-      yield* candidates.digests(depth, firstCost, digest, (batch) =>
-        candidates.after(batch, left - firstCost, run),
+    const left = penalty - 2 - depth;
+    for (let firstPenalty = 0; firstPenalty <= left; firstPenalty++)
+      yield* candidates.digests(depth, firstPenalty, digest, (batch) =>
+        candidates.after(batch, left - firstPenalty, run),
       );
   }
 }
@@ -114,11 +114,11 @@ export function* searchRepeated(search: Search): Task<void> {
     candidates: new Candidates(each.ingredients, search.budget),
   }));
   for (let total = 0; total <= MAX_COST; total++) {
-    for (const [rounds, lengthCost] of LENGTHS) {
+    for (const [rounds, lengthPenalty] of LENGTHS) {
       for (const { each, candidates } of benches) {
-        if (each.cost + lengthCost > total) break;
-        for (const [digest, cost] of lastDigests(each)) {
-          const left = total - each.cost - cost - lengthCost;
+        if (each.penalty + lengthPenalty > total) break;
+        for (const [digest, penalty] of lastDigests(each)) {
+          const left = total - each.penalty - penalty - lengthPenalty;
           yield* usualLoops(search, each, candidates, digest, left, rounds);
           yield* otherLoops(
             candidates,
@@ -134,10 +134,10 @@ export function* searchRepeated(search: Search): Task<void> {
 
 export function* searchPlainLoops(search: Search): Task<void> {
   for (let total = 0; total <= MAX_COST; total++) {
-    for (const [rounds, lengthCost] of PLAIN_LENGTHS) {
+    for (const [rounds, lengthPenalty] of PLAIN_LENGTHS) {
       for (const each of search.cases) {
-        for (const [digest, cost] of each.cost > total ? [] : lastDigests(each)) {
-          if (each.cost + cost + lengthCost !== total) continue;
+        for (const [digest, penalty] of each.penalty > total ? [] : lastDigests(each)) {
+          if (each.penalty + penalty + lengthPenalty !== total) continue;
           yield* plainLoops(
             search,
             each,
@@ -155,11 +155,11 @@ export function* searchPlainLoops(search: Search): Task<void> {
 export function* searchSeeded(search: Search): Task<void> {
   const seeded = search.cases.filter(({ ingredients }) => ingredients.secret);
   for (let total = 0; total <= MAX_COST / 2; total++) {
-    for (const each of seeded.filter(({ cost }) => cost <= total)) {
-      for (const [digest, cost] of lastDigests(each)) {
+    for (const each of seeded.filter(({ penalty }) => penalty <= total)) {
+      for (const [digest, penalty] of lastDigests(each)) {
         for (const separator of [undefined, ...COMMON_SEPARATORS]) {
           const candidates = new Candidates(each.ingredients, search.budget, separator);
-          const left = total - each.cost - cost - Number(separator !== undefined);
+          const left = total - each.penalty - penalty - Number(separator !== undefined);
           for (const shape of candidates.shapes(false, left + 2)) {
             if (![...shape.head, ...shape.tail, ...shape.other].includes('$pass')) continue;
             const first = yield* candidates.first(shape, digest, each.ingredients.secret);

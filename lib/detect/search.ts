@@ -1,9 +1,9 @@
 // From accounts whose passwords are known to the `legacy` list that opens them all.
 //
 // The named formats are tried first. Then comes a search over formulas, which cannot be exhaustive. So
-// every choice has a cost, which says how unusual it is: the way the value divides, the encoding of
+// every choice has a penalty, which says how unusual it is: the way the value divides, the encoding of
 // the password, each digest, separator and step. A line of search tries all its candidates of total
-// cost 0, then of cost 1, and so on, and the lines take turns until one finds the digest or the time is
+// penalty 0, then of penalty 1, and so on, and the lines take turns until one finds the digest or the time is
 // up. Whatever a line finds counts only once a real policy has opened every account with it.
 import type { Task } from '../backend/task';
 import { hasCode } from '../core/errors';
@@ -67,16 +67,16 @@ function* rightReading(
 
 export class Detection {
   readonly #passwords: Buffer[];
-  readonly #sources: ColumnGuess[];
+  readonly #columnGuesses: ColumnGuess[];
   readonly #secret: Buffer | undefined;
   /** The account that the search works on. */
   #lead = 0;
   /** What has opened the most accounts so far, short of all. */
   #partial: Found | null = null;
 
-  constructor(passwords: Buffer[], sources: ColumnGuess[], secret: Buffer | undefined) {
+  constructor(passwords: Buffer[], columnGuesses: ColumnGuess[], secret: Buffer | undefined) {
     this.#passwords = passwords;
-    this.#sources = sources;
+    this.#columnGuesses = columnGuesses;
     this.#secret = secret;
   }
 
@@ -84,7 +84,7 @@ export class Detection {
     const start = performance.now();
     const scores: number[] = [];
     for (const [i, password] of this.#passwords.entries()) {
-      const stored = this.#sources[0]?.values[i];
+      const stored = this.#columnGuesses[0]?.values[i];
       const isPlain = this.#passwords.length > 1 && (yield* rightReading([], password, stored));
       // An upgraded hash says nothing of the old ones. A salt and an accent say the most.
       scores.push(
@@ -132,16 +132,17 @@ export class Detection {
 
   #cases(): Case[] {
     const password = this.#passwords[this.#lead] as Buffer;
-    return this.#sources
-      .flatMap(({ values, rarity }, source) => {
+    return this.#columnGuesses
+      .flatMap(({ values, rarity }, columnGuess) => {
         const { hash, salt } = columnsOf(values[this.#lead]);
         return casesOf(layoutGuessesOf(hash, salt), password, this.#secret).map((each) => ({
           ...each,
-          source,
-          cost: Math.max(0, each.cost) + rarity - (this.#sources[0] as ColumnGuess).rarity,
+          columnGuess,
+          penalty:
+            Math.max(0, each.penalty) + rarity - (this.#columnGuesses[0] as ColumnGuess).rarity,
         }));
       })
-      .sort((a, b) => a.cost - b.cost);
+      .sort((a, b) => a.penalty - b.penalty);
   }
 
   /** The lead account's reading, and which accounts the list opens. Undefined unless it opens that one. */
@@ -164,12 +165,12 @@ export class Detection {
 
   *#amongNamed(): Task<Found | null> {
     const secret = this.#secret && secretText(this.#secret);
-    for (const [index, source] of this.#sources.entries()) {
-      const { hash, salt } = columnsOf(source.values[this.#lead]);
-      const isRepeat = this.#sources
+    for (const [index, columnGuess] of this.#columnGuesses.entries()) {
+      const { hash, salt } = columnsOf(columnGuess.values[this.#lead]);
+      const isRepeat = this.#columnGuesses
         .slice(0, index)
         .some(({ values }) => columnsOf(values[this.#lead]).hash === hash);
-      const known = isRepeat ? undefined : yield* this.#trial([], source);
+      const known = isRepeat ? undefined : yield* this.#trial([], columnGuess);
       if (known) {
         const what = `${known[0].scheme.name}, which every policy reads.`;
         const found = this.#found(what, [], index, known, {});
@@ -182,9 +183,9 @@ export class Detection {
       for (const name of legacyNames().filter((each) => !(isSaltEmpty && isBare(each)))) {
         if (name === 'prestashop' && secret?.text !== '$secret') continue;
         // A preset cannot be told to put its salt in lower case.
-        if (source.saltChanges?.length) continue;
+        if (columnGuess.saltChanges?.length) continue;
         const legacy = [name === 'prestashop' ? { preset: name, secret: secret?.value } : name];
-        const trial = yield* this.#trial(legacy, source);
+        const trial = yield* this.#trial(legacy, columnGuess);
         if (!trial || onlyHappensToFit(trial[0])) continue;
         const [reading] = trial;
         const kind = OPT_IN.includes(reading.scheme) ? 'format' : 'preset';
@@ -200,20 +201,20 @@ export class Detection {
   }
 
   *#conclude(each: Case, formula: string, length: number): Task<Found | null> {
-    const { guess, source: index = 0 } = each;
-    const source = this.#sources[index] as ColumnGuess;
+    const { guess, columnGuess: index = 0 } = each;
+    const columnGuess = this.#columnGuesses[index] as ColumnGuess;
     const usesSalt = /\$salt\b/.test(formula);
     if (guess.salt2 && !formula.includes('$salt2')) return null;
     if (guess.isCut && !usesSalt) return null;
     const secret = this.#secret && secretText(this.#secret).value;
     const recipes = recipesFor(each, formula, length, secret);
     const { recipe: text, layout } = recipes[0] as RecipeOptions;
-    const salts = source.values.map((stored) => columnsOf(stored).salt ?? Buffer.alloc(0));
+    const salts = columnGuess.values.map((stored) => columnsOf(stored).salt ?? Buffer.alloc(0));
     const listFor = (refined: string): RecipeOptions[] => {
       const withForms = withEither(refined, '$pass', ['nfc', 'nfkc'], this.#passwords);
       return [
         namedRecipe(
-          withEither(withForms, '$salt', ['raw', ...(source.saltChanges ?? [])], salts),
+          withEither(withForms, '$salt', ['raw', ...(columnGuess.saltChanges ?? [])], salts),
           layout,
           secret,
         ),
@@ -228,7 +229,7 @@ export class Detection {
       ...refinements.map((refined) => withOrigin(listFor(refined))),
       ...origins.map((origin) => withOrigin(listFor(text), origin)),
     ]) {
-      const trial = yield* this.#trial(legacy, source);
+      const trial = yield* this.#trial(legacy, columnGuess);
       if (trial === undefined) continue;
       const recipe = legacy[0] as RecipeOptions;
       const column = usesSalt ? ', with the salt in its own column or after a colon' : '';

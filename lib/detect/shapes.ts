@@ -62,13 +62,13 @@ function* decorated(order: Order, separator: string | undefined): Generator<[Ord
   for (const text of separator === undefined
     ? [...COMMON_SEPARATORS, ...RARE_SEPARATORS]
     : [separator]) {
-    const cost = separator !== undefined ? 0 : COMMON_SEPARATORS.includes(text) ? 2 : 4;
+    const penalty = separator !== undefined ? 0 : COMMON_SEPARATORS.includes(text) ? 2 : 4;
     const mark: Token = `'${text}`;
     const joined = order.flatMap((token): Order => [mark, token]).slice(1);
-    if (order.length > 1) yield [joined, cost];
-    yield [[mark, ...joined, mark], cost + (text === '--' ? 1 : 3)];
-    yield [[mark, ...joined], cost + 3];
-    yield [[...joined, mark], cost + 3];
+    if (order.length > 1) yield [joined, penalty];
+    yield [[mark, ...joined, mark], penalty + (text === '--' ? 1 : 3)];
+    yield [[mark, ...joined], penalty + 3];
+    yield [[...joined, mark], penalty + 3];
   }
 }
 
@@ -89,17 +89,17 @@ function ordersOf(items: Token[]): Order[] {
 
 const cache = new Map<string, Shape[][]>();
 
-/** By cost. `items` are what a step can use beside its input. */
+/** By penalty. `items` are what a step can use beside its input. */
 export function shapesOf(items: Token[], separator?: string): Shape[][] {
   const key = `${items} ${separator}`;
-  const byCost = cache.get(key) ?? [];
-  if (cache.has(key)) return byCost;
-  cache.set(key, byCost);
+  const byPenalty = cache.get(key) ?? [];
+  if (cache.has(key)) return byPenalty;
+  cache.set(key, byPenalty);
 
-  function add(mode: Shape['mode'], order: Order, other: Token[], cost: number): void {
+  function add(mode: Shape['mode'], order: Order, other: Token[], penalty: number): void {
     const at = order.indexOf(INPUT);
-    byCost[cost] ??= [];
-    byCost[cost].push({
+    byPenalty[penalty] ??= [];
+    byPenalty[penalty].push({
       mode,
       head: order.slice(0, at) as Token[],
       tail: order.slice(at + 1) as Token[],
@@ -116,12 +116,12 @@ export function shapesOf(items: Token[], separator?: string): Shape[][] {
     const base = costOf(other) + other.length;
     for (const order of ordersOf(rest)) {
       for (const [framed, extra] of decorated(order, separator)) {
-        const cost = base + costOf(order) + extra;
-        if (other.length === 0) add('digest', framed, other, cost);
-        else add('message', framed, other, cost - 1);
-        if (other.length > 0) add('key', framed, other, cost - (order.length === 1 ? 1 : 0));
+        const penalty = base + costOf(order) + extra;
+        if (other.length === 0) add('digest', framed, other, penalty);
+        else add('message', framed, other, penalty - 1);
+        if (other.length > 0) add('key', framed, other, penalty - (order.length === 1 ? 1 : 0));
       }
     }
   }
-  return byCost;
+  return byPenalty;
 }

@@ -4,7 +4,7 @@ import { randomBytes } from '../backend/random';
 import { runAsync, runSync, type Task } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
 import { bytesOf, integerOf, kindOf, textOf } from '../core/arguments';
-import { unpad } from '../core/encodings';
+import { trimStored } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
 import type { Password } from '../core/password';
 import {
@@ -85,7 +85,7 @@ function* hashing(password: Password, options: Options): Task<string | Buffer> {
 
 /** Undefined for the hash of another algorithm. */
 function read(stored: string): StoredArgon2 | undefined {
-  const text = unpad(textOf(stored, 'digest'));
+  const text = trimStored(textOf(stored, 'digest'));
   if (!text.startsWith('$')) throw malformed('argon2', 'it does not begin with $');
   return readArgon2(text);
 }

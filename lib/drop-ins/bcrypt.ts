@@ -15,7 +15,7 @@ import {
 import { runAsync, runSync, type Task } from '../backend/task';
 import { bytesOf, isTextOrBytes } from '../core/arguments';
 import { toCallback } from '../core/callback';
-import { unpad } from '../core/encodings';
+import { trimStored } from '../core/encodings';
 import { invalidArgument, SalternError } from '../core/errors';
 import { NativePromise } from '../core/promise';
 
@@ -168,7 +168,7 @@ export function compare(
 function partOf(encrypted: unknown, pattern: RegExp): string {
   if ((encrypted ?? null) === null) throw invalidArgument('hash argument required');
   if (typeof encrypted !== 'string') throw invalidArgument('hash must be a string');
-  const part = pattern.exec(unpad(encrypted))?.[1];
+  const part = pattern.exec(trimStored(encrypted))?.[1];
   if (part === undefined)
     throw new SalternError('ERR_SALTERN_MALFORMED_HASH', 'invalid hash provided');
   return part;

@@ -16,7 +16,7 @@ import { backend } from '../backend';
 import { runAsync, runSync, type Task } from '../backend/task';
 import { bytesOf, isTextOrBytes } from '../core/arguments';
 import { toCallback } from '../core/callback';
-import { BCRYPT64, fromAlphabet, toAlphabet, unpad } from '../core/encodings';
+import { BCRYPT64, fromAlphabet, toAlphabet, trimStored } from '../core/encodings';
 import { invalidArgument, SalternError } from '../core/errors';
 import { surrogateBytes } from '../core/password';
 
@@ -181,7 +181,7 @@ export function getRounds(stored: string): number {
 /** @example getSalt(stored); // its first 29 characters */
 export function getSalt(stored: string): string {
   if (typeof stored !== 'string') throw illegal(stored);
-  const text = unpad(stored);
+  const text = trimStored(stored);
   if (text.length !== 60)
     throw new SalternError(
       'ERR_SALTERN_MALFORMED_HASH',

@@ -16,7 +16,7 @@ import {
 import { runAsync, runSync, type Task } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
 import { bytesOf, choiceOf, integerOf, isBytes, sizedBytesOf, textOf } from '../core/arguments';
-import { asBuffer, unpad } from '../core/encodings';
+import { asBuffer, trimStored } from '../core/encodings';
 import { invalidArgument, malformed, SalternError } from '../core/errors';
 import type { Password } from '../core/password';
 
@@ -153,7 +153,7 @@ export const compareSync = verifySync;
 
 /** @example parseOptions(stored); // { version: '2b', cost: 12 } */
 export function parseOptions(stored: string | Uint8Array): { version: Version; cost: number } {
-  const text = unpad(storedText(stored));
+  const text = trimStored(storedText(stored));
   const setting = parseSetting(text);
   if (!setting?.minor || text.length !== 60)
     throw malformed('bcrypt', 'it is not 60 characters in the layout of this format');

@@ -48,11 +48,11 @@ export function argon2Hasher(setting: string, digestLength: number, secret?: Buf
   const input = { ...parseArgon2(setting, digestLength), secret };
   checkDigestLength(name, digestLength);
   const { type, version, memoryCost, timeCost, parallelism } = input;
-  const costs = { memoryCost, timeCost, parallelism };
+  const params = { memoryCost, timeCost, parallelism };
   return {
-    parameters: { type, version, ...costs },
-    demands: argon2Demands(costs),
-    algorithm: { scheme: 'argon2', ...costs },
+    parameters: { type, version, ...params },
+    demands: argon2Demands(params),
+    algorithm: { scheme: 'argon2', ...params },
     // Argon2i and version 16 yield to trade-offs of memory for time, and Argon2d leaks to a cache.
     superseded: type !== 'argon2id' || version !== 19,
     derive: (password) => wiping(argon2Request(password, input)),

@@ -34,14 +34,14 @@ export const authlogicScrypt: Scheme = {
     const [head = '', n, r, p, salt = '', column = ''] = fieldsOf(name, SETTING, setting);
     const isOld = salt.length === OLD_SALT_DIGITS;
     checkDigestLength(name, digestLength, isOld ? 20 : undefined);
-    const costs = {
+    const params = {
       logN: Math.log2(Number(`0x${n}`)),
       blockSize: Number(`0x${r}`),
       parallelism: Number(`0x${p}`),
     };
     const hasher = isOld
-      ? scryptHasher(name, costs, Buffer.from(head), 256, (key) => digestOf('sha1', key))
-      : scryptHasher(name, costs, saltBytes(salt), digestLength);
+      ? scryptHasher(name, params, Buffer.from(head), 256, (key) => digestOf('sha1', key))
+      : scryptHasher(name, params, saltBytes(salt), digestLength);
     return {
       ...hasher,
       obsolete: true,

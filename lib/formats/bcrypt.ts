@@ -2,8 +2,8 @@
 
 import {
   bcryptRequest,
-  type Dialect,
-  distinctDialects,
+  distinctKeyRules,
+  type KeyRule,
   type Minor,
 } from '../algorithms/bcrypt-key';
 import {
@@ -29,8 +29,8 @@ export function splitBcrypt(format: string, stored: string, at = 0): Parts {
   );
 }
 
-function* digestCharacters(password: Buffer, setting: string, dialect: Dialect): Task<Buffer> {
-  const request = bcryptRequest(password, parseSetting(setting) as BcryptSetting, dialect);
+function* digestCharacters(password: Buffer, setting: string, keyRule: KeyRule): Task<Buffer> {
+  const request = bcryptRequest(password, parseSetting(setting) as BcryptSetting, keyRule);
   return Buffer.from(formatDigest(yield* wiping(request, request.key)));
 }
 
@@ -55,11 +55,11 @@ export function bcryptHasher(
     algorithm: { scheme: 'bcrypt', cost },
     // Both let different passwords collide.
     obsolete: minor === '' || minor === 'x',
-    attempts: (password) => distinctDialects(prehash(password), minor as Minor).length,
+    attempts: (password) => distinctKeyRules(prehash(password), minor as Minor).length,
     derive(password) {
       const key = prehash(password);
-      return distinctDialects(key, minor as Minor).map((dialect) =>
-        digestCharacters(key, setting, dialect),
+      return distinctKeyRules(key, minor as Minor).map((keyRule) =>
+        digestCharacters(key, setting, keyRule),
       );
     },
   };

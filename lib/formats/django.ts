@@ -85,12 +85,12 @@ const HASHERS = new Map<string, DjangoHasher>(
       read(rest, digestLength) {
         const [n, salt = '', r, p] = fieldsOf(name, /^([^$]*)\$([^$]*)\$([^$]*)\$([^$]*)\$$/, rest);
         checkDigestLength(name, digestLength, 64);
-        const costs = {
+        const params = {
           logN: Math.log2(countOf(name, 'N', n)),
           blockSize: countOf(name, 'r', r),
           parallelism: countOf(name, 'p', p),
         };
-        return scryptHasher(name, costs, Buffer.from(salt), digestLength);
+        return scryptHasher(name, params, Buffer.from(salt), digestLength);
       },
     },
     crypt: {

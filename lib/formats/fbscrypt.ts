@@ -16,12 +16,12 @@ export const fbscrypt: Scheme = {
     const signerKey = base64Field(name, 'signer key', key);
     checkDigestLength(name, digestLength, signerKey.length);
     checkDigestLength(name, digestLength);
-    const costs = {
+    const params = {
       logN: countOf(name, 'n', n),
       blockSize: countOf(name, 'r', r),
       parallelism: countOf(name, 'p', p),
     };
     const salts = [base64Field(name, 'salt', salt), base64Field(name, 'salt separator', separator)];
-    return firebaseHasher(name, costs, Buffer.concat(salts), signerKey);
+    return firebaseHasher(name, params, Buffer.concat(salts), signerKey);
   },
 };

@@ -1,4 +1,4 @@
-import type { ScryptCosts } from '../backend/requests';
+import type { ScryptParameters } from '../backend/requests';
 import { runSync, wiping } from '../backend/task';
 import { checkObject, integerOf, textOf } from '../core/arguments';
 import { invalidArgument, malformed } from '../core/errors';
@@ -22,13 +22,13 @@ export interface FirebaseScryptOptions {
 /** Obsolete, so that the signer key and the salt column can one day go. */
 export function firebaseHasher(
   format: string,
-  costs: ScryptCosts,
+  params: ScryptParameters,
   salt: Buffer,
   signerKey: Buffer,
 ): Hasher {
   const encrypt = (key: Buffer): Buffer =>
     runSync(wiping({ kind: 'aes-ctr', key, data: signerKey }, key));
-  return { ...scryptHasher(format, costs, salt, 32, encrypt), obsolete: true };
+  return { ...scryptHasher(format, params, salt, 32, encrypt), obsolete: true };
 }
 
 function base64Of(value: unknown, name: string, leastBytes: number): Buffer {
@@ -41,7 +41,7 @@ function base64Of(value: unknown, name: string, leastBytes: number): Buffer {
 export function firebaseParameters(options: FirebaseScryptOptions): {
   signerKey: Buffer;
   separator: Buffer;
-  costs: ScryptCosts;
+  params: ScryptParameters;
 } {
   checkObject(options, 'firebaseScrypt()', [
     'signerKey',
@@ -52,12 +52,12 @@ export function firebaseParameters(options: FirebaseScryptOptions): {
   ]);
   const signerKey = base64Of(options.signerKey, 'signerKey', MIN_DIGEST_BYTES);
   const separator = base64Of(options.saltSeparator, 'saltSeparator', 0);
-  const costs = {
+  const params = {
     logN: integerOf(options.memCost, 'memCost', 1, 31),
     blockSize: integerOf(options.rounds, 'rounds', 1, 1024),
     parallelism: 1,
   };
-  return { signerKey, separator, costs };
+  return { signerKey, separator, params };
 }
 
 /**
@@ -65,7 +65,7 @@ export function firebaseParameters(options: FirebaseScryptOptions): {
  * @example firebaseScrypt({ signerKey, saltSeparator: 'Bw==', rounds: 8, memCost: 14 });
  */
 export function firebaseScrypt(options: FirebaseScryptOptions): Scheme {
-  const { signerKey, separator, costs } = firebaseParameters(options);
+  const { signerKey, separator, params } = firebaseParameters(options);
   const name = options.name ?? 'firebase-scrypt';
   return {
     name,
@@ -74,7 +74,7 @@ export function firebaseScrypt(options: FirebaseScryptOptions): Scheme {
       checkDigestLength(name, digestLength, signerKey.length);
       const salt = fromEitherBase64(setting);
       if (salt === null) throw malformed(name, 'its salt is not base64');
-      return firebaseHasher(name, costs, Buffer.concat([salt, separator]), signerKey);
+      return firebaseHasher(name, params, Buffer.concat([salt, separator]), signerKey);
     },
   };
 }

@@ -28,14 +28,14 @@ function stepOfVersion(version: string, salt: Buffer): Step {
   const [, bytes, passes, memory] = (version === '2' ? FIXED_ARGON2 : version).split('_');
   if (salt.length === 0) throw malformed(name, 'its salt is empty');
   const length = countOf(name, 'length', bytes, 16, 64);
-  const costs = {
+  const params = {
     memoryCost: Math.floor(countOf(name, 'memory', memory, 8192, 2 ** 41) / 1024),
     timeCost: countOf(name, 'pass count', passes, 1, 2 ** 32 - 1),
     parallelism: 1,
   };
   // The salt is cut, or repeated, to libsodium's 16 bytes.
   const input = {
-    ...costs,
+    ...params,
     type: 'argon2id',
     version: 19,
     salt: Buffer.alloc(16, salt),
@@ -43,8 +43,8 @@ function stepOfVersion(version: string, salt: Buffer): Step {
   } as const;
   return {
     length,
-    demands: argon2Demands(costs),
-    algorithm: { scheme: 'argon2', ...costs },
+    demands: argon2Demands(params),
+    algorithm: { scheme: 'argon2', ...params },
     apply: (text) => wiping(argon2Request(text, input)),
   };
 }

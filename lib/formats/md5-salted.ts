@@ -10,12 +10,12 @@ export const md5Salted: Scheme = {
   split: (stored) =>
     stored.startsWith('$md5salted-') ? splitEncoded(name, stored, 'base64') : null,
   read(setting, digestLength) {
-    const [place, text = ''] = fieldsOf(name, /^\$md5salted-(prefix|suffix)\$(.*)\$$/s, setting);
+    const [position, text = ''] = fieldsOf(name, /^\$md5salted-(prefix|suffix)\$(.*)\$$/s, setting);
     checkDigestLength(name, digestLength, 16);
     const salt = Buffer.from(text);
     return {
       derive: (password) =>
-        digestOf('md5', ...(place === 'prefix' ? [salt, password] : [password, salt])),
+        digestOf('md5', ...(position === 'prefix' ? [salt, password] : [password, salt])),
     };
   },
 };

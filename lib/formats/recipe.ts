@@ -8,13 +8,13 @@ import { digestTexts, placeholderDigest, withJoining } from './common/joining';
 import { ORIGINS, type Origin } from './common/origins';
 import { type SaltedParts, takingSaltColumn } from './common/salt-column';
 import type { Hasher, Parts, Scheme } from './common/scheme';
+import { Compilations, type Compiled, storedFormatOf } from './recipes/compiled';
 import { IGNORES_PASSWORD } from './recipes/dependence';
 import { type Formula, lengthOf, uses } from './recipes/formula';
 import { formatNamed, pieceOf } from './recipes/hash-steps';
 import { decodes, recipeHasher } from './recipes/hasher';
 import { parseLayout } from './recipes/layout';
 import type { Piece } from './recipes/pattern';
-import { type Plan, Plans, storedFormatOf } from './recipes/plans';
 import { type Setting, settingReader, writeSetting } from './recipes/setting';
 
 /**
@@ -73,9 +73,9 @@ export function defaultRecipeName({ recipe, layout = '' }: RecipeOptions): strin
 
 export function recipeScheme(options: RecipeOptions): Scheme {
   checkObject(options, 'a recipe', ['name', 'recipe', 'layout', 'secret', 'saltLength', 'origin']);
-  const source = textOf(options.recipe, 'recipe');
-  const plans = new Plans(source);
-  const { sample, parameters } = plans;
+  const formulaText = textOf(options.recipe, 'recipe');
+  const compilations = new Compilations(formulaText);
+  const { sample, parameters } = compilations;
   if (!sample.alternatives.every((each) => uses(each, 'pass')))
     throw invalidArgument('recipe never uses $pass');
   const secret = secretOf({ kind: 'join', of: sample.alternatives }, options.secret);
@@ -111,9 +111,9 @@ export function recipeScheme(options: RecipeOptions): Scheme {
   };
   const readSetting = settingReader(shape);
 
-  function planFor(values: string[]): Plan {
-    const plan = plans.for(layout.parameters, values);
-    if (plan) return plan;
+  function compiledFor(values: string[]): Compiled {
+    const compiled = compilations.for(layout.parameters, values);
+    if (compiled) return compiled;
     throw malformed(name, 'its parameters are not in the range of this format');
   }
 
@@ -121,7 +121,7 @@ export function recipeScheme(options: RecipeOptions): Scheme {
     const fields = layout.read(value, column);
     if (fields === null) return null;
     const inner = format?.split(fields.hash);
-    const own = planFor(fields.parameters).output;
+    const own = compiledFor(fields.parameters).output;
     const fits = output !== undefined || own?.text.accepts?.(fields.hash);
     const digest = inner?.digest ?? (fits && own?.digestOf(fields.hash));
     if (!digest) return null;
@@ -135,7 +135,13 @@ export function recipeScheme(options: RecipeOptions): Scheme {
 
   function read(text: string, digestLength: number): Hasher {
     const setting = readSetting(text);
-    const hasher = recipeHasher(name, planFor(setting.parameters), setting, secret, digestLength);
+    const hasher = recipeHasher(
+      name,
+      compiledFor(setting.parameters),
+      setting,
+      secret,
+      digestLength,
+    );
     const count = setting.parameters[layout.parameters.indexOf('rounds')];
     const rounds = count && countOf(name, 'round count', count, 1, 2 ** 32 - 1);
     return { ...hasher, parameters: { ...hasher.parameters, ...(rounds && { rounds }) }, origin };
@@ -166,7 +172,9 @@ export function recipeScheme(options: RecipeOptions): Scheme {
       : [undefined, lengthOf(sample.formula)];
     if (!length) return undefined;
     const salt = Buffer.alloc(saltLength ?? 16, '0');
-    const values = layout.parameters.map((each) => String(plans.sampleValues.get(each) ?? 1));
+    const values = layout.parameters.map((each) =>
+      String(compilations.sampleValues.get(each) ?? 1),
+    );
     return {
       setting: writeSetting(shape, { stored, parameters: values, salt2: salt, salts: [salt] }),
       digest: placeholderDigest(length),
@@ -175,7 +183,7 @@ export function recipeScheme(options: RecipeOptions): Scheme {
 
   function saltIn(text: string): Buffer {
     const salts = settingIn(text)?.salts;
-    return salts?.[1] ?? salts?.[0] ?? NOTHING; // the second has its padding
+    return salts?.[1] ?? salts?.[0] ?? NOTHING; // the second has its blanks
   }
   const joining = { join, saltIn, specimen: specimen(), skipsFields: layout.skipsFields };
   return { name, split: withJoining(takingSaltColumn(split, layout.needsColumn), joining), read };

@@ -46,7 +46,7 @@ export function saltedDigest(options: SaltedDigestOptions): Scheme {
     'name',
   ]);
   const digest = digestNameOf(options.algorithm, 'algorithm', DIGEST_NAMES);
-  const place = choiceOf(options.salt ?? 'after', 'salt', ['after', 'before', 'none']);
+  const position = choiceOf(options.salt ?? 'after', 'salt', ['after', 'before', 'none']);
   const encoding = choiceOf(options.saltEncoding ?? 'utf8', 'saltEncoding', [
     'utf8',
     'hex',
@@ -61,7 +61,8 @@ export function saltedDigest(options: SaltedDigestOptions): Scheme {
   };
   return {
     name,
-    split: place === 'none' ? withoutSaltColumn(splitUnsalted) : splitAtSalt(DIGEST_BYTES[digest]),
+    split:
+      position === 'none' ? withoutSaltColumn(splitUnsalted) : splitAtSalt(DIGEST_BYTES[digest]),
     read(setting, digestLength) {
       checkDigestLength(name, digestLength, DIGEST_BYTES[digest]);
       const salt = SALT_DECODERS[encoding](setting);
@@ -73,7 +74,7 @@ export function saltedDigest(options: SaltedDigestOptions): Scheme {
           digestOf(
             digest,
             preSalt,
-            ...(place === 'before' ? [salt, password] : [password, salt]),
+            ...(position === 'before' ? [salt, password] : [password, salt]),
             postSalt,
           ),
       };

@@ -28,12 +28,12 @@ export const scryptKdf: Scheme = {
     checkDigestLength(name, digestLength, BYTES - HEADER_BYTES);
     if (!digestOf('sha256', header.subarray(0, 48)).subarray(0, 16).equals(header.subarray(48)))
       throw malformed(name, 'its checksum is wrong');
-    const costs = {
+    const params = {
       logN: header.readUInt8(7),
       blockSize: header.readUInt32BE(8),
       parallelism: header.readUInt32BE(12),
     };
-    return scryptHasher(name, costs, header.subarray(16, 48), 64, (key) =>
+    return scryptHasher(name, params, header.subarray(16, 48), 64, (key) =>
       hmacOf('sha256', key.subarray(32), header),
     );
   },

@@ -49,7 +49,7 @@ export const scrypt: Scheme = {
     // Ory Kratos calls N itself `ln`. No logarithm is as high as 32.
     const exponent = countOf(name, n === undefined ? 'ln' : 'n', n ?? ln);
     const logN = n === undefined && exponent < 32 ? exponent : Math.log2(exponent);
-    const costs = { logN, blockSize: countOf(name, 'r', r), parallelism: countOf(name, 'p', p) };
-    return scryptHasher(name, costs, base64Field(name, 'salt', salt), digestLength);
+    const params = { logN, blockSize: countOf(name, 'r', r), parallelism: countOf(name, 'p', p) };
+    return scryptHasher(name, params, base64Field(name, 'salt', salt), digestLength);
   },
 };

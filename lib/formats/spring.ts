@@ -46,8 +46,8 @@ function readScrypt(setting: string, digestLength: number): Hasher {
   const [packed = '', salt] = fieldsOf(name, SCRYPT, setting);
   checkDigestLength(name, digestLength);
   const bits = Number.parseInt(packed, 16);
-  const costs = { logN: bits >>> 16, blockSize: (bits >> 8) & 255, parallelism: bits & 255 };
-  return scryptHasher(name, costs, base64Field(name, 'salt', salt), digestLength);
+  const params = { logN: bits >>> 16, blockSize: (bits >> 8) & 255, parallelism: bits & 255 };
+  return scryptHasher(name, params, base64Field(name, 'salt', salt), digestLength);
 }
 
 function read(setting: string, digestLength: number): Hasher {

@@ -20,12 +20,12 @@ function hasherFor(
 ): Hasher {
   if (method.toLowerCase() === 'scrypt') {
     checkDigestLength(name, digestLength, 64);
-    const costs = {
+    const params = {
       logN: Math.log2(countOf(name, 'N', first)),
       blockSize: countOf(name, 'r', second),
       parallelism: countOf(name, 'p', third),
     };
-    return scryptHasher(name, costs, salt, digestLength);
+    return scryptHasher(name, params, salt, digestLength);
   }
   const digest = digestNameOf(
     (first ?? method).replace(/^sha-?2-/i, 'sha'),

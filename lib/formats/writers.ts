@@ -1,6 +1,6 @@
 // The formats that Saltern writes: a fresh setting for each algorithm, and the hash under it.
 
-import type { Argon2Costs } from '../algorithms/argon2';
+import type { Argon2Parameters } from '../algorithms/argon2';
 import { formatSetting, freshSetting } from '../algorithms/bcrypt-setting';
 import { DIGEST_BYTES } from '../algorithms/digests';
 import { randomBytes, randomText } from '../backend/random';
@@ -54,9 +54,13 @@ export function draftBcryptSha256(cost: number): Draft {
   );
 }
 
-export function freshArgon2Setting({ memoryCost, timeCost, parallelism }: Argon2Costs): string {
-  const costs = `m=${memoryCost},t=${timeCost},p=${parallelism}`;
-  return `$argon2id$v=19$${costs}$${toUnpaddedBase64(randomBytes(16))}$`;
+export function freshArgon2Setting({
+  memoryCost,
+  timeCost,
+  parallelism,
+}: Argon2Parameters): string {
+  const params = `m=${memoryCost},t=${timeCost},p=${parallelism}`;
+  return `$argon2id$v=19$${params}$${toUnpaddedBase64(randomBytes(16))}$`;
 }
 
 export function draftFor(algorithm: Algorithm): Draft {
@@ -76,10 +80,10 @@ export function draftFor(algorithm: Algorithm): Draft {
       return draft(pbkdf2, setting, DIGEST_BYTES[digest], asPasslibBase64);
     }
     case 'scrypt': {
-      const costs = `ln=${algorithm.logN},r=${algorithm.blockSize},p=${algorithm.parallelism}`;
+      const params = `ln=${algorithm.logN},r=${algorithm.blockSize},p=${algorithm.parallelism}`;
       return draft(
         scrypt,
-        `$scrypt$${costs}$${toUnpaddedBase64(randomBytes(16))}$`,
+        `$scrypt$${params}$${toUnpaddedBase64(randomBytes(16))}$`,
         32,
         toUnpaddedBase64,
       );

@@ -84,11 +84,11 @@ export const yescrypt: Scheme = {
     )
       throw malformed(name, 'its N, r and p are not legal');
 
-    const costs = { logN, blockSize, parallelism };
+    const params = { logN, blockSize, parallelism };
     const salt = saltOf(saltText);
-    const bytes = scryptMemory('yescrypt', costs);
+    const bytes = scryptMemory('yescrypt', params);
     return {
-      parameters: { ...costs, time },
+      parameters: { ...params, time },
       demands: {
         maxMemory: bytes,
         maxMemoryWork: bytes * (time + 1),
@@ -102,7 +102,7 @@ export const yescrypt: Scheme = {
       },
       unsalted: salt.length === 0,
       *derive(password): Task<Buffer> {
-        return Buffer.from(toCrypt64(yield { kind: 'yescrypt', password, salt, ...costs, time }));
+        return Buffer.from(toCrypt64(yield { kind: 'yescrypt', password, salt, ...params, time }));
       },
     };
   },

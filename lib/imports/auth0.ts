@@ -43,8 +43,8 @@ function pbkdf2Of(value: string): string {
 function scryptOf(custom: Fields, salt: Buffer, key: Buffer): string {
   const { cost = 16_384, blockSize = 8, parallelization = 1, keylen = key.length } = custom;
   if (keylen !== key.length) throw damaged('hash.value is not as long as keylen says');
-  const costs = `n=${countIn(cost, 'cost')},r=${countIn(blockSize, 'blockSize')},p=${countIn(parallelization, 'parallelization')}`;
-  return phc(`scrypt$${costs}`, salt, key);
+  const params = `n=${countIn(cost, 'cost')},r=${countIn(blockSize, 'blockSize')},p=${countIn(parallelization, 'parallelization')}`;
+  return phc(`scrypt$${params}`, salt, key);
 }
 
 function hmacOf(hash: Fields, digest: Buffer): string {

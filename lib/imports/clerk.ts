@@ -90,11 +90,11 @@ const HASHERS = new Map<unknown, Converter>(
         6,
       );
       bytesIn(signerKey, 'base64', 'the signer key');
-      const costs = {
+      const params = {
         rounds: countIn(rounds, 'rounds'),
         memCost: countIn(memCost, 'the memory cost'),
       };
-      return fromFirebase({ passwordHash, salt }, { signerKey, saltSeparator, ...costs });
+      return fromFirebase({ passwordHash, salt }, { signerKey, saltSeparator, ...params });
     },
     sha512_symfony(digest) {
       const [, count, salt, key] = fields(digest, 4);

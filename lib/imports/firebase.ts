@@ -14,7 +14,7 @@ export function fromFirebase(user: Fields, parameters?: FirebaseScryptOptions): 
     throw invalidArgument(
       "Firebase's hashes need the project's password hash parameters: signerKey, saltSeparator, rounds and memCost",
     );
-  const { signerKey, separator, costs } = firebaseParameters(parameters);
+  const { signerKey, separator, params } = firebaseParameters(parameters);
   if (digest.length !== signerKey.length)
     throw damaged('passwordHash is not as long as the signer key');
   const parts = [
@@ -23,5 +23,5 @@ export function fromFirebase(user: Fields, parameters?: FirebaseScryptOptions): 
     separator,
     signerKey,
   ];
-  return `$firescrypt$ln=${costs.logN},r=${costs.blockSize},p=1$${parts.map((part) => part.toString('base64')).join('$')}`;
+  return `$firescrypt$ln=${params.logN},r=${params.blockSize},p=1$${parts.map((part) => part.toString('base64')).join('$')}`;
 }

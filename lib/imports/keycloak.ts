@@ -26,8 +26,8 @@ function argon2String(data: Fields, salt: Buffer, digest: Buffer): string {
   );
   if (type !== 'id' && type !== 'i' && type !== 'd') throw unsupported("Argon2's type", type);
   if (version !== '1.3' && version !== '1.0') throw unsupported("Argon2's version", version);
-  const costs = `m=${countIn(memory, 'memory')},t=${countIn(data.hashIterations, 'hashIterations')},p=${countIn(lanes, 'parallelism')}`;
-  return phc(`argon2${type}$v=${version === '1.3' ? 19 : 16}$${costs}`, salt, digest);
+  const params = `m=${countIn(memory, 'memory')},t=${countIn(data.hashIterations, 'hashIterations')},p=${countIn(lanes, 'parallelism')}`;
+  return phc(`argon2${type}$v=${version === '1.3' ? 19 : 16}$${params}`, salt, digest);
 }
 
 export function fromKeycloak(user: Fields): string | null {

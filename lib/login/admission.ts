@@ -1,5 +1,5 @@
 // Asks the queue whether a login would be served, before anything is spent on looking up its user.
-import { paddingRequest } from '../algorithms/padding';
+import { fillerRequest } from '../algorithms/filler';
 import { queue } from '../backend';
 import type { Request } from '../backend/requests';
 import { noteShed } from '../backend/shedding';
@@ -51,7 +51,7 @@ export class Admission {
 
   #expect(client: string | undefined, signal: AbortSignal | undefined): (() => void) | undefined {
     // An application may give a policy of its own making, which need not have a target.
-    this.#request ??= this.#policy.target && paddingRequest(this.#policy.target, 1, 0);
+    this.#request ??= this.#policy.target && fillerRequest(this.#policy.target, 1, 0);
     try {
       return this.#request && queue.expect(client, this.#request);
     } catch (error) {

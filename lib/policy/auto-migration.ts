@@ -150,7 +150,7 @@ export class AutoMigration {
   *#verify(raw: Password, password: Buffer, stored: StoredText): Task<string | boolean> {
     const reading = readStored(raw, stored);
     if (reading === undefined) {
-      yield* this.#encrypt(password); // as long as a refusal takes
+      yield* this.#encrypt(password); // as long as a failed login takes
       return false;
     }
     if (!(yield* matches(reading, password))) return false;

@@ -1,6 +1,6 @@
 // Finds the dearest parameters that this machine hashes in a given time.
 import type { Algorithm } from '../algorithms/algorithm';
-import { paddingRequest } from '../algorithms/padding';
+import { fillerRequest } from '../algorithms/filler';
 import { runAsync, runSync, type Task } from '../backend/task';
 import type { AsyncOptions } from '../core/abort';
 import { checkObject } from '../core/arguments';
@@ -75,7 +75,7 @@ function* calibrating(options: CalibrateOptions): Task<number | Algorithm> {
   let best = Number.POSITIVE_INFINITY;
   for (let sample = 0; sample < 7; sample++) {
     const start = performance.now();
-    yield paddingRequest(at(probe), 1, 0);
+    yield fillerRequest(at(probe), 1, 0);
     best = Math.min(best, performance.now() - start);
   }
   if (best === 0 && probe === dial.probe)

@@ -9,10 +9,10 @@ import { mayNeedSaltColumn } from '../formats/common/salt-column';
 import { type Algorithm, open, type Scheme, type SchemeReading } from '../formats/common/scheme';
 import type { BcryptVersion } from '../formats/spellings';
 import { OPT_IN } from '../formats/table';
+import { FailedLogins } from './failed-logins';
 import { type Legacy, resolveLegacy } from './legacy';
 import { optionsOf, type PolicyOptions, resolveOptions, type Settings } from './options';
 import { Reader, type Reading, type Readings } from './reader';
-import { Refusals } from './refusal';
 import { report, upgradeFailure } from './report';
 import { cannotWrap, type OtherSystem } from './sharing';
 import { columnsOf, type Stored } from './stored';
@@ -28,7 +28,7 @@ export interface WrapOptions extends AsyncOptions {
 }
 
 export interface VerifyOptions extends AsyncOptions {
-  /** Make a refusal take the same time whatever is stored, short of a hash above the target. */
+  /** Make a failed login take the same time whatever is stored, short of a hash above the target. */
   evenTiming?: boolean;
   /** Stands in for the policy's own list, for this call. */
   legacy?: Legacy | undefined;
@@ -75,14 +75,14 @@ export class PasswordPolicy {
   readonly #settings: Settings;
   readonly #reader: Reader;
   readonly #writer: Writer;
-  readonly #refusals: Refusals;
+  readonly #failedLogins: FailedLogins;
   readonly #upgrader: Upgrader;
 
   constructor(options: PolicyOptions = {}) {
     this.#settings = resolveOptions(options);
     this.#reader = new Reader(this.#settings);
     this.#writer = new Writer(this.#settings);
-    this.#refusals = new Refusals(this.#settings, this.#reader);
+    this.#failedLogins = new FailedLogins(this.#settings, this.#reader);
     this.#upgrader = new Upgrader(this.#settings, this.#reader, this.#writer);
   }
 
@@ -310,19 +310,19 @@ export class PasswordPolicy {
   ): Task<Verified | null> {
     const legacy = options?.legacy ? resolveLegacy(options.legacy) : this.#settings.legacy;
     const readings = this.#readForLogin(typedForms[0], stored, legacy);
-    const refusals = this.#refusals;
-    const hashes = options?.evenTiming ? refusals.hashesFor(typedForms) : typedForms.length;
+    const failedLogins = this.#failedLogins;
+    const hashes = options?.evenTiming ? failedLogins.hashesFor(typedForms) : typedForms.length;
     if (readings === null) {
-      yield refusals.request(hashes, typedForms);
+      yield failedLogins.request(hashes, typedForms);
       return null;
     }
 
     const trace = traceOf(options);
     if (trace) trace.scheme = readings[0].scheme.name;
-    const isPadded = options?.evenTiming && !refusals.isTakenBy(readings, hashes);
-    if (isPadded) yield { kind: 'start-padding', request: refusals.request(hashes, typedForms) };
+    const isFilled = options?.evenTiming && !failedLogins.isTakenBy(readings, hashes);
+    if (isFilled) yield { kind: 'start-filler', request: failedLogins.request(hashes, typedForms) };
     const match = yield* this.#match(readings, typedForms);
-    if (isPadded) yield { kind: match ? 'cancel-padding' : 'finish-padding' };
+    if (isFilled) yield { kind: match ? 'cancel-filler' : 'finish-filler' };
     if (match === undefined) return null;
 
     const scheme = match.reading.scheme.name;
@@ -350,7 +350,7 @@ export class PasswordPolicy {
         if (opening) return { reading, typedForm, ...opening };
       }
     }
-    this.#refusals.learn(slowMisses, typedForms);
+    this.#failedLogins.learn(slowMisses, typedForms);
     return undefined;
   }
 

@@ -7,7 +7,7 @@ import {
   type SaltedSplit,
   saltedSplitOf,
   takingSaltColumn,
-  withoutPadding,
+  withoutBlanks,
 } from '../formats/common/salt-column';
 import type { Scheme } from '../formats/common/scheme';
 import { PRESET_NAMES, PRESETS, type PresetName, VARIANTS, type Variant } from '../formats/presets';
@@ -27,7 +27,7 @@ function variantScheme(preset: PresetName, { format, prefix = '', isUnsalted }: 
   const scheme = 'recipe' in format ? recipeScheme(format) : format;
   const salted = saltedSplitOf(scheme) as SaltedSplit;
   const split = takingSaltColumn((value, column) => {
-    const isSalted = withoutPadding(`${column ?? ''}`) !== '';
+    const isSalted = withoutBlanks(`${column ?? ''}`) !== '';
     return value.startsWith(prefix) && !(isUnsalted && isSalted) ? salted(value, column) : null;
   }, mayNeedSaltColumn(scheme));
   const joining = joiningOf(scheme);

@@ -6,7 +6,7 @@ import { hasCode, malformed, SalternError } from '../core/errors';
 import { resolveAlias } from '../formats/aliases';
 import { modernPrefixOf, unlabel } from '../formats/common/labels';
 import type { Origin } from '../formats/common/origins';
-import { readPadded, saltedSplitOf, withoutPadding } from '../formats/common/salt-column';
+import { readWithBlanks, saltedSplitOf, withoutBlanks } from '../formats/common/salt-column';
 import type { Hasher, Parts, Scheme, SchemeReading } from '../formats/common/scheme';
 import { desCrypt } from '../formats/des-crypt';
 import { isEnvelope } from '../formats/envelope';
@@ -108,7 +108,7 @@ function attemptsFor(scheme: Scheme, value: string, untrimmed: string, salt?: Bu
   const salted = saltedSplitOf(scheme);
   if (salted) {
     const usual = texts.map((text) => () => salted(text, salt));
-    // A salt that is joined to the digest may begin or end in what looks like padding.
+    // A salt that is joined to the digest may begin or end in what looks like a column's blanks.
     return untrimmed === texts[0] ? [usual] : [usual, [() => salted(untrimmed, undefined)]];
   }
   const alone = texts.map((text) => () => scheme.split(text));
@@ -120,7 +120,7 @@ function attemptsFor(scheme: Scheme, value: string, untrimmed: string, salt?: Bu
   const joined = (
     scheme.joinSalt
       ? [scheme.joinSalt(value, salt) ?? []].flat()
-      : [...new Set([text, withoutPadding(text)])].map((each) => `${value}:${each}`)
+      : [...new Set([text, withoutBlanks(text)])].map((each) => `${value}:${each}`)
   ).map(
     (each): Attempt =>
       () => {
@@ -129,7 +129,7 @@ function attemptsFor(scheme: Scheme, value: string, untrimmed: string, salt?: Bu
       },
   );
   // The column outlives an upgrade, and an empty one says nothing, so the value is also tried alone.
-  return withoutPadding(text) === '' ? [joined, alone] : [[...joined, ...alone]];
+  return withoutBlanks(text) === '' ? [joined, alone] : [[...joined, ...alone]];
 }
 
 export class Reader {
@@ -272,7 +272,7 @@ export class Reader {
           'ERR_SALTERN_UNKNOWN_SCHEME',
           `this hash wraps the scheme "${name}", which is not among the policy's legacy schemes`,
         );
-      const hasher = withOrigin(scheme, readPadded(scheme, setting, length), origin);
+      const hasher = withOrigin(scheme, readWithBlanks(scheme, setting, length), origin);
       return { scheme, setting, hasher };
     });
   }
@@ -285,7 +285,7 @@ export class Reader {
   ): Reading | null {
     if (!parts) return null;
     const { setting, digest, usesColumn = false } = parts;
-    const own = readPadded(scheme, setting, digest?.length);
+    const own = readWithBlanks(scheme, setting, digest?.length);
     if (!isBytes(digest) || digest.length < MIN_DIGEST_LENGTH)
       throw malformed(scheme.name, 'its digest is missing or too short to be trusted');
     const hasher = withOrigin(scheme, own, this.#origin);

@@ -6,7 +6,7 @@
 import type { Task } from '../backend/task';
 import { asBuffer, fromBase64, fromHex, fromLosslessText } from '../core/encodings';
 import { digestTexts, joiningOf, placeholderDigest, usualJoins } from '../formats/common/joining';
-import { saltedSplitOf, withoutPadding } from '../formats/common/salt-column';
+import { saltedSplitOf, withoutBlanks } from '../formats/common/salt-column';
 import {
   awaitDigest,
   type Derivation,
@@ -95,7 +95,7 @@ function readingsOfOldValues(
   const read = (hash: string, given: Buffer | undefined): Reread[] =>
     today.read({ hash, salt: given }, legacy);
   // An empty column says nothing of a value that had a salt.
-  const hasColumn = column && (withoutPadding(`${column}`) !== '' || salt.length === 0);
+  const hasColumn = column && (withoutBlanks(`${column}`) !== '' || salt.length === 0);
   return [
     ...whole.map((hash) => read(hash, column)),
     ...(joined ? whole.map((hash) => read(hash + joined, column)) : []),

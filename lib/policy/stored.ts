@@ -1,6 +1,6 @@
 // A stored value, as a database gives it.
 import { isBytes, kindOf } from '../core/arguments';
-import { asBuffer, toLosslessText, unpad } from '../core/encodings';
+import { asBuffer, toLosslessText, trimStored } from '../core/encodings';
 import { invalidArgument, malformed } from '../core/errors';
 
 export type Column = string | Uint8Array | null | undefined;
@@ -20,9 +20,9 @@ export type Stored =
 
 /** Far above any format's length, and checked before any pattern sees the value. */
 export const MAX_STORED_CHARACTERS = 8192;
-const MAX_PADDING = 256;
+const MAX_BLANKS = 256;
 
-/** The scrypt-kdf format may come as 96 raw bytes, whose last ones must not be taken for a column's padding. */
+/** The scrypt-kdf format may come as 96 raw bytes, whose last ones must not be taken for a column's blanks. */
 function asScryptKdfText<T>(column: T): T | string {
   const isRaw =
     isBytes(column) && column.length === 96 && asBuffer(column).indexOf('scrypt\0') === 0;
@@ -53,7 +53,7 @@ export function columnsOf(stored: Stored): Columns {
       'stored',
       'a string, bytes, { hash, salt } or null',
     ) ?? '';
-  const hash = unpad(text);
+  const hash = trimStored(text);
   const column = isPair ? stored.salt : undefined;
   const saltText = columnText(column, 'stored.salt', 'a string or bytes');
   if (hash.length + (saltText?.length ?? 0) > MAX_STORED_CHARACTERS)
@@ -61,7 +61,7 @@ export function columnsOf(stored: Stored): Columns {
   const start = text.length - text.trimStart().length;
   return {
     hash,
-    untrimmed: text.slice(Math.max(0, start - MAX_PADDING), start + hash.length + MAX_PADDING),
+    untrimmed: text.slice(Math.max(0, start - MAX_BLANKS), start + hash.length + MAX_BLANKS),
     salt: saltText === undefined ? undefined : Buffer.from(column as string),
     otherSalts: (isPair && stored.otherSalts?.map(asBuffer)) || [],
   };

@@ -22,7 +22,7 @@ const LEAST_MEMORY_KIB: Partial<Record<Algorithm['scheme'], number>> = {
 };
 /** Passes do not make up for memory without end: what fits a graphics card's cache is cheap there. */
 const MOST_PASSES_COUNTED = 16;
-/** Wrapping a hash of the target's own rank or above must make it this many times dearer. */
+/** Wrapping a hash of the target's own rank or above must make it this many times more expensive. */
 const WORTH_WRAPPING = 16;
 
 /** Work, where 1 is the least that OWASP advises for that algorithm. */

@@ -2,7 +2,7 @@
 import { checkObject, choiceOf, integerOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import { ARGON2_MAX_LANES } from '../formats/argon2';
-import { areLegalScryptCosts } from '../formats/common/derivations';
+import { areLegalScryptParameters } from '../formats/common/derivations';
 import type { Algorithm } from '../formats/common/scheme';
 import { SHA_CRYPT_MAX_ROUNDS, SHA_CRYPT_MIN_ROUNDS } from '../formats/sha-crypt';
 import { BCRYPT_VERSIONS, type BcryptVersion } from '../formats/spellings';
@@ -70,7 +70,7 @@ export function resolveTarget(target: Target): Algorithm {
   if (algorithm.scheme === 'argon2' && algorithm.memoryCost < 8 * algorithm.parallelism) {
     throw invalidArgument('target.memoryCost must be at least 8 KiB for each lane');
   }
-  if (algorithm.scheme === 'scrypt' && !areLegalScryptCosts(algorithm)) {
+  if (algorithm.scheme === 'scrypt' && !areLegalScryptParameters(algorithm)) {
     throw invalidArgument(
       'target.logN must be under 16 × blockSize, and blockSize × parallelism under 2^24',
     );

@@ -3,7 +3,7 @@ import { asBuffer, fromLosslessText, toUnpaddedBase64 } from '../core/encodings'
 import { SalternError } from '../core/errors';
 import { checkDemands } from '../core/limits';
 import { bcrypt } from '../formats/bcrypt';
-import { withoutPadding } from '../formats/common/salt-column';
+import { withoutBlanks } from '../formats/common/salt-column';
 import { MAX_WRAPPED_READINGS } from '../formats/envelope';
 import type { Reader, Reading, Readings } from './reader';
 import { presetOfVariant } from './variants';
@@ -96,7 +96,7 @@ export function checkKeepable(readings: Readings): void {
 }
 
 export function checkWrappable(readings: Readings, column: Buffer | undefined): void {
-  const salt = withoutPadding(column?.toString() ?? '');
+  const salt = withoutBlanks(column?.toString() ?? '');
   if (
     salt !== '' &&
     !readings.some(({ usesSalt }) => usesSalt) &&

@@ -5,7 +5,7 @@ import { digestOf } from '../algorithms/digests';
 import { backend } from '../backend';
 import { randomText } from '../backend/random';
 import { bytesOf, textOf } from '../core/arguments';
-import { CRYPT64, unpad } from '../core/encodings';
+import { CRYPT64, trimStored } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
 import { checkDigestLength, decodeDigest } from '../formats/common/fields';
@@ -61,11 +61,11 @@ export function validateSaltedShaPass(
   userSalt: string | Uint8Array,
 ): boolean {
   const isDigest = (value: unknown): boolean =>
-    typeof value === 'string' && /^[0-9a-f]{64}$/i.test(unpad(value));
+    typeof value === 'string' && /^[0-9a-f]{64}$/i.test(trimStored(value));
   if (!isDigest(stored) && (isDigest(password) || isDigest(userSalt))) {
     throw invalidArgument('the arguments look swapped: the order is stored, password, salt');
   }
-  const digest = decodeDigest('salted SHA-256', unpad(textOf(stored, 'stored')), 'hex');
+  const digest = decodeDigest('salted SHA-256', trimStored(textOf(stored, 'stored')), 'hex');
   checkDigestLength('salted SHA-256', digest.length, 32);
   return backend.equal(digestWithSalt(password, userSalt), digest);
 }

@@ -2,7 +2,7 @@ import { type DigestName, digestNameOf } from '../algorithms/digests';
 import { randomBytes } from '../backend/random';
 import { runSync, withPassword } from '../backend/task';
 import { bytesOf, checkObject, integerOf, textOf } from '../core/arguments';
-import { fromHex, unpad } from '../core/encodings';
+import { fromHex, trimStored } from '../core/encodings';
 import { invalidArgument, SalternError } from '../core/errors';
 import { type Password, passwordBytes, wipe } from '../core/password';
 import { matches, readWith } from '../formats/common/scheme';
@@ -49,7 +49,7 @@ export class SaltedHash {
   /** The salt's length is inferred; with `saltLength`, a value with any other gives false. */
   static validate(stored: string, password: Password, saltLength?: number): boolean {
     if (saltLength !== undefined) integerOf(saltLength, 'saltLength', 0, MAX_SALT_BYTES);
-    const reading = typeof stored === 'string' ? readWith(ldap, unpad(stored)) : null;
+    const reading = typeof stored === 'string' ? readWith(ldap, trimStored(stored)) : null;
     if (reading === null) {
       if (typeof password === 'string' && /^\s*\{S?(?:MD5|SHA\d*)\}/i.test(password)) {
         throw invalidArgument('the arguments look swapped: the stored value comes first');

@@ -1,6 +1,6 @@
 // What audit() or wrap() has seen of a table so far, in bounded memory.
 
-import { withoutPadding } from '../formats/common/salt-column';
+import { withoutBlanks } from '../formats/common/salt-column';
 import type { Identity, PasswordPolicy, Stored } from '../policy';
 import { columnsOf } from '../policy/stored';
 import type { Detected } from './columns';
@@ -134,7 +134,7 @@ export class RowCounts {
 
   #lookForSalt(stored: Stored, wanted: string): void {
     const { salt, otherSalts } = columnsOf(stored);
-    if ([salt, ...otherSalts].some((each) => withoutPadding(`${each}`) === withoutPadding(wanted)))
+    if ([salt, ...otherSalts].some((each) => withoutBlanks(`${each}`) === withoutBlanks(wanted)))
       this.#missingSalt = undefined;
   }
 

@@ -2,7 +2,7 @@
 import { checkFunction, isBytes } from '../core/arguments';
 import { asBuffer } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
-import { withoutPadding } from '../formats/common/salt-column';
+import { withoutBlanks } from '../formats/common/salt-column';
 import type { Column, Stored } from '../policy/stored';
 import type { Item, Place, SourceFacts } from './findings';
 import type { Labels } from './groups';
@@ -94,7 +94,7 @@ export function sameCell(a: Column, b: Column): boolean {
 
 /** A column of fixed width pads what is written to it. */
 export function sameHash(a: Column, b: Column): boolean {
-  const text = (cell: Column): string => withoutPadding(Buffer.from(cell ?? '').toString('latin1'));
+  const text = (cell: Column): string => withoutBlanks(Buffer.from(cell ?? '').toString('latin1'));
   return text(a) === text(b);
 }
 

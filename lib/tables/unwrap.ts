@@ -1,6 +1,6 @@
 // Puts back the hashes that wrap() replaced.
 import { booleanOf, textOf } from '../core/arguments';
-import { unpad } from '../core/encodings';
+import { trimStored } from '../core/encodings';
 import { invalidArgument } from '../core/errors';
 import type { Password } from '../core/password';
 import { isWrapped } from '../formats/envelope';
@@ -85,7 +85,7 @@ async function restore(
       report.recorded += records.size;
       for await (const page of pagesOf(store)) {
         const changes = page.flatMap((row): Change[] => {
-          const [, hash, salt] = records.get(unpad(recordedCell(row.hash) ?? '')) ?? [];
+          const [, hash, salt] = records.get(trimStored(recordedCell(row.hash) ?? '')) ?? [];
           if (hash === undefined) return [];
           const hasItsSalt = (salt ?? '') === (recordedCell(row.salt) ?? '');
           if (!hasItsSalt) report.saltChanged++;

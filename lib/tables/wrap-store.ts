@@ -43,14 +43,14 @@ function shuffled<T>(items: T[]): T[] {
   return keyed.sort((a, b) => a.key - b.key).map(({ item }) => item);
 }
 
-export interface Plan {
+export interface WrapPlan {
   counts: RowCounts;
   /** The weak rows that can be wrapped. */
   wrappable: number;
 }
 
 /** Reads the whole store, and changes nothing. */
-export async function planWrap(store: SharedStore, settings: WrapSettings): Promise<Plan> {
+export async function planWrap(store: SharedStore, settings: WrapSettings): Promise<WrapPlan> {
   const plan = { counts: new RowCounts(settings), wrappable: 0 };
   for await (const rows of pagesOf(store)) {
     for (const row of rows) {
@@ -88,7 +88,7 @@ export class StoreWrapping {
   readonly #store: SharedStore;
   readonly #settings: WrapSettings;
   readonly #undo: UndoWriter | undefined;
-  readonly #plan: Plan;
+  readonly #plan: WrapPlan;
   readonly #limit: number;
   readonly #abort = new AbortController();
   readonly #batches = new Set<Promise<void>>();
@@ -101,7 +101,7 @@ export class StoreWrapping {
   constructor(
     store: SharedStore,
     settings: WrapSettings,
-    plan: Plan,
+    plan: WrapPlan,
     limit: number,
     undo?: UndoWriter,
   ) {

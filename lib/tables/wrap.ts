@@ -17,7 +17,7 @@ import { type WrapSettings, withRowsWritten } from './progress';
 import { itemOf, type OpenStore, type SharedStore, type StoreRow } from './store';
 import { accountRow, survey } from './survey';
 import { CUT_SHORT, UndoWriter, undoKeyOf, undoTableOf } from './undo-file';
-import { type Plan, planWrap, StoreWrapping, tooNarrow } from './wrap-store';
+import { planWrap, StoreWrapping, tooNarrow, type WrapPlan } from './wrap-store';
 
 /** The options of `wrap`. */
 export interface WrapOptions extends TableOptions {
@@ -176,7 +176,7 @@ async function copyFile(table: Table, out: string, settings: Settings): Promise<
 async function writeStore(
   opened: OpenStore,
   settings: Settings,
-  plan: Plan,
+  plan: WrapPlan,
   limit: number,
   accounts: Account[],
 ): Promise<number> {

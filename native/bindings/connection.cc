@@ -102,13 +102,13 @@ void Connection::abandon() {
   callbacks_.clear();
 }
 
-JobId Connection::submit(std::unique_ptr<Job> job, JobId padding, Scheduler::Place place,
+JobId Connection::submit(std::unique_ptr<Job> job, JobId filler, Scheduler::Priority priority,
                          const Napi::Function& callback) {
   Napi::FunctionReference reference = Napi::Persistent(callback);
   open();
   JobId id = 0;
   try {
-    id = scheduler().submit(*this, std::move(job), padding, place);
+    id = scheduler().submit(*this, std::move(job), filler, priority);
     if (id != 0) {
       callbacks_.emplace(id, reference);
       reference.SuppressDestruct();
@@ -122,8 +122,8 @@ JobId Connection::submit(std::unique_ptr<Job> job, JobId padding, Scheduler::Pla
   return id;
 }
 
-void Connection::admit(JobId id, Scheduler::Place place) {
-  scheduler().admit(id, place);
+void Connection::admit(JobId id, Scheduler::Priority priority) {
+  scheduler().admit(id, priority);
   startRunners();
 }
 

@@ -28,9 +28,9 @@ class Connection final : public Submitter, public std::enable_shared_from_this<C
 
   // As Scheduler::submit(). The callback gets the result, or null if memory ran out, and then the
   // milliseconds that the job waited and worked. It must not throw.
-  JobId submit(std::unique_ptr<Job> job, JobId padding, Scheduler::Place place,
+  JobId submit(std::unique_ptr<Job> job, JobId filler, Scheduler::Priority priority,
                const Napi::Function& callback);
-  void admit(JobId id, Scheduler::Place place);
+  void admit(JobId id, Scheduler::Priority priority);
   void release(JobId id);
 
  private:

@@ -10,8 +10,9 @@ namespace {
 
 JobId idOf(const Napi::Value& value) { return integerOf(value, "id", 0, uint64_t{1} << 53); }
 
-Scheduler::Place placeOf(const Napi::Value& value) {
-  return static_cast<Scheduler::Place>(value.IsUndefined() ? 0 : integerOf(value, "place", 0, 3));
+Scheduler::Priority priorityOf(const Napi::Value& value) {
+  return static_cast<Scheduler::Priority>(value.IsUndefined() ? 0
+                                                              : integerOf(value, "priority", 0, 3));
 }
 
 // The second argument is the seconds that inner jobs have taken: see core/jobs/lanes.h.
@@ -30,16 +31,16 @@ Napi::Value runSync(const Napi::CallbackInfo& info) {
 
 Napi::Value submit(const Napi::CallbackInfo& info) {
   if (!info[1].IsFunction()) throw std::invalid_argument("callback must be a function");
-  const JobId padding = info[2].IsUndefined() ? 0 : idOf(info[2]);
-  const Scheduler::Place place = placeOf(info[3]);
+  const JobId filler = info[2].IsUndefined() ? 0 : idOf(info[2]);
+  const Scheduler::Priority priority = priorityOf(info[3]);
   std::unique_ptr<Job> job = jobFrom(info[0]);
   const JobId id = Connection::of(info.Env())
-                       .submit(std::move(job), padding, place, info[1].As<Napi::Function>());
+                       .submit(std::move(job), filler, priority, info[1].As<Napi::Function>());
   return Napi::Number::New(info.Env(), static_cast<double>(id));
 }
 
 Napi::Value admit(const Napi::CallbackInfo& info) {
-  Connection::of(info.Env()).admit(idOf(info[0]), placeOf(info[1]));
+  Connection::of(info.Env()).admit(idOf(info[0]), priorityOf(info[1]));
   return info.Env().Undefined();
 }
 

@@ -52,12 +52,12 @@ Entry* Scheduler::find(JobId id) {
   return state == Entry::State::kInner || state == Entry::State::kEnded ? nullptr : &*found->second;
 }
 
-JobId Scheduler::submit(Submitter& submitter, std::unique_ptr<Job> job, JobId padding,
-                        Place place) {
+JobId Scheduler::submit(Submitter& submitter, std::unique_ptr<Job> job, JobId filler,
+                        Priority priority) {
   const Lock lock(mutex_);
-  Entry* const outer = find(padding);
+  Entry* const outer = find(filler);
   const bool isInner = outer != nullptr && outer->submitter == &submitter;
-  const bool mustFit = !isInner && (place == Place::kLast || place == Place::kHeld);
+  const bool mustFit = !isInner && (priority == Priority::kLast || priority == Priority::kHeld);
   if (mustFit && waitingJobs_ + held_.size() >= limits_.queue) return 0;
 
   // Whatever can run out of memory comes before any count changes. An inner job may need its queue
@@ -72,17 +72,17 @@ JobId Scheduler::submit(Submitter& submitter, std::unique_ptr<Job> job, JobId pa
   if (isInner) {
     entry.front().state = Entry::State::kInner;
     outer->innerJobs.splice(outer->innerJobs.end(), entry);
-  } else if (place == Place::kHeld) {
+  } else if (priority == Priority::kHeld) {
     entry.front().state = Entry::State::kHeld;
     held_.splice(held_.end(), entry);
   } else {
-    enqueue(entry, entry.begin(), place);
+    enqueue(entry, entry.begin(), priority);
   }
   if (submitter.paused_) wake(submitter);
   return lastId_;
 }
 
-void Scheduler::enqueue(Entries& from, Entries::iterator entry, Place place) {
+void Scheduler::enqueue(Entries& from, Entries::iterator entry, Priority priority) {
   Entries& queue = queueOf(*entry->job);
   // Jobs that have begun stay in front: one that holds memory must not wait behind one that wants
   // it.
@@ -90,18 +90,19 @@ void Scheduler::enqueue(Entries& from, Entries::iterator entry, Place place) {
     return other.memoryHeld == 0 && !other.isUrgent;
   };
   entry->state = Entry::State::kWaiting;
-  entry->isUrgent = place == Place::kNow;
-  queue.splice(
-      place == Place::kLast ? queue.end() : std::find_if(queue.begin(), queue.end(), mayBePassed),
-      from, entry);
+  entry->isUrgent = priority == Priority::kNow;
+  queue.splice(priority == Priority::kLast ? queue.end()
+                                           : std::find_if(queue.begin(), queue.end(), mayBePassed),
+               from, entry);
   ++waitingJobs_;
   jobsQueued_.notify_one();
 }
 
-void Scheduler::admit(JobId id, Place place) {
+void Scheduler::admit(JobId id, Priority priority) {
   const Lock lock(mutex_);
   const Entry* const entry = find(id);
-  if (entry != nullptr && entry->state == Entry::State::kHeld) enqueue(held_, index_.at(id), place);
+  if (entry != nullptr && entry->state == Entry::State::kHeld)
+    enqueue(held_, index_.at(id), priority);
 }
 
 bool Scheduler::holdBack(JobId id) {
@@ -122,19 +123,19 @@ Scheduler::Kind Scheduler::kindOf(const Job& job) {
   return {number, limits_.threads * queues_[number].lanes()};
 }
 
-// A padding job may end, or be cancelled, before its inner jobs have. Their results are still
+// A filler job may end, or be cancelled, before its inner jobs have. Their results are still
 // wanted, so they join the queues like any other job. No runner may be at work on them.
-void Scheduler::queueInnerJobs(Entry& padding) {
-  while (!padding.innerJobs.empty()) {
-    const auto inner = padding.innerJobs.begin();
+void Scheduler::queueInnerJobs(Entry& filler) {
+  while (!filler.innerJobs.empty()) {
+    const auto inner = filler.innerJobs.begin();
     if (inner->submitter == nullptr) {
-      discard(padding.innerJobs, inner);
+      discard(filler.innerJobs, inner);
       continue;
     }
     // One that holds memory must not wait behind one that waits for it.
     Entries& queue = queueOf(*inner->job);
     inner->state = Entry::State::kWaiting;
-    queue.splice(inner->memoryHeld > 0 ? queue.begin() : queue.end(), padding.innerJobs, inner);
+    queue.splice(inner->memoryHeld > 0 ? queue.begin() : queue.end(), filler.innerJobs, inner);
     ++waitingJobs_;
   }
 }

@@ -86,7 +86,7 @@ class Scheduler {
     size_t pool = SIZE_MAX;
   };
   // Where a new job goes. lib/backend/queue decides, by the same rules for both back ends.
-  enum class Place : uint8_t { kLast, kFirst, kHeld, kNow };
+  enum class Priority : uint8_t { kLast, kFirst, kHeld, kNow };
   // Where a runner's thread comes from.
   enum class Thread : uint8_t { kNone, kPooled, kOwn };
   // Jobs of one kind share a queue.
@@ -116,12 +116,12 @@ class Scheduler {
   void configure(const Limits& limits);
   Stats stats();
 
-  // Returns 0 if the queue is full. The job's engine must have lanes. If `padding` is a job of this
+  // Returns 0 if the queue is full. The job's engine must have lanes. If `filler` is a job of this
   // submitter that has not ended, the new one is its inner job, and does not queue.
-  JobId submit(Submitter& submitter, std::unique_ptr<Job> job, JobId padding = 0,
-               Place place = Place::kLast);
+  JobId submit(Submitter& submitter, std::unique_ptr<Job> job, JobId filler = 0,
+               Priority priority = Priority::kLast);
   // Moves a held job to its queue.
-  void admit(JobId id, Place place = Place::kLast);
+  void admit(JobId id, Priority priority = Priority::kLast);
   // Holds back a job that has not begun. False if it has.
   bool holdBack(JobId id);
   Kind kindOf(const Job& job);
@@ -171,8 +171,8 @@ class Scheduler {
   void wake(Submitter& submitter);
   void forget(Entries::iterator entry);
   void releaseEntry(Entries::iterator entry);
-  void queueInnerJobs(Entry& padding);
-  void enqueue(Entries& from, Entries::iterator entry, Place place);
+  void queueInnerJobs(Entry& filler);
+  void enqueue(Entries& from, Entries::iterator entry, Priority priority);
   Thread wantedRunner() const;
   void leave(Thread thread);
   void dispatch();

@@ -105,7 +105,7 @@ class TestSubmitter final : public Submitter {
         mostThreads = std::max(mostThreads, scheduler_.stats().busyThreads);
       }
       if (step % 3 == 1) releaseOldest();
-      if (step % 3 == 2) submit(kKinds + random_() % kSharedKinds, newPadding());
+      if (step % 3 == 2) submit(kKinds + random_() % kSharedKinds, newFiller());
     }
     leave();
     return mostThreads;
@@ -117,12 +117,13 @@ class TestSubmitter final : public Submitter {
     for (std::thread& runner : runners_) runner.join();
   }
 
-  void submit(unsigned kind, JobId padding) {
-    const auto place = static_cast<Scheduler::Place>(random_() % 4);
-    const JobId id = scheduler_.submit(*this, jobNumber(kind), padding, place);
+  void submit(unsigned kind, JobId filler) {
+    const auto place = static_cast<Scheduler::Priority>(random_() % 4);
+    const JobId id = scheduler_.submit(*this, jobNumber(kind), filler, place);
     if (id == 0) return;
     if (random_() % 4 == 0) scheduler_.holdBack(id);
-    scheduler_.admit(id, random_() % 4 == 0 ? Scheduler::Place::kNow : Scheduler::Place::kLast);
+    scheduler_.admit(id,
+                     random_() % 4 == 0 ? Scheduler::Priority::kNow : Scheduler::Priority::kLast);
     open_[id] = kind;
     startRunners();
   }
@@ -150,9 +151,9 @@ class TestSubmitter final : public Submitter {
     check(scheduler_.stats().busyThreads <= kMostThreads, "the thread limit holds");
   }
 
-  JobId newPadding() {
+  JobId newFiller() {
     if (open_.empty()) return 0;
-    paddings_.insert(open_.rbegin()->first);
+    fillers_.insert(open_.rbegin()->first);
     return open_.rbegin()->first;
   }
 
@@ -167,7 +168,7 @@ class TestSubmitter final : public Submitter {
     } else if (choice < 16) {
       scheduler_.pause(*this);
     } else {
-      submit(kind, choice < 35 ? newPadding() : 0);
+      submit(kind, choice < 35 ? newFiller() : 0);
     }
   }
 
@@ -188,7 +189,7 @@ class TestSubmitter final : public Submitter {
     startRunners();
     for (const Entry& entry : ended) {
       check(open_.count(entry.id) == 1, "a job ends once, and not after its release");
-      const bool wasCutShort = paddings_.count(entry.id) == 1 && entry.job->result().size() == 1;
+      const bool wasCutShort = fillers_.count(entry.id) == 1 && entry.job->result().size() == 1;
       check(wasCutShort || entry.job->result() == expected[open_[entry.id]],
             "each result is its own job's");
       open_.erase(entry.id);
@@ -199,7 +200,7 @@ class TestSubmitter final : public Submitter {
   Scheduler& scheduler_;
   std::mt19937 random_;
   std::map<JobId, unsigned> open_;
-  std::set<JobId> paddings_;
+  std::set<JobId> fillers_;
   std::vector<std::thread> runners_;
   std::mutex mutex_;
   std::condition_variable notifier_;

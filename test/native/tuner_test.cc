@@ -18,16 +18,18 @@ void checkKernels() {
   for (uint8_t size = 1; size <= 4; ++size) tuner.add({0, size});
   tuner.add({1, 1});
   sweep(tuner, 5, 1);
-  check(tuner.plan().lanes == 1 && tuner.plan().first[4].kernel == 1,
+  check(tuner.batching().lanes == 1 && tuner.batching().first[4].kernel == 1,
         "a vector that loses is not used");
   sweep(tuner, 2.5, 1);
-  const Plan plan = tuner.plan();
-  check(plan.lanes == 4 && plan.first[3].kernel == 0, "one quiet sample corrects a noisy one");
-  check(plan.first[1].kernel == 1 && plan.first[2].kernel == 1, "few jobs go one at a time");
+  sweep(tuner, 2.5, 1);
+  const Batching batching = tuner.batching();
+  check(batching.lanes == 4 && batching.first[3].kernel == 0, "quiet samples correct a noisy one");
+  check(batching.first[1].kernel == 1 && batching.first[2].kernel == 1,
+        "few jobs go one at a time");
   sweep(tuner, 9, 1);
-  check(tuner.plan().lanes == 4, "one noisy sample changes nothing");
+  check(tuner.batching().lanes == 4, "one noisy sample changes nothing");
   for (size_t i = 0; i < Tuner::kSamples; ++i) sweep(tuner, 9, 1);
-  check(tuner.plan().lanes == 1, "a lasting change is followed");
+  check(tuner.batching().lanes == 1, "a lasting change is followed");
 }
 
 void checkLanes() {
@@ -35,7 +37,7 @@ void checkLanes() {
   Tuner tuner;
   for (uint8_t size = 1; size <= 6; ++size) tuner.add({0, size});
   for (const double seconds : slices) tuner.record(seconds);
-  check(tuner.plan().lanes == 5, "the cheapest count of lanes is chosen, and not the most");
+  check(tuner.batching().lanes == 5, "the cheapest count of lanes is chosen, and not the most");
 }
 
 // On a core to itself, six lanes are the cheapest. Beside a busy sibling, three come within 5%.
@@ -48,9 +50,9 @@ void checkContention() {
     for (size_t i = 0; i < sweeps * times.size(); ++i) tuner.record(times[i % times.size()]);
   };
   record(quiet, Tuner::kSamples);
-  check(tuner.plan().lanes == 6, "lanes that gain over 5% are taken");
+  check(tuner.batching().lanes == 6, "lanes that gain over 5% are taken");
   record(shared, Tuner::kSamples - 2);
-  check(tuner.plan().lanes == 3, "a few quiet moments do not hide a busy sibling");
+  check(tuner.batching().lanes == 3, "a few quiet moments do not hide a busy sibling");
 }
 
 void checkFetching() {
@@ -58,7 +60,8 @@ void checkFetching() {
     Tuner tuner(fetching);
     for (uint8_t size = 1; size <= 2; ++size) tuner.add({0, size});
     for (const double seconds : {10, 21}) tuner.record(seconds);
-    check(tuner.plan().lanes == (fetching > 0 ? 2 : 1), "a wait that jobs share favours a batch");
+    check(tuner.batching().lanes == (fetching > 0 ? 2 : 1),
+          "a wait that jobs share favours a batch");
   }
 }
 

@@ -1,11 +1,11 @@
 import { onTestFinished } from 'vitest';
-import { paddingRequest } from '../../lib/algorithms/padding';
+import { fillerRequest } from '../../lib/algorithms/filler';
 import { backend } from '../../lib/backend';
 import { runAsync } from '../../lib/backend/task';
 import { configure, stats } from '../../lib/runtime';
 import { until } from './helpers';
 
-const jobAt = (cost) => paddingRequest({ scheme: 'bcrypt', cost }, 1, 0);
+const jobAt = (cost) => fillerRequest({ scheme: 'bcrypt', cost }, 1, 0);
 
 /**
  * Leaves bcrypt one lane on one thread, and blocks it for jobs of about this cost, with an inner job that
@@ -19,7 +19,7 @@ export async function fillLanes(cost: number, client = undefined) {
   const controller = new AbortController();
   onTestFinished(() => controller.abort());
   function* block() {
-    yield { kind: 'start-padding', request: jobAt(cost) };
+    yield { kind: 'start-filler', request: jobAt(cost) };
     yield jobAt(31);
   }
   runAsync(block(), { signal: controller.signal, client }).catch(() => {});

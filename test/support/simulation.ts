@@ -1,13 +1,13 @@
 // The real queue on a virtual clock, over a model of a back end. Each kind of job has its lanes, and when
 // more than the machine's lanes are in use, all jobs slow down alike.
-import { paddingRequest } from '../../lib/algorithms/padding';
-import { Place } from '../../lib/backend/interface';
+import { fillerRequest } from '../../lib/algorithms/filler';
+import { Priority } from '../../lib/backend/interface';
 import { FairQueue } from '../../lib/backend/queue';
 import { Heap } from '../../lib/backend/queue/heap';
 
-export const bcryptAt = (cost, hashes = 1) => paddingRequest({ scheme: 'bcrypt', cost }, hashes, 0);
+export const bcryptAt = (cost, hashes = 1) => fillerRequest({ scheme: 'bcrypt', cost }, hashes, 0);
 export const argon2At = (memoryCost) =>
-  paddingRequest({ scheme: 'argon2', memoryCost, timeCost: 2, parallelism: 1 }, 1, 0);
+  fillerRequest({ scheme: 'argon2', memoryCost, timeCost: 2, parallelism: 1 }, 1, 0);
 /** The model's own rates, which the queue has to learn. */
 export const msOf = (request) =>
   request.kind === 'bcrypt' ? 0.07 * request.rounds : 3e-4 * request.memoryCost * request.timeCost;
@@ -45,7 +45,7 @@ export class Simulation {
   constructor({ cores, maxWaitMs = Infinity, maxQueue = 1e6, memoryBudget = 2 ** 40 }) {
     Object.assign(this, { cores, maxQueue, memoryBudget });
     const backend = {
-      submit: (request, done, _padding, place) => this.#submit(request, done, place),
+      submit: (request, done, _filler, priority) => this.#submit(request, done, priority),
       release: (id) => this.#release(id),
       stats: () => ({
         queued: this.#queued,
@@ -55,7 +55,7 @@ export class Simulation {
         memoryBudget,
       }),
       queue: {
-        admit: (id, place) => this.#enqueue(this.#jobs.get(id), place),
+        admit: (id, priority) => this.#enqueue(this.#jobs.get(id), priority),
         holdBack: (id) => {
           const job = this.#jobs.get(id);
           job?.kind.waiting.delete(job);
@@ -95,7 +95,7 @@ export class Simulation {
       this.outcomes[outcome]++;
       onEnd(outcome, this.now - since);
     };
-    const operation = { client, refuse: () => end('shed') };
+    const operation = { client, reject: () => end('shed') };
     const run = (index) => {
       const request = requests[index];
       if (request === undefined) return end('done');
@@ -169,8 +169,9 @@ export class Simulation {
     return this.#kinds.get(name);
   }
 
-  #submit(request, done, place) {
-    if ((place === Place.last || place === Place.held) && this.#queued >= this.maxQueue) return 0;
+  #submit(request, done, priority) {
+    if ((priority === Priority.last || priority === Priority.held) && this.#queued >= this.maxQueue)
+      return 0;
     const id = ++this.#sequence;
     const memory = 1024 * (request.memoryCost ?? 0);
     const job = {
@@ -184,12 +185,12 @@ export class Simulation {
     };
     this.#jobs.set(id, job);
     this.#queued++;
-    if (place !== Place.held) this.#enqueue(job, place);
+    if (priority !== Priority.held) this.#enqueue(job, priority);
     return id;
   }
 
-  #enqueue(job, place) {
-    if (place === Place.now && this.#fits(job)) this.#start(job);
+  #enqueue(job, priority) {
+    if (priority === Priority.now && this.#fits(job)) this.#start(job);
     else job.kind.waiting.add(job);
     this.#dispatch();
   }

@@ -72,13 +72,13 @@ export function nativeBackend(addon: Addon): Backend {
         trimLater();
       }
     }),
-    submit: classed((request, done, padding, place) => {
+    submit: classed((request, done, filler, priority) => {
       open();
       return addon.submit(
         bounded(request),
         isMemoryHard(request) ? trimming(done) : done,
-        padding,
-        place,
+        filler,
+        priority,
       );
     }),
     release(id) {

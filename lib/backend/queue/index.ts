@@ -1,18 +1,18 @@
 // The way into a back end's queue for every async call.
 //
 // While no call names a client and maxWaitMs is off, jobs go straight to the back end, which serves them
-// in order without help from the event loop. Otherwise ./rules decides who goes first and who is refused.
+// in order without help from the event loop. Otherwise ./rules decides who goes first and who is rejected.
 import type { SalternError } from '../../core/errors';
-import { type Backend, Place } from '../interface';
+import { type Backend, Priority } from '../interface';
 import type { Request } from '../requests';
 import { type Clock, type Job, type Operation, realClock } from './operation';
-import { fullError } from './refusal';
+import { fullError } from './rejection';
 import { Rules } from './rules';
 import { mayFollow } from './work';
 
 export class FairQueue {
   maxWaitMs = Number.POSITIVE_INFINITY;
-  /** The calls that have been refused. Those who pass the error on count them. */
+  /** The calls that have been rejected. Those who pass the error on count them. */
   shed = 0;
   readonly #backend: Backend;
   /** Undefined on the edge, where jobs of different requests share no queue. */
@@ -43,8 +43,8 @@ export class FairQueue {
       rules.submit(operation, job);
       return;
     }
-    const place = last && mayFollow(last.request, job.request) ? Place.first : Place.last;
-    job.id = this.#backend.submit(job.request, job.done, undefined, place);
+    const priority = last && mayFollow(last.request, job.request) ? Priority.first : Priority.last;
+    job.id = this.#backend.submit(job.request, job.done, undefined, priority);
     if (job.id === 0) {
       const { maxQueue, waitMs } = this.#backend.stats();
       throw fullError(maxQueue, waitMs);
@@ -53,9 +53,9 @@ export class FairQueue {
     if (this.#rules) this.#direct.set(operation, job);
   }
 
-  /** The job runs in the lane of the call's padding job, and does not queue. */
-  submitInner(operation: Operation, job: Job, padding: Job): void {
-    job.id = this.#backend.submit(job.request, job.done, padding.id, Place.first);
+  /** The job runs in the lane of the call's filler job, and does not queue. */
+  submitInner(operation: Operation, job: Job, filler: Job): void {
+    job.id = this.#backend.submit(job.request, job.done, filler.id, Priority.first);
     this.#rules?.noteInnerJob(operation, job.request);
   }
 
@@ -77,17 +77,17 @@ export class FairQueue {
     if (!this.#direct.delete(operation)) this.#rules?.leave(operation);
   }
 
-  /** What a login of this client would be refused with, if that can be foreseen. */
-  refusalFor(client: string | undefined, request = this.#usualLogin): SalternError | undefined {
+  /** What a login of this client would be rejected with, if that can be foreseen. */
+  rejectionFor(client: string | undefined, request = this.#usualLogin): SalternError | undefined {
     this.#rulesFor(client);
-    return this.#rules?.refusalFor(client, request);
+    return this.#rules?.rejectionFor(client, request);
   }
 
   /** Lets in a login that has yet to look up its user, or throws. Call the result once it has. */
   expect(client: string | undefined, request: Request): (() => void) | undefined {
     this.#usualLogin = request;
-    const refusal = this.refusalFor(client, request);
-    if (refusal) throw refusal;
+    const rejection = this.rejectionFor(client, request);
+    if (rejection) throw rejection;
     return this.#rules?.expect(client, request);
   }
 

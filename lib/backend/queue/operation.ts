@@ -7,7 +7,7 @@ import type { Request } from '../requests';
 export interface Operation {
   readonly client: string | undefined;
   /** It has lost its turn. It must cancel its job and leave the queue before this returns. */
-  refuse(error: SalternError): void;
+  reject(error: SalternError): void;
 }
 
 export interface Job {

@@ -4,17 +4,17 @@
 // from here when a lane is about to be free. A call then keeps that lane for its further jobs, and its
 // client is charged for them all.
 //
-// What must stay true: a call's turn and its refusal depend only on its client and its first job's
+// What must stay true: a call's turn and its rejection depend only on its client and its first job's
 // parameters. Under one policy those are the same for every login, so neither tells whether the user exists.
 import type { SalternError } from '../../core/errors';
-import { type Backend, Place, type QueueControl } from '../interface';
+import { type Backend, Priority, type QueueControl } from '../interface';
 import { type Link, List } from '../list';
 import type { Request } from '../requests';
 import { type Client, Clients, type Line } from './clients';
 import { Expected } from './expected';
 import { KindLanes } from './lanes';
 import type { Clock, Job, Operation } from './operation';
-import { fullError, lateError } from './refusal';
+import { fullError, lateError } from './rejection';
 import { mayFollow, Rates, type Work, workOf } from './work';
 
 /** What a request needs. */
@@ -116,7 +116,7 @@ export class Rules {
     this.#admit();
   }
 
-  /** An inner job runs in its padding job's time, so only what goes beyond that is charged. */
+  /** An inner job runs in its filler job's time, so only what goes beyond that is charged. */
   noteInnerJob(operation: Operation, request: Request): void {
     const ticket = this.#tickets.get(operation);
     if (ticket === undefined) return;
@@ -155,8 +155,8 @@ export class Rules {
     this.#admit();
   }
 
-  /** What a call with this first job would be refused with, if that can be foreseen. */
-  refusalFor(client: string | undefined, request: Request | undefined): SalternError | undefined {
+  /** What a call with this first job would be rejected with, if that can be foreseen. */
+  rejectionFor(client: string | undefined, request: Request | undefined): SalternError | undefined {
     const name = client ?? ANONYMOUS;
     const expected = this.#expected;
     expected.dropStale(this.#clock.now());
@@ -239,7 +239,7 @@ export class Rules {
     return Math.ceil(part * lanes.count - 1e-6);
   }
 
-  /** About how long a new call would wait. It errs on the short side, since the timer refuses the rest. */
+  /** About how long a new call would wait. It errs on the short side, since the timer rejects the rest. */
   #waitOf(name: string, { lanes, work, memory }: Demand, withExpected: boolean): number {
     if (!Number.isFinite(this.maxWaitMs)) return 0;
     const expected = withExpected ? this.#expected : undefined;
@@ -319,18 +319,19 @@ export class Rules {
 
   /** In a full queue, it takes a place from the client with the most, if that is more than its own has. */
   #hold({ job, client }: Ticket): boolean {
-    const submit = (): number => this.#backend.submit(job.request, job.done, undefined, Place.held);
+    const submit = (): number =>
+      this.#backend.submit(job.request, job.done, undefined, Priority.held);
     job.id = submit();
     const { busiest } = this.#clients;
     if (job.id !== 0 || busiest === undefined || busiest.waiting <= client.waiting)
       return job.id !== 0;
     const longest = busiest.lines.reduce((a, b) => (b.calls.size > a.calls.size ? b : a));
-    longest.calls.last?.operation.refuse(this.fullError());
+    longest.calls.last?.operation.reject(this.fullError());
     job.id ||= submit();
     return job.id !== 0;
   }
 
-  /** A call that is still waiting has another job, such as an upgrade in place of its padding job. */
+  /** A call that is still waiting has another job, such as an upgrade in place of its filler job. */
   #replace(ticket: Ticket, job: Job, { work, memory }: Demand): void {
     const more = work.units - ticket.work.units;
     (ticket.waiting as NonNullable<Ticket['waiting']>).line.units += more;
@@ -342,7 +343,7 @@ export class Rules {
   }
 
   #follow(ticket: Ticket, job: Job): void {
-    job.id = this.#backend.submit(job.request, job.done, undefined, Place.now);
+    job.id = this.#backend.submit(job.request, job.done, undefined, Priority.now);
     Object.assign(ticket, { job, work: workOf(job.request), innerMs: 0, isKnownToRun: true });
     ticket.endsAt = this.#clock.now() + this.#msOf(ticket.work);
     this.#charge(ticket, this.#msOf(ticket.work));
@@ -365,7 +366,7 @@ export class Rules {
   }
 
   /** Undefined if none may start. */
-  #next(): [Ticket, Place] | undefined {
+  #next(): [Ticket, Priority] | undefined {
     let level: number | undefined;
     let isMemoryAwaited = false;
     for (const ticket of this.#firsts()) {
@@ -378,18 +379,18 @@ export class Rules {
       level ??= Math.max(client.served, this.#clients.level);
       if (client.served > level) continue;
       if (this.#freeLanes(lanes, ticket.isQuiet, isNext) > 0)
-        return [ticket, lanes.load >= 1 ? Place.now : Place.last];
+        return [ticket, lanes.load >= 1 ? Priority.now : Priority.last];
       const lookahead = Math.floor(
         lanes.count * Math.min(MOST_LOOKAHEAD_LOAD, LOOKAHEAD_MS / this.#msOf(ticket.work)),
       );
       if (isNext && this.#freeLanes(lanes, false, true) + lookahead > 0)
-        return [ticket, Place.last];
+        return [ticket, Priority.last];
     }
     return undefined;
   }
 
   #admit(): void {
-    // A call that is refused from here leaves, and that would come back here.
+    // A call that is rejected from here leaves, and that would come back here.
     if (this.#isAdmitting) return;
     this.#isAdmitting = true;
     try {
@@ -405,16 +406,16 @@ export class Rules {
     for (const { job } of this.#waiting.size > 0 ? this.#firsts() : [])
       if (job.id !== 0) this.#demandOf(job.request);
     for (let next = this.#next(); next; next = this.#next()) {
-      const [ticket, place] = next;
+      const [ticket, priority] = next;
       const { job } = ticket;
       const waitedMs = this.#clock.now() - ticket.queuedAt;
       if (job.id !== 0 && waitedMs > this.maxWaitMs) {
-        ticket.operation.refuse(lateError(this.maxWaitMs, waitedMs));
+        ticket.operation.reject(lateError(this.maxWaitMs, waitedMs));
         continue;
       }
       this.#giveLane(ticket);
-      if (job.id === 0) job.id = this.#backend.submit(job.request, job.done, undefined, place);
-      else this.#control.admit(job.id, place);
+      if (job.id === 0) job.id = this.#backend.submit(job.request, job.done, undefined, priority);
+      else this.#control.admit(job.id, priority);
     }
   }
 
@@ -430,7 +431,7 @@ export class Rules {
     this.#timer?.cancel();
     const check = (): void => {
       this.#timer = undefined;
-      this.#refuseOverdue();
+      this.#rejectOverdue();
       this.#watch();
     };
     this.#timer = isNeeded
@@ -438,24 +439,24 @@ export class Rules {
       : undefined;
   }
 
-  #refuseOverdue(): void {
+  #rejectOverdue(): void {
     const now = this.#clock.now();
     const isOverdue = ({ queuedAt }: Ticket): boolean => now - queuedAt > this.maxWaitMs;
-    const refuse = ({ operation, queuedAt }: Ticket): void =>
-      operation.refuse(lateError(this.maxWaitMs, now - queuedAt));
+    const reject = ({ operation, queuedAt }: Ticket): void =>
+      operation.reject(lateError(this.maxWaitMs, now - queuedAt));
     for (
       let oldest = this.#waiting.first;
       oldest && isOverdue(oldest);
       oldest = this.#waiting.first
     )
-      refuse(oldest);
+      reject(oldest);
     // An admitted job may still wait in the back end, as behind another thread's jobs.
     for (const { holders } of this.#kinds.values()) {
       for (const ticket of holders) {
         if (ticket.isKnownToRun || !isOverdue(ticket) || now - ticket.admittedAt < CHECK_MS)
           continue;
         ticket.isKnownToRun = !this.#control.holdBack(ticket.job.id);
-        if (!ticket.isKnownToRun) refuse(ticket);
+        if (!ticket.isKnownToRun) reject(ticket);
       }
     }
   }

@@ -6,7 +6,7 @@
 //
 // Jobs share one thing, the set of open jobs, so that their memory stays within the platform's limit.
 // No result depends on it. A job that loses its instance to another starts again from its request.
-import { type Backend, type Done, defaultLimits, Place, type PoolSettings } from '../interface';
+import { type Backend, type Done, defaultLimits, type PoolSettings, Priority } from '../interface';
 import type { Request } from '../requests';
 import { copyOf, wipeRequest } from './copies';
 import type { Instance } from './instance';
@@ -19,8 +19,8 @@ interface Job {
   request: Request;
   memory: number;
   done: Done;
-  padding: Job | undefined;
-  /** The inner job that a padding job is waiting for, and the time that its inner jobs have taken. */
+  filler: Job | undefined;
+  /** The inner job that a filler job is waiting for, and the time that its inner jobs have taken. */
   inner?: Job;
   lentSeconds: number;
   /** Taken out for the length of each call into it, for the reason that ./pool gives. */
@@ -92,7 +92,7 @@ export default function edgeBackend(module: () => WebAssembly.Module): Backend {
     instance.exports.setLane(0, address, 0);
     for (let slice = 0; slice < SLICES_AT_A_TIME && !instance.exports.isDone(address); slice++)
       instance.exports.advance(1);
-    if (job.padding) job.padding.lentSeconds += instance.exports.secondsOf(address) - before;
+    if (job.filler) job.filler.lentSeconds += instance.exports.secondsOf(address) - before;
     job.progress = instance.exports.progressOf(address);
     const result = instance.collect(address);
     if (result === undefined) job.state = state;
@@ -128,7 +128,7 @@ export default function edgeBackend(module: () => WebAssembly.Module): Backend {
     }
     const { submittedAt, startedAt = submittedAt } = job;
     close(job);
-    if (!job.padding) completed++;
+    if (!job.filler) completed++;
     job.done(result, startedAt - submittedAt, Date.now() - startedAt);
   }
 
@@ -147,11 +147,11 @@ export default function edgeBackend(module: () => WebAssembly.Module): Backend {
   return {
     // A sync call cannot wait for the large instance, so it takes it.
     ...syncPart(pool, ceiling, () => jobsInTheWayOf({ memory: 1 }).forEach(putDown)),
-    submit(request, done, paddingId = 0, place = Place.last) {
+    submit(request, done, fillerId = 0, priority = Priority.last) {
       const { memory } = needsOf(pool, request, ceiling);
       sweep();
-      const padding = open.get(paddingId);
-      if (!padding && place === Place.last && open.size - running.size >= settings.maxQueue)
+      const filler = open.get(fillerId);
+      if (!filler && priority === Priority.last && open.size - running.size >= settings.maxQueue)
         return 0;
       const now = Date.now();
       const job: Job = {
@@ -159,7 +159,7 @@ export default function edgeBackend(module: () => WebAssembly.Module): Backend {
         request: copyOf(request),
         memory,
         done,
-        padding,
+        filler,
         lentSeconds: 0,
         isOver: false,
         progress: 0,
@@ -167,10 +167,10 @@ export default function edgeBackend(module: () => WebAssembly.Module): Backend {
         seenAt: now,
         ticks: 0,
       };
-      if (padding) {
+      if (filler) {
         // It starts when its inner jobs are done, with their time taken off. Both at once might not fit.
-        putDown(padding);
-        padding.inner = job;
+        putDown(filler);
+        filler.inner = job;
       }
       open.set(job.id, job);
       setTimeout(() => tick(job), 0);

@@ -2,7 +2,7 @@
 // calls that find the back end idle. Such a call starts at once, and so leaves the queue's order as it
 // is. Whether the host gets a call depends on the load and the parameters, never on the user.
 import { asBuffer } from '../../core/encodings';
-import { type Backend, type Done, Place } from '../interface';
+import { type Backend, type Done, Priority } from '../interface';
 import type { Request } from '../requests';
 import { copyOf, wipeRequest } from './copies';
 
@@ -19,14 +19,14 @@ interface HostJob {
   request: Pbkdf2;
   /** The id that the module has for it, once the host has refused it. */
   standIn?: number;
-  /** If it is a padding job: its inner job's end, and the time that they have taken. */
+  /** If it is a filler job: its inner job's end, and the time that they have taken. */
   inner?: { ended: Promise<void>; end(): void };
   lentMs: number;
 }
 
 /** Below this, the module is done before the host has begun. */
 const LEAST_ROUNDS = 2000;
-/** A padding job with inner jobs is run in this many pieces, so that it can end early. */
+/** A filler job with inner jobs is run in this many pieces, so that it can end early. */
 const PIECES = 16;
 /** A call that the host has had for this long belongs to a request that an edge runtime has stopped. */
 const FORGET_MS = 10_000;
@@ -55,8 +55,8 @@ export function withHostPbkdf2(module: Backend, host: Host): Backend {
   const jobs = new Map<number, HostJob>();
   /** When each call began. The host cannot stop one, so it counts even after it is released. */
   const calls = new Set<{ since: number }>();
-  /** The padding job of each inner job. */
-  const paddings = new Map<number, HostJob>();
+  /** The filler job of each inner job. */
+  const fillers = new Map<number, HostJob>();
   /** Cloudflare refuses more than 100,000. */
   let refusedRounds = Number.POSITIVE_INFINITY;
   let lastId = 0;
@@ -112,7 +112,8 @@ export function withHostPbkdf2(module: Backend, host: Host): Backend {
           // An empty password or salt is a reason of its own.
           if (request.password.length * request.salt.length > 0)
             refusedRounds = Math.min(refusedRounds, request.rounds);
-          if (jobs.has(id)) job.standIn = module.submit(job.request, end, undefined, Place.first);
+          if (jobs.has(id))
+            job.standIn = module.submit(job.request, end, undefined, Priority.first);
         },
       )
       .catch(() => end(null, 0, 0))
@@ -120,23 +121,23 @@ export function withHostPbkdf2(module: Backend, host: Host): Backend {
     return id;
   }
 
-  function startInner(request: Request, done: Done, padding: HostJob): number {
+  function startInner(request: Request, done: Done, filler: HostJob): number {
     const since = performance.now();
     let end = (): void => {};
     const ended = new Promise<void>((resolve) => {
       end = resolve;
     });
     const finish: Done = (...outcome) => {
-      padding.lentMs += performance.now() - since;
-      paddings.delete(id);
+      filler.lentMs += performance.now() - since;
+      fillers.delete(id);
       done(...outcome);
       end();
     };
     const id = suits(request)
       ? start(request, finish, true)
-      : module.submit(request, finish, undefined, Place.now);
-    padding.inner = { ended, end };
-    paddings.set(id, padding);
+      : module.submit(request, finish, undefined, Priority.now);
+    filler.inner = { ended, end };
+    fillers.set(id, filler);
     return id;
   }
 
@@ -153,23 +154,23 @@ export function withHostPbkdf2(module: Backend, host: Host): Backend {
           return asBuffer(key);
       }
     },
-    submit(request, done, paddingId = 0, place = Place.last) {
-      const padding = jobs.get(paddingId);
-      if (padding && padding.standIn === undefined) return startInner(request, done, padding);
-      if (paddingId === 0 && place !== Place.held && suits(request) && hasRoom())
+    submit(request, done, fillerId = 0, priority = Priority.last) {
+      const filler = jobs.get(fillerId);
+      if (filler && filler.standIn === undefined) return startInner(request, done, filler);
+      if (fillerId === 0 && priority !== Priority.held && suits(request) && hasRoom())
         return start(request, done, false);
-      return module.submit(request, done, padding?.standIn ?? Math.max(0, paddingId), place);
+      return module.submit(request, done, filler?.standIn ?? Math.max(0, fillerId), priority);
     },
     release(id) {
       module.release(jobs.get(id)?.standIn ?? id);
       jobs.delete(id);
-      paddings.get(id)?.inner?.end();
-      paddings.delete(id);
+      fillers.get(id)?.inner?.end();
+      fillers.delete(id);
     },
     progress: (id) => (jobs.has(id) ? 0 : module.progress(id)),
     stats() {
       const counts = module.stats();
-      const own = [...jobs].filter(([id, job]) => job.standIn === undefined && !paddings.has(id));
+      const own = [...jobs].filter(([id, job]) => job.standIn === undefined && !fillers.has(id));
       return {
         ...counts,
         running: counts.running + own.length,

@@ -29,12 +29,12 @@ export function wasmBackend(runtime: Runtime): Backend {
       }
       return result;
     },
-    submit: (request, done, padding, place) =>
-      open().submit(request, needsOf(pool, request, ceiling), done, padding, place),
+    submit: (request, done, filler, priority) =>
+      open().submit(request, needsOf(pool, request, ceiling), done, filler, priority),
     release: (id) => open().release(id),
     progress: (id) => open().progress(id),
     queue: {
-      admit: (id, place) => open().admit(id, place),
+      admit: (id, priority) => open().admit(id, priority),
       holdBack: (id) => open().holdBack(id),
       kindOf: (request) => open().kindOf(needsOf(pool, request, ceiling)),
     },

@@ -4,7 +4,7 @@ import type { Forced, Instance } from './instance';
 
 /** What a scheduler tells the thread. */
 export type Order =
-  | { start: number; request: Request; queue: string; padding: number | undefined }
+  | { start: number; request: Request; queue: string; filler: number | undefined }
   | { cancel: number }
   | { force: Forced };
 
@@ -15,7 +15,7 @@ interface Held {
   id: number;
   job: number;
   innerJobs: Held[];
-  /** The list that it is in: a group of lanes, or the inner jobs of a padding job. */
+  /** The list that it is in: a group of lanes, or the inner jobs of a filler job. */
   among: Held[];
 }
 
@@ -45,9 +45,9 @@ export class Lanes {
       this.instance.exports.close(held.job);
       this.#forget(held);
     } else {
-      const { start: id, request, queue, padding } = order;
-      const outer = padding === undefined ? undefined : this.#held.get(padding);
-      const among = outer?.innerJobs ?? this.#group(padding === undefined ? queue : `${id}`);
+      const { start: id, request, queue, filler } = order;
+      const outer = filler === undefined ? undefined : this.#held.get(filler);
+      const among = outer?.innerJobs ?? this.#group(filler === undefined ? queue : `${id}`);
       const held = { id, job: this.instance.open(request), innerJobs: [], among };
       among.push(held);
       this.#held.set(id, held);

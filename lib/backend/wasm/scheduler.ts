@@ -1,14 +1,14 @@
 // The queue for WebAssembly. Instances share no memory, so the addon's scheduler cannot serve them, and
 // this does the same mechanical part: jobs of one kind start in order, as lanes and the memory budget
-// allow, and an inner job goes wherever its padding job is. Who goes first is decided in ../queue.
+// allow, and an inner job goes wherever its filler job is. Who goes first is decided in ../queue.
 import { asBuffer } from '../../core/encodings';
 import {
   type Counts,
   type Done,
   defaultLimits,
   type Kind,
-  Place,
   type PoolSettings,
+  Priority,
 } from '../interface';
 import { type Link, List } from '../list';
 import type { Request } from '../requests';
@@ -26,10 +26,10 @@ interface Ticket extends Placed {
   startedAt?: number;
   failures: number;
   isUrgent?: boolean;
-  /** The inner jobs that wait with this padding job. */
+  /** The inner jobs that wait with this filler job. */
   innerJobs?: Ticket[] | undefined;
   /** While it is held or waiting. */
-  place?: { list: List<Ticket>; link: Link<Ticket> } | undefined;
+  priority?: { list: List<Ticket>; link: Link<Ticket> } | undefined;
   thread?: Thread<Ticket> | undefined;
 }
 
@@ -68,40 +68,40 @@ export class Scheduler {
     request: Request,
     needs: Needs,
     done: Done,
-    paddingId = 0,
-    place: Place = Place.last,
+    fillerId = 0,
+    priority: Priority = Priority.last,
   ): number {
-    const padding = this.#tickets.get(paddingId);
-    const mustFit = !padding && (place === Place.last || place === Place.held);
+    const filler = this.#tickets.get(fillerId);
+    const mustFit = !filler && (priority === Priority.last || priority === Priority.held);
     if (mustFit && this.#queued >= this.#maxQueue) return 0;
     const ticket: Ticket = {
       ...needs,
       id: ++this.#lastId,
       request: copyOf(request),
       done,
-      isInner: padding !== undefined,
+      isInner: filler !== undefined,
       submittedAt: performance.now(),
       failures: 0,
     };
     this.#tickets.set(ticket.id, ticket);
-    if (padding === undefined) this.#enqueue(ticket, place);
-    else if (padding.thread) this.#startInner(ticket, padding, padding.thread);
-    else padding.innerJobs = [...(padding.innerJobs ?? []), ticket];
-    if (place !== Place.held) this.#dispatch();
+    if (filler === undefined) this.#enqueue(ticket, priority);
+    else if (filler.thread) this.#startInner(ticket, filler, filler.thread);
+    else filler.innerJobs = [...(filler.innerJobs ?? []), ticket];
+    if (priority !== Priority.held) this.#dispatch();
     return ticket.id;
   }
 
-  admit(id: number, place: Place): void {
+  admit(id: number, priority: Priority): void {
     const ticket = this.#tickets.get(id);
-    if (ticket?.place?.list !== this.#held) return;
-    this.#enqueue(ticket, place);
+    if (ticket?.priority?.list !== this.#held) return;
+    this.#enqueue(ticket, priority);
     this.#dispatch();
   }
 
   holdBack(id: number): boolean {
     const ticket = this.#tickets.get(id);
-    if (!ticket?.place || ticket.startedAt !== undefined) return false;
-    this.#enqueue(ticket, Place.held);
+    if (!ticket?.priority || ticket.startedAt !== undefined) return false;
+    this.#enqueue(ticket, Priority.held);
     return true;
   }
 
@@ -114,7 +114,7 @@ export class Scheduler {
     if (ticket === undefined) return;
     ticket.thread?.runner.send({ cancel: id });
     this.#forget(ticket);
-    for (const inner of ticket.innerJobs ?? []) this.#enqueue(inner, Place.last);
+    for (const inner of ticket.innerJobs ?? []) this.#enqueue(inner, Priority.last);
     this.#dispatch();
   }
 
@@ -162,25 +162,26 @@ export class Scheduler {
     }
   }
 
-  #enqueue(ticket: Ticket, place: Place): void {
+  #enqueue(ticket: Ticket, priority: Priority): void {
     if (!this.#tickets.has(ticket.id)) return;
     this.#dequeue(ticket);
     const queue = this.#queues.get(ticket.queue) ?? new List();
     this.#queues.set(ticket.queue, queue);
-    const list = place === Place.held ? this.#held : queue;
-    ticket.isUrgent = place === Place.now;
-    ticket.place = {
+    const list = priority === Priority.held ? this.#held : queue;
+    ticket.isUrgent = priority === Priority.now;
+    ticket.priority = {
       list,
-      link: place === Place.first || ticket.isUrgent ? list.unshift(ticket) : list.push(ticket),
+      link:
+        priority === Priority.first || ticket.isUrgent ? list.unshift(ticket) : list.push(ticket),
     };
     ticket.isInner = false;
     this.#queued++;
   }
 
   #dequeue(ticket: Ticket): void {
-    if (!ticket.place) return;
-    ticket.place.list.remove(ticket.place.link);
-    ticket.place = undefined;
+    if (!ticket.priority) return;
+    ticket.priority.list.remove(ticket.priority.link);
+    ticket.priority = undefined;
     this.#queued--;
   }
 
@@ -204,18 +205,18 @@ export class Scheduler {
     );
   }
 
-  #start(ticket: Ticket, thread: Thread<Ticket>, padding: number | undefined): void {
+  #start(ticket: Ticket, thread: Thread<Ticket>, filler: number | undefined): void {
     const { id, request, queue } = ticket;
     ticket.startedAt ??= performance.now();
     ticket.thread = thread;
     this.#threads.add(thread, ticket);
-    thread.runner.send({ start: id, request, queue, padding });
+    thread.runner.send({ start: id, request, queue, filler });
   }
 
-  #startInner(inner: Ticket, padding: Ticket, thread: Thread<Ticket>): void {
+  #startInner(inner: Ticket, filler: Ticket, thread: Thread<Ticket>): void {
     if (this.#tickets.has(inner.id) && this.#mayHoldMemory(inner))
-      this.#start(inner, thread, padding.id);
-    else this.#enqueue(inner, Place.first);
+      this.#start(inner, thread, filler.id);
+    else this.#enqueue(inner, Priority.first);
   }
 
   #leaveThread(ticket: Ticket): void {
@@ -241,7 +242,7 @@ export class Scheduler {
     if (!this.#tickets.has(ticket.id)) return;
     this.#leaveThread(ticket);
     if (isToBlame && ++ticket.failures >= MOST_FAILURES) this.#finish(ticket, null);
-    else this.#enqueue(ticket, Place.first);
+    else this.#enqueue(ticket, Priority.first);
   }
 
   #end(results: Ended[]): void {

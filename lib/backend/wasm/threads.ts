@@ -20,7 +20,7 @@ export interface Runtime {
 }
 
 export interface Placed extends Needs {
-  /** It runs in a padding job's lane. */
+  /** It runs in a filler job's lane. */
   isInner: boolean;
 }
 

@@ -41,21 +41,21 @@ export const calibrate: Command = {
       Math.min(limits.maxCost, MEASURED_COST + Math.floor(Math.log2(targetMs / ms))),
     );
 
-    const costs = [];
+    const params = [];
     for (
       let cost = Math.min(8, chosen);
       cost <= Math.min(limits.maxCost, Math.max(14, chosen + 1));
       cost++
     ) {
       const factor = 2 ** (cost - MEASURED_COST);
-      costs.push({ cost, ms: ms * factor, loginsPerSecond: rate / factor });
+      params.push({ cost, ms: ms * factor, loginsPerSecond: rate / factor });
     }
     const threads = stats().maxThreads;
     if (flags.json) {
-      printJson({ targetMs, cost: chosen, threads, costs });
+      printJson({ targetMs, cost: chosen, threads, params });
       return 0;
     }
-    const rows = costs.map((row) => [
+    const rows = params.map((row) => [
       String(row.cost),
       row.ms.toFixed(1),
       row.loginsPerSecond.toFixed(1),

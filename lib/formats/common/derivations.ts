@@ -1,7 +1,7 @@
 // The key derivations that many formats have underneath.
 import { DIGEST_BYTES, type DigestName } from '../../algorithms/digests';
 import { scryptMemory } from '../../algorithms/scrypt';
-import type { ScryptCosts } from '../../backend/requests';
+import type { ScryptParameters } from '../../backend/requests';
 import { type Task, wiping } from '../../backend/task';
 import { malformed } from '../../core/errors';
 import type { Hasher } from './scheme';
@@ -26,7 +26,11 @@ export function pbkdf2Hasher(
 }
 
 /** RFC 7914, section 2, and OpenSSL's bound of 2^31 bytes on the p blocks. */
-export function areLegalScryptCosts({ logN, blockSize, parallelism }: ScryptCosts): boolean {
+export function areLegalScryptParameters({
+  logN,
+  blockSize,
+  parallelism,
+}: ScryptParameters): boolean {
   return (
     Number.isInteger(logN) &&
     logN >= 1 &&
@@ -39,14 +43,14 @@ export function areLegalScryptCosts({ logN, blockSize, parallelism }: ScryptCost
 /** `finish` makes the format's digest from scrypt's output. */
 export function scryptHasher(
   format: string,
-  costs: ScryptCosts,
+  params: ScryptParameters,
   salt: Buffer,
   length: number,
   finish = (key: Buffer): Buffer => key,
 ): Hasher & { derive(password: Buffer): Task<Buffer> } {
-  if (!areLegalScryptCosts(costs))
+  if (!areLegalScryptParameters(params))
     throw malformed(format, 'its N, r and p are not legal for scrypt');
-  const { logN, blockSize: r, parallelism: p } = costs;
+  const { logN, blockSize: r, parallelism: p } = params;
   const N = 2 ** logN;
 
   function* derive(password: Buffer): Task<Buffer> {
@@ -55,13 +59,13 @@ export function scryptHasher(
     );
   }
   return {
-    parameters: { ...costs },
+    parameters: { ...params },
     // Each of the p blocks is also filled and read by PBKDF2, which costs about 16 steps of N.
     demands: {
-      maxMemory: scryptMemory('scrypt', costs),
+      maxMemory: scryptMemory('scrypt', params),
       maxMemoryWork: 128 * r * Math.max(N, 16) * p,
     },
-    algorithm: { scheme: 'scrypt', ...costs },
+    algorithm: { scheme: 'scrypt', ...params },
     unsalted: salt.length === 0,
     derive,
   };

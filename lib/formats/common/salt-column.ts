@@ -63,26 +63,26 @@ export function fromEitherBase64(text: string): Buffer | null {
 }
 
 /** Less the blanks that fill a CHAR(n) column, or the NULs that fill a BINARY(n). */
-export function withoutPadding(salt: string): string {
+export function withoutBlanks(salt: string): string {
   let end = salt.length;
   while (end > 0 && (salt[end - 1] === ' ' || salt[end - 1] === '\0')) end--;
   return salt.slice(0, end);
 }
 
 /**
- * What a salt that ends in a column's padding may have been. It may have none of those blanks, all of
- * them, or one of its own before the padding. Only a password can tell.
+ * What a salt that ends in a column's blanks may have been. It may have none of those blanks, all of
+ * them, or one of its own before them. Only a password can tell.
  */
-export function unpaddedSalts(salt: string): string[] {
-  const bare = withoutPadding(salt);
+export function saltsBeforeBlanks(salt: string): string[] {
+  const bare = withoutBlanks(salt);
   return bare === salt ? [salt] : [...new Set([bare, salt, salt.slice(0, bare.length + 1)])];
 }
 
-/** Reads a setting that may end in a column's padding, so that each of its possible salts is tried. */
-export function readPadded(scheme: Scheme, setting: string, digestLength: number): Hasher {
-  if (typeof setting !== 'string' || withoutPadding(setting) === setting)
+/** Reads a setting that may end in a column's blanks, so that each of its possible salts is tried. */
+export function readWithBlanks(scheme: Scheme, setting: string, digestLength: number): Hasher {
+  if (typeof setting !== 'string' || withoutBlanks(setting) === setting)
     return scheme.read(setting, digestLength);
-  const recipes = unpaddedSalts(setting).flatMap((each) => {
+  const recipes = saltsBeforeBlanks(setting).flatMap((each) => {
     try {
       return [scheme.read(each, digestLength)];
     } catch (error) {

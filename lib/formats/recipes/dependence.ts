@@ -15,8 +15,8 @@ const PROBES = [8, 100].map((length) => ['1', '2'].map((digit) => Buffer.alloc(l
 /** The same steps, at almost no cost. */
 function lightened(formula: Formula): Formula {
   const light = { ...formula, of: formula.of.map(lightened) } as Formula;
-  if (light.kind === 'scrypt') light.costs = { logN: 1, blockSize: 1, parallelism: 1 };
-  if (light.kind === 'argon2') light.costs = { memoryCost: 8, timeCost: 1, parallelism: 1 };
+  if (light.kind === 'scrypt') light.params = { logN: 1, blockSize: 1, parallelism: 1 };
+  if (light.kind === 'argon2') light.params = { memoryCost: 8, timeCost: 1, parallelism: 1 };
   if ('count' in light) light.count = Math.min(light.count, 2);
   return light;
 }
@@ -61,7 +61,7 @@ export function mergesPasswords(formula: Formula): boolean {
 }
 
 export function isSlow(formula: Formula): boolean {
-  return nodesOf(formula).some((node) => 'count' in node || 'costs' in node || isHashStep(node));
+  return nodesOf(formula).some((node) => 'count' in node || 'params' in node || isHashStep(node));
 }
 
 export const IGNORES_PASSWORD =

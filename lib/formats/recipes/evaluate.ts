@@ -89,13 +89,13 @@ class Evaluation {
           kind: 'scrypt',
           password: first,
           salt: second,
-          ...formula.costs,
+          ...formula.params,
           length: formula.length,
         };
       case 'argon2': {
-        const { type, costs, length } = formula;
+        const { type, params, length } = formula;
         const salt = checked(second.length >= 8 ? second : null);
-        return yield argon2Request(first, { type, version: 19, ...costs, salt, length });
+        return yield argon2Request(first, { type, version: 19, ...params, salt, length });
       }
       case 'crypt':
       case 'stored':

@@ -1,7 +1,7 @@
 // A formula such as `md5(md5($pass).$salt)`, as a tree. Every node stands for some bytes.
-import type { Argon2Costs, Argon2Input } from '../../algorithms/argon2';
+import type { Argon2Input, Argon2Parameters } from '../../algorithms/argon2';
 import { DIGEST_BYTES, type DigestName } from '../../algorithms/digests';
-import type { ScryptCosts } from '../../backend/requests';
+import type { ScryptParameters } from '../../backend/requests';
 import type { ChangeName } from './changes';
 
 export type Variable = 'pass' | 'salt' | 'salt2' | 'secret' | 'prev';
@@ -16,9 +16,15 @@ export type Formula =
   | { kind: 'digest'; digest: DigestName; of: [Formula] }
   | { kind: 'hmac'; digest: DigestName; of: [key: Formula, message: Formula] }
   | { kind: 'pbkdf2'; digest: DigestName; count: number; length: number; of: Salted }
-  | { kind: 'scrypt'; costs: ScryptCosts; length: number; of: Salted }
+  | { kind: 'scrypt'; params: ScryptParameters; length: number; of: Salted }
   | { kind: 'repeat'; count: number; of: [first: Formula, step: Formula] }
-  | { kind: 'argon2'; type: Argon2Input['type']; costs: Argon2Costs; length: number; of: Salted }
+  | {
+      kind: 'argon2';
+      type: Argon2Input['type'];
+      params: Argon2Parameters;
+      length: number;
+      of: Salted;
+    }
   | HashStep;
 
 /** A password hash in a format that names itself. */

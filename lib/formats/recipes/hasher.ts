@@ -8,11 +8,11 @@ import { argon2Hasher } from '../argon2';
 import { checkDigestLength } from '../common/fields';
 import { awaitDigest, derivations, type Hasher, holdsAny, type Scheme } from '../common/scheme';
 import { CHANGES } from './changes';
+import type { Compiled } from './compiled';
 import { IGNORES_PASSWORD, isSlow } from './dependence';
 import { evaluate, type Inputs } from './evaluate';
 import { type Formula, type HashStep, isHashStep, lengthOf, nodesOf, uses } from './formula';
 import { formatNamed, type Step, stepFor } from './hash-steps';
-import type { Plan } from './plans';
 import type { Setting } from './setting';
 import { demandsOf } from './work';
 
@@ -28,7 +28,7 @@ export function decodes(formula: Formula, variable: 'salt' | 'secret', bytes: Bu
 
 export function recipeHasher(
   name: string,
-  { formula, alternatives, ignoresPassword, traits }: Plan,
+  { formula, alternatives, ignoresPassword, traits }: Compiled,
   { stored = '', salts, salt2 }: Setting,
   secret: Buffer,
   digestLength: number,

@@ -3,7 +3,7 @@ import { DIGEST_NAMES, findDigestName } from '../../algorithms/digests';
 import { fromLosslessText, toLosslessText } from '../../core/encodings';
 import { invalidArgument } from '../../core/errors';
 import { isLockMarked, modernPrefixOf } from '../common/labels';
-import { unpaddedSalts } from '../common/salt-column';
+import { saltsBeforeBlanks } from '../common/salt-column';
 import { PACKED, pack, unpack } from './packed';
 import { PARAMETERS, type Parameter } from './parse';
 import { fixedText, matcherOf, type Piece } from './pattern';
@@ -71,8 +71,8 @@ function pieceFor(field: string, { hash, saltLength }: Wanted): Piece {
   return { field, least: 1, most: 10, accepts: (text) => digits.test(text) };
 }
 
-function piecesOf(source: string, wanted: Wanted): Piece[] {
-  return source
+function piecesOf(layoutText: string, wanted: Wanted): Piece[] {
+  return layoutText
     .split(fieldPattern(wanted))
     .flatMap((text, i) => (i % 2 === 1 ? pieceFor(text, wanted) : text ? fixedText(text) : []));
 }
@@ -93,8 +93,8 @@ function mayBegin(value: string, pieces: Piece[], texts: string[], { usesSalt }:
   );
 }
 
-function textMatcher(source: string, wanted: Wanted): Matcher {
-  const pieces = piecesOf(source, wanted);
+function textMatcher(layoutText: string, wanted: Wanted): Matcher {
+  const pieces = piecesOf(layoutText, wanted);
   const match = matcherOf(pieces);
   return (value) => {
     const texts = match(value);
@@ -107,19 +107,19 @@ function textMatcher(source: string, wanted: Wanted): Matcher {
 
 /** Undefined for a layout of plain text. The template is JSON, whichever structure it stands for. */
 function structureOf(
-  source: string,
+  layoutText: string,
 ): ((typeof STRUCTURES)['json'] & { template: object }) | undefined {
-  const [found, name = 'json', text = ''] = STRUCTURED.exec(source) ?? [];
-  if (found === undefined || !source.endsWith(')')) return undefined;
+  const [found, name = 'json', text = ''] = STRUCTURED.exec(layoutText) ?? [];
+  if (found === undefined || !layoutText.endsWith(')')) return undefined;
   const template = parseJson(text);
   if (template) return { ...STRUCTURES[name as keyof typeof STRUCTURES], template };
   throw invalidArgument(`layout: ${name}() must hold an object or an array`);
 }
 
 /** Each string of a template is a layout for what the value has in that place. */
-function matcherFor(source: string, wanted: Wanted): Matcher {
-  const structure = structureOf(source);
-  if (structure === undefined) return textMatcher(source, wanted);
+function matcherFor(layoutText: string, wanted: Wanted): Matcher {
+  const structure = structureOf(layoutText);
+  if (structure === undefined) return textMatcher(layoutText, wanted);
   const leaves = leavesOf(structure.template).map(({ path, text }) => ({
     path,
     match: textMatcher(text, wanted),
@@ -133,13 +133,13 @@ function matcherFor(source: string, wanted: Wanted): Matcher {
   };
 }
 
-function filledIn(source: string, wanted: Wanted, textOf: (field: string) => string): string {
+function filledIn(layoutText: string, wanted: Wanted, textOf: (field: string) => string): string {
   const fill = (layout: string): string =>
     piecesOf(layout, wanted)
       .map(({ field, text }) => text ?? textOf(field as string))
       .join('');
-  const structure = structureOf(source);
-  if (structure === undefined) return fill(source);
+  const structure = structureOf(layoutText);
+  if (structure === undefined) return fill(layoutText);
   const copy = JSON.stringify(structure.template, (_, item) =>
     typeof item === 'string' ? fill(item) : item,
   );
@@ -149,13 +149,13 @@ function filledIn(source: string, wanted: Wanted, textOf: (field: string) => str
 const namesIn = (fields: string[]): string[] =>
   fields.flatMap((field) => field.replace('$bits', '$length').match(/\$\w+/g) ?? []);
 
-function checkedFields(source: string, wanted: Wanted): string[] {
-  const fields = piecesOf(source, wanted).flatMap(({ field }) => field ?? []);
+function checkedFields(layoutText: string, wanted: Wanted): string[] {
+  const fields = piecesOf(layoutText, wanted).flatMap(({ field }) => field ?? []);
   const names = namesIn(fields);
   const twice = names.find((name, i) => name !== '$any' && names.indexOf(name) < i);
   if (twice)
     throw invalidArgument(
-      `layout, at character ${source.lastIndexOf(twice) + 1}: ${twice} comes twice`,
+      `layout, at character ${layoutText.lastIndexOf(twice) + 1}: ${twice} comes twice`,
     );
   if (fields.length > MAX_FIELDS) throw invalidArgument(`layout has over ${MAX_FIELDS} fields`);
   if (!names.includes('$hash')) throw invalidArgument('layout must hold $hash, as in $salt:$hash');
@@ -166,8 +166,8 @@ function checkedFields(source: string, wanted: Wanted): string[] {
   return fields;
 }
 
-export function parseLayout(source: string, wanted: Wanted): Layout {
-  const fields = checkedFields(source, wanted);
+export function parseLayout(layoutText: string, wanted: Wanted): Layout {
+  const fields = checkedFields(layoutText, wanted);
   const packed = fields.find((field) => PACKED.test(field));
   const statesLength = namesIn(packed ? [packed] : []).includes('$length');
   if (packed && !statesLength && (wanted.bytes ?? wanted.saltLength) === undefined)
@@ -177,9 +177,9 @@ export function parseLayout(source: string, wanted: Wanted): Layout {
   const needsSalt = wanted.usesSalt && !holdsSalt;
 
   // A value that holds its salt is read alone. The column is for one that holds none.
-  const wholeSource = needsSalt ? `${source}:$salt` : source;
-  const whole = matcherFor(wholeSource, wanted);
-  const saltless = needsSalt ? source : /^(.*):\$salt$/s.exec(source)?.[1];
+  const wholeLayout = needsSalt ? `${layoutText}:$salt` : layoutText;
+  const whole = matcherFor(wholeLayout, wanted);
+  const saltless = needsSalt ? layoutText : /^(.*):\$salt$/s.exec(layoutText)?.[1];
   const beside =
     saltless !== undefined
       ? matcherFor(saltless, wanted)
@@ -188,7 +188,7 @@ export function parseLayout(source: string, wanted: Wanted): Layout {
         : undefined;
   const fits = (column: Buffer): boolean =>
     wanted.saltLength === undefined ||
-    unpaddedSalts(toLosslessText(column)).some(({ length }) => length === wanted.saltLength);
+    saltsBeforeBlanks(toLosslessText(column)).some(({ length }) => length === wanted.saltLength);
 
   const read: Layout['read'] = (value, column) => {
     const own = whole(value);
@@ -223,7 +223,7 @@ export function parseLayout(source: string, wanted: Wanted): Layout {
       const inHex = /^hex\((.*)\)$/.exec(field)?.[1];
       return inHex ? Number(texts[inHex]).toString(16) : (texts[field] ?? '');
     };
-    return [wholeSource, saltless ?? '$hash'].map((each) => filledIn(each, wanted, textOf));
+    return [wholeLayout, saltless ?? '$hash'].map((each) => filledIn(each, wanted, textOf));
   };
   const needsColumn = saltless !== undefined;
   const skipsFields = fields.includes('$any');

@@ -2,7 +2,7 @@
 import { ARGON2_TYPES, type Argon2Input } from '../../algorithms/argon2';
 import { DIGEST_BYTES, DIGEST_NAMES, type DigestName } from '../../algorithms/digests';
 import { invalidArgument, type SalternError } from '../../core/errors';
-import { areLegalScryptCosts } from '../common/derivations';
+import { areLegalScryptParameters } from '../common/derivations';
 import { CHANGES, type ChangeName } from './changes';
 import { type Formula, isDigest, isHashStep, lengthOf, uses, type Variable } from './formula';
 import { formatNamed } from './hash-steps';
@@ -36,15 +36,15 @@ export interface Choices {
 }
 
 class Parser {
-  readonly #source: string;
+  readonly #formulaText: string;
   readonly #choices: Choices;
   #at = 0;
   #depth = 0;
   #isInStep = false;
 
-  constructor(source: string, choices: Choices) {
+  constructor(formulaText: string, choices: Choices) {
     this.#choices = choices;
-    this.#source = source;
+    this.#formulaText = formulaText;
   }
 
   whole(): Formula {
@@ -59,9 +59,9 @@ class Parser {
   }
 
   #take(pattern: RegExp): string | undefined {
-    while (/\s/.test(this.#source[this.#at] ?? '')) this.#at++;
+    while (/\s/.test(this.#formulaText[this.#at] ?? '')) this.#at++;
     pattern.lastIndex = this.#at;
-    const found = pattern.exec(this.#source)?.[0];
+    const found = pattern.exec(this.#formulaText)?.[0];
     this.#at += found?.length ?? 0;
     return found;
   }
@@ -87,7 +87,7 @@ class Parser {
         throw this.#error("expected $pass, $salt, $secret or, in repeat()'s step, $prev", start);
       return { kind: variable as Variable, of: [] };
     }
-    if (/['"]/.test(this.#source[start] ?? '')) throw this.#error('this quote never closes');
+    if (/['"]/.test(this.#formulaText[start] ?? '')) throw this.#error('this quote never closes');
     const name = this.#take(/(?:(?:hmac_|pbkdf2_)?\$digest|[a-z][\w-]*)\s*\(/iy);
     if (name === undefined)
       throw this.#error('expected a function, $pass, $salt, $secret or text in quotes');
@@ -194,14 +194,14 @@ class Parser {
 
   #argon2(type: Argon2Input['type'], start: number): Formula {
     const of: [Formula, Formula] = [this.#text(), this.#comma('the salt').#text()];
-    const costs = {
+    const params = {
       memoryCost: this.#next('the memory in KiB', 8, 2 ** 32 - 1),
       timeCost: this.#next('the passes', 1, 2 ** 32 - 1),
       parallelism: this.#next('the lanes', 1, 255),
     };
-    if (costs.memoryCost < 8 * costs.parallelism)
+    if (params.memoryCost < 8 * params.parallelism)
       throw this.#error('Argon2 needs 8 KiB for each lane', start);
-    return { kind: 'argon2', type, of, costs, length: this.#next('the length', 4, MAX_KEY_BYTES) };
+    return { kind: 'argon2', type, of, params, length: this.#next('the length', 4, MAX_KEY_BYTES) };
   }
 
   #hashing(name: string, start: number): Formula {
@@ -234,14 +234,14 @@ class Parser {
   }
 
   #scrypt(of: [Formula, Formula], start: number): Formula {
-    const costs = {
+    const params = {
       logN: Math.log2(this.#next('N', 2, 2 ** 31)),
       blockSize: this.#next('r', 1, 2 ** 24),
       parallelism: this.#next('p', 1, 2 ** 24),
     };
-    if (!areLegalScryptCosts(costs))
+    if (!areLegalScryptParameters(params))
       throw this.#error('N, r and p are not legal for scrypt', start);
-    return { kind: 'scrypt', of, costs, length: this.#next('the length', 1, MAX_KEY_BYTES) };
+    return { kind: 'scrypt', of, params, length: this.#next('the length', 1, MAX_KEY_BYTES) };
   }
 
   #repeat(start: number): Formula {
@@ -266,8 +266,8 @@ class Parser {
   }
 }
 
-export function parseFormula(source: string, choices: Choices): Formula {
-  if (source.length > MAX_CHARACTERS)
+export function parseFormula(formulaText: string, choices: Choices): Formula {
+  if (formulaText.length > MAX_CHARACTERS)
     throw invalidArgument(`recipe is longer than ${MAX_CHARACTERS} characters`);
-  return new Parser(source, choices).whole();
+  return new Parser(formulaText, choices).whole();
 }

@@ -33,8 +33,8 @@ export function matcherOf(pieces: readonly Piece[]): (value: string) => string[]
     function matchFrom(index: number, start: number): boolean {
       const piece = pieces[index];
       if (piece === undefined) return true;
-      const place = start * pieces.length + index;
-      if (failed?.has(place)) return false;
+      const position = start * pieces.length + index;
+      if (failed?.has(position)) return false;
       const left = value.length - start;
       const least = Math.max(piece.least, left - (mostAfter[index] as number));
       const most = Math.min(piece.most, left - (leastAfter[index] as number));
@@ -47,7 +47,7 @@ export function matcherOf(pieces: readonly Piece[]): (value: string) => string[]
         return true;
       }
       failed ??= new Set();
-      failed.add(place);
+      failed.add(position);
       return false;
     }
     return matchFrom(0, 0) ? texts : null;

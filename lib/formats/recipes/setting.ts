@@ -2,7 +2,7 @@
 // setting of the stored hash, the parameters, the second salt and the salt.
 import { fromLosslessText, toLosslessText, utf8TextOf } from '../../core/encodings';
 import { fieldsOf } from '../common/fields';
-import { unpaddedSalts } from '../common/salt-column';
+import { saltsBeforeBlanks } from '../common/salt-column';
 
 /** Comes before the hex of a salt that is not text. */
 const BINARY_MARK = '\uf8ff';
@@ -12,7 +12,7 @@ export interface Setting {
   stored: string | undefined;
   parameters: string[];
   salt2: Buffer;
-  /** More than one if the salt is in hex, where the reader cannot see that it ends in padding. */
+  /** More than one if the salt is in hex, where the reader cannot see that it ends in blanks. */
   salts: [Buffer, ...Buffer[]];
 }
 
@@ -46,7 +46,7 @@ export function settingReader(shape: SettingShape): (text: string) => Setting {
   return (text) => {
     const [stored = '', list = '', salt2 = '', salt = ''] = fieldsOf(name, layout, text);
     const salts = salt.startsWith(BINARY_MARK)
-      ? unpaddedSalts(toLosslessText(Buffer.from(salt.slice(1), 'hex'))).map(fromLosslessText)
+      ? saltsBeforeBlanks(toLosslessText(Buffer.from(salt.slice(1), 'hex'))).map(fromLosslessText)
       : [Buffer.from(salt, isPacked ? 'base64' : 'utf8')];
     return {
       stored: hasStored ? stored.replace(/%(?:25|3A)/g, decodeURIComponent) : undefined,

@@ -15,19 +15,19 @@ export function parseJson(text: string): object | undefined {
 export function parseSerialized(text: string): object | undefined {
   if (!text.startsWith('a:')) return undefined;
   // Its lengths count bytes, which Latin-1 holds one to a character.
-  const source = Buffer.from(text).toString('latin1');
+  const bytesAsText = Buffer.from(text).toString('latin1');
   const token = /a:(\d+):\{|s:(\d+):"|[idb]:([^;]*);|N;/y;
 
   /** Undefined for a fault. */
   function value(depth: number): unknown {
-    const [found, size, length, scalar] = token.exec(source) ?? [];
+    const [found, size, length, scalar] = token.exec(bytesAsText) ?? [];
     if (found === undefined || depth > MAX_DEPTH) return undefined;
     const start = token.lastIndex;
     if (length !== undefined) {
       const end = start + Number(length);
       token.lastIndex = end + 2;
-      const bytes = Buffer.from(source.slice(start, end), 'latin1');
-      return source.startsWith('";', end) ? bytes.toString() : undefined;
+      const bytes = Buffer.from(bytesAsText.slice(start, end), 'latin1');
+      return bytesAsText.startsWith('";', end) ? bytes.toString() : undefined;
     }
     if (size === undefined) return scalar ?? null;
     const entries: [string, unknown][] = [];
@@ -37,10 +37,10 @@ export function parseSerialized(text: string): object | undefined {
       if (item === undefined) return undefined;
       entries.push([key as string, item]);
     }
-    return source[token.lastIndex++] === '}' ? Object.fromEntries(entries) : undefined;
+    return bytesAsText[token.lastIndex++] === '}' ? Object.fromEntries(entries) : undefined;
   }
   const parsed = value(0);
-  return token.lastIndex === source.length ? (parsed as object | undefined) : undefined;
+  return token.lastIndex === bytesAsText.length ? (parsed as object | undefined) : undefined;
 }
 
 function serialize(value: unknown): string {

@@ -10,11 +10,11 @@ const NO_SALT = Buffer.alloc(0);
 function derivationOf(formula: Formula): Pick<Hasher, 'demands' | 'algorithm'> | undefined {
   if (formula.kind === 'argon2')
     return {
-      demands: argon2Demands(formula.costs),
-      algorithm: { scheme: 'argon2', ...formula.costs },
+      demands: argon2Demands(formula.params),
+      algorithm: { scheme: 'argon2', ...formula.params },
     };
   if (formula.kind === 'scrypt')
-    return scryptHasher('scrypt', formula.costs, NO_SALT, formula.length);
+    return scryptHasher('scrypt', formula.params, NO_SALT, formula.length);
   if (formula.kind !== 'pbkdf2') return undefined;
   return pbkdf2Hasher(formula.digest, formula.count, NO_SALT, formula.length);
 }

@@ -100,18 +100,18 @@ export const postgres: Dialect = {
   async keys(query, table) {
     const { rows } = await query(
       `SELECT i.indexrelid, a.attname FROM pg_index i
-       CROSS JOIN unnest(i.indkey::int2[]) WITH ORDINALITY k(number, place)
+       CROSS JOIN unnest(i.indkey::int2[]) WITH ORDINALITY k(number, position)
        JOIN pg_attribute a ON a.attrelid = i.indrelid AND a.attnum = k.number
        WHERE i.indrelid = $1::regclass AND i.indisunique AND i.indisvalid AND i.indpred IS NULL AND i.indexprs IS NULL
-         AND k.place <= i.indnkeyatts AND NOT EXISTS (
+         AND k.position <= i.indnkeyatts AND NOT EXISTS (
            SELECT FROM pg_attribute b WHERE b.attrelid = i.indrelid AND b.attnum = ANY (i.indkey) AND NOT b.attnotnull)
-       ORDER BY i.indisprimary DESC, i.indexrelid, k.place`,
+       ORDER BY i.indisprimary DESC, i.indexrelid, k.position`,
       [relation(table)],
     );
     return grouped(rows);
   },
   hasRowComparison: true,
-  // format() gives the text that was read, padding and all, whatever the type.
+  // format() gives the text that was read, blanks and all, whatever the type.
   sameBytes: ({ name }, value, bind) =>
     `format('%s', ${doubleQuoted(name)}) COLLATE "C" = ${bind(value)}`,
   cellValue: ({ name }) => doubleQuoted(name),

@@ -135,7 +135,7 @@ export function csvSyntax(delimiter: string, newline: '\n' | '\r'): Syntax {
       const { raw } = row;
       const [start, end] = cellSpan(row, column, delimiter);
       let replaced = withValue(raw.slice(start, end), value);
-      // Argon2 and scrypt hashes hold commas. Padding goes inside the quotes, and the CR of a CRLF
+      // Argon2 and scrypt hashes hold commas. Blanks go inside the quotes, and the CR of a CRLF
       // outside.
       if (raw[start] !== '"' && value.includes(delimiter)) {
         const [, inside = '', lineEnd] = /^(.*?)(\r?)$/s.exec(replaced) ?? [];

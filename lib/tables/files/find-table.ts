@@ -13,8 +13,8 @@ import { serviceOf } from './hosted';
 import type { Input } from './input';
 import { columnsOrService, type Layout } from './layout';
 import { rowsOf } from './rows';
-import { Source } from './source';
 import type { OpenDocument, Row } from './syntax';
+import { TextReader } from './text-reader';
 
 /** Of a table without a hash, this many rows are looked at. */
 const MAX_LOOKED_AT = 20_000;
@@ -49,7 +49,12 @@ export async function findTable(
     return sample ? !isFull(sample) : isNamed(table);
   });
 
-  for await (const rows of rowsOf(await Source.open(input.read()), syntax, '\n', (row) => row)) {
+  for await (const rows of rowsOf(
+    await TextReader.open(input.read()),
+    syntax,
+    '\n',
+    (row) => row,
+  )) {
     for (const table of new Set(rows.flatMap((row) => row.table ?? []))) {
       const own = rows.filter((row) => row.table === table);
       const names = syntax.tables.get(table) ?? [];

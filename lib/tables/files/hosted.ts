@@ -5,21 +5,21 @@ import type { Item } from '../findings';
 import type { Row } from './syntax';
 
 export interface Service {
-  source: ImportSource;
+  service: ImportSource;
   /** What a report calls the column. */
   field: string;
 }
 
-const AUTH0: Service = { source: 'auth0', field: 'custom_password_hash' };
+const AUTH0: Service = { service: 'auth0', field: 'custom_password_hash' };
 /** The columns that a service's export has, all of them. */
 const SIGNS: [RegExp[], Service][] = [
   [
     [/^credentials\.\d+\.(?:secretData|hashedSaltedValue)$/],
-    { source: 'keycloak', field: 'credentials' },
+    { service: 'keycloak', field: 'credentials' },
   ],
   [[/^custom_password_hash\.algorithm$/], AUTH0],
-  [[/^password_hasher$/, /^password_digest$/], { source: 'clerk', field: 'password_digest' }],
-  [[/^localId$/, /^passwordHash$/, /^salt$/], { source: 'firebase', field: 'passwordHash' }],
+  [[/^password_hasher$/, /^password_digest$/], { service: 'clerk', field: 'password_digest' }],
+  [[/^localId$/, /^passwordHash$/, /^salt$/], { service: 'firebase', field: 'passwordHash' }],
 ];
 /** The cells that hold a record's digest. A wrapped hash takes its place, and importHash() passes that on. */
 const DIGEST_CELL =
@@ -48,15 +48,15 @@ function digestColumn({ cells }: Row, names: string[]): number {
   return names.findIndex((name, i) => cells[i] && DIGEST_CELL.test(name) && isPassword(name));
 }
 
-export function importRow({ source }: Service, row: Row, names: string[]): Imported {
+export function importRow({ service }: Service, row: Row, names: string[]): Imported {
   const record: { passwordHash?: unknown } =
     row.record ?? Object.fromEntries(names.map((name, i) => [name, row.cells[i]?.trim()]));
   try {
-    if (source === 'firebase') {
+    if (service === 'firebase') {
       // Only a login needs the project's key. Every project has these costs.
       const signerKey = String(record.passwordHash);
       return {
-        stored: importHash(source, record, {
+        stored: importHash(service, record, {
           signerKey,
           saltSeparator: 'Bw==',
           rounds: 8,
@@ -68,7 +68,7 @@ export function importRow({ source }: Service, row: Row, names: string[]): Impor
     const column = digestColumn(row, names);
     const isJson = names[column]?.endsWith('secretData');
     return {
-      stored: importHash(source, record),
+      stored: importHash(service, record),
       column,
       toCell: (value) => (isJson ? JSON.stringify({ value }) : value),
     };

@@ -14,9 +14,9 @@ import { findLayout, fixedLayout, type Layout } from './layout';
 import { isLdif, ldifSyntax } from './ldif';
 import { countOf, MAX_ROW_CHARACTERS, rowsOf, tooLarge } from './rows';
 import { NULLS, possibleSalts } from './salts';
-import { Source } from './source';
 import { isSqlDump, sqlDump } from './sql';
 import { cellValue, type DocumentSyntax, type Row } from './syntax';
+import { TextReader } from './text-reader';
 
 const SAMPLE_CHARACTERS = 2 ** 17;
 
@@ -25,13 +25,13 @@ export interface Entry extends Item, Imported {
 }
 
 /** A header and some users, however long their rows are. */
-async function readHead(source: Source): Promise<{ head: string; isWhole: boolean }> {
+async function readHead(reader: TextReader): Promise<{ head: string; isWhole: boolean }> {
   let head = '';
   while (
     head.length <=
     (countOf(head, '\n') + countOf(head, '\r') > 20 ? SAMPLE_CHARACTERS : 2 * MAX_ROW_CHARACTERS)
   ) {
-    const text = await source.read();
+    const text = await reader.read();
     if (text === null) return { head, isWhole: true };
     head += text;
   }
@@ -39,31 +39,31 @@ async function readHead(source: Source): Promise<{ head: string; isWhole: boolea
 }
 
 async function examine(input: Input, wishes: Wishes & Watched): Promise<[Layout, newline: string]> {
-  const source = await Source.open(input.read());
-  const { head, isWhole } = await readHead(source);
+  const reader = await TextReader.open(input.read());
+  const { head, isWhole } = await readHead(reader);
   const newline = countOf(head, '\r') > 2 * countOf(head, '\n') ? '\r' : '\n';
-  const open = isSqlDump(head) ? sqlDump : isJsonDocument(head, source) ? jsonDocument : undefined;
-  if (open) return [await findTable(input, open(head, source), wishes), newline];
+  const open = isSqlDump(head) ? sqlDump : isJsonDocument(head, reader) ? jsonDocument : undefined;
+  if (open) return [await findTable(input, open(head, reader), wishes), newline];
   if (wishes.table !== undefined)
     throw fileError('--table is for a database, an SQL dump or a JSON document');
   const attribute = wishes.column ?? 'userPassword';
-  if (isLdif(head)) return [fixedLayout(ldifSyntax(attribute, source), 0, attribute), newline];
+  if (isLdif(head)) return [fixedLayout(ldifSyntax(attribute, reader), 0, attribute), newline];
 
   const text = isWhole ? head : head.slice(0, head.lastIndexOf(newline) + 1);
   if (text === '' && !isWhole) throw tooLarge(1);
   if (text.trim() === '') throw fileError('the input is empty');
   if (
-    source.unitBytes === 1 &&
+    reader.unitBytes === 1 &&
     countOf(text, '\x01') + countOf(text, '\x02') + countOf(text, '\x03') >
       Math.max(3, text.length / 200)
   )
     throw fileError('the input is binary data, and no table that Saltern reads');
-  return [findLayout({ text, isWhole, newline, source }, wishes), newline];
+  return [findLayout({ text, isWhole, newline, reader }, wishes), newline];
 }
 
 export class Table {
   readonly input: Input;
-  readonly source: Source;
+  readonly reader: TextReader;
   readonly layout: Layout;
   readonly #newline: string;
   readonly #wishes: Wishes;
@@ -72,14 +72,14 @@ export class Table {
 
   private constructor(
     input: Input,
-    source: Source,
+    reader: TextReader,
     layout: Layout,
     newline: string,
     wishes: Wishes,
   ) {
     this.#wishes = wishes;
     this.input = input;
-    this.source = source;
+    this.reader = reader;
     this.layout = layout;
     this.#newline = newline;
   }
@@ -89,7 +89,7 @@ export class Table {
     const input = new Input(path);
     try {
       const [layout, newline] = await examine(input, wishes);
-      return new Table(input, await Source.open(input.read('last')), layout, newline, wishes);
+      return new Table(input, await TextReader.open(input.read('last')), layout, newline, wishes);
     } catch (error) {
       input.close();
       throw error;
@@ -119,12 +119,12 @@ export class Table {
   textOf({ cells }: Row, column: number): string {
     const { syntax, table } = this.layout;
     const isDecoded = syntax.names !== undefined || table !== undefined;
-    return isDecoded ? (cells[column] ?? '') : this.source.decode(cells[column] ?? '');
+    return isDecoded ? (cells[column] ?? '') : this.reader.decode(cells[column] ?? '');
   }
 
   /** The bytes that a cell may stand for, the likeliest first. None if it holds no text or number. */
   bytesOf(row: Row, column: number): Buffer[] {
-    return possibleSalts(row, column, this.textOf(row, column), this.layout.syntax, this.source);
+    return possibleSalts(row, column, this.textOf(row, column), this.layout.syntax, this.reader);
   }
 
   meets(row: Row, conditions: readonly Condition[]): boolean {
@@ -144,7 +144,7 @@ export class Table {
   async *entries(): AsyncGenerator<Entry[]> {
     const { where = [], withLabels } = this.#wishes;
     let index = 0;
-    yield* rowsOf(this.source, this.layout.syntax, this.#newline, (row, line): Entry => {
+    yield* rowsOf(this.reader, this.layout.syntax, this.#newline, (row, line): Entry => {
       if (index++ < this.layout.preamble || !this.meets(row, where)) return { row, line };
       const entry = this.#entry(row, line);
       return withLabels ? { ...entry, labels: this.#labelsOf(row) } : entry;

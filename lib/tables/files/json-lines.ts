@@ -2,8 +2,8 @@
 import { RecordColumns } from './json-record';
 import { byLine, type Coded, type Syntax } from './syntax';
 
-export function jsonLinesSyntax(newline: string, source: Coded): Syntax {
-  const columns = new RecordColumns(source);
+export function jsonLinesSyntax(newline: string, reader: Coded): Syntax {
+  const columns = new RecordColumns(reader);
   return {
     name: 'jsonl',
     names: columns.names,

@@ -1,7 +1,7 @@
 // One JSON object as a row. Its strings, numbers and nulls are the cells, named by their dotted paths.
 import { fileError } from '../file-error';
-import { SHIFT_JIS_PAIR } from './source';
 import { type Coded, type Row, withValue } from './syntax';
+import { SHIFT_JIS_PAIR } from './text-reader';
 
 const MAX_COLUMNS = 1000;
 const MAX_DEPTH = 8;
@@ -60,16 +60,16 @@ export function parseRecord(
 export class RecordColumns {
   readonly names: string[] = [];
   readonly #columns = new Map<string, number>();
-  readonly #source: Coded;
+  readonly #reader: Coded;
 
-  constructor(source: Coded) {
-    this.#source = source;
+  constructor(reader: Coded) {
+    this.#reader = reader;
   }
 
   read(raw: string): Row {
     const cells: Row['cells'] = [];
     checkNestingOf(raw);
-    const record = parseRecord(raw, this.#source)?.value;
+    const record = parseRecord(raw, this.#reader)?.value;
     if (record === undefined) return { raw, cells, fault: 'it is not valid JSON' };
     if (typeof record !== 'object' || record === null)
       return { raw, cells, fault: 'it is not a JSON object' };
@@ -82,14 +82,14 @@ export class RecordColumns {
   replace({ raw, cells }: Row, column: number, value: string): string {
     const old = cells[column] ?? '';
     const fresh = withValue(old, value);
-    const text = parseRecord(raw, this.#source)?.text ?? '';
+    const text = parseRecord(raw, this.#reader)?.text ?? '';
     for (
       let start = text.indexOf('"'), end = 0;
       start >= 0 && end >= 0;
       start = text.indexOf('"', end)
     ) {
       end = stringEnd(text, start);
-      if (parseRecord(raw.slice(start, end), this.#source)?.value !== old) continue;
+      if (parseRecord(raw.slice(start, end), this.#reader)?.value !== old) continue;
       const changed = raw.slice(0, start) + JSON.stringify(fresh) + raw.slice(end);
       if (this.read(changed).cells[column] === fresh) return changed;
     }

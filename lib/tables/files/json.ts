@@ -14,12 +14,12 @@ const COMMENTS = /^(?:\s*(?:(?:\/\/|#|--)[^\r\n]*[\r\n]|\/\*(?:(?!\*\/).)*\*\/))
 const commentsIn = (text: string): number => COMMENTS.exec(text.slice(0, 2 ** 14))?.[0].length ?? 0;
 
 /** Tells a document from JSON Lines, by the start of the text. */
-export function isJsonDocument(whole: string, source: Coded): boolean {
+export function isJsonDocument(whole: string, reader: Coded): boolean {
   const head = whole.slice(commentsIn(whole));
   if (/^\s*\[\s*[{[\]]/.test(head)) return true;
   const [, first, rest = ''] = /^\s*(\{\s*?(?:"[^\r\n]*)?)(?:[\r\n]|$)(.*)/s.exec(head) ?? [];
   if (first === undefined) return false;
-  const alone = parseRecord(first, source)?.value;
+  const alone = parseRecord(first, reader)?.value;
   // A first line that is no object by itself is a document's, or else a damaged row.
   if (rest.trim() !== '')
     return alone === undefined && (/\[\s*(?:\{.*)?$/.test(first) || /^\s*"/.test(rest));
@@ -50,7 +50,7 @@ function objectEnd(text: string, start: number): number {
   return -1;
 }
 
-export function jsonDocument(head: string, source: Coded): OpenDocument {
+export function jsonDocument(head: string, reader: Coded): OpenDocument {
   // As `mongoexport --pretty` and jq write: objects one after another.
   const comments = commentsIn(head);
   const isSeries = /^\s*\{/.test(head.slice(comments)) && /^\}\s*\{/m.test(head);
@@ -64,7 +64,7 @@ export function jsonDocument(head: string, source: Coded): OpenDocument {
     function record(raw: string): Row {
       const table = MODEL.exec(raw)?.[1] ?? (open.at(-1)?.path || 'top');
       if (!columns.has(table) && columns.size < MAX_TABLES) {
-        const made = new RecordColumns(source);
+        const made = new RecordColumns(reader);
         columns.set(table, made);
         tables.set(table, made.names);
       }
@@ -73,7 +73,7 @@ export function jsonDocument(head: string, source: Coded): OpenDocument {
     }
 
     function parse(raw: string, isLast: boolean): { rows: Row[]; used: number } {
-      const text = source.mask(raw);
+      const text = reader.mask(raw);
       const rows: Row[] = [];
       let [given, at] = [0, Math.min(unskipped, raw.length)];
       unskipped -= at;

@@ -42,21 +42,21 @@ export interface Sample {
   text: string;
   isWhole: boolean;
   newline: '\n' | '\r';
-  source: Coded;
+  reader: Coded;
 }
 
 /** Each syntax is tried on this many lines. */
 const SYNTAX_LINES = 100;
 const SHADOW_LINE = /^[^:\s]+:[^:]*(?::-?\d*){7}\s*$/;
 
-function chooseSyntax({ text, newline, source }: Sample, looksLikeHash: Test): Syntax {
+function chooseSyntax({ text, newline, reader }: Sample, looksLikeHash: Test): Syntax {
   const lines = splitLines(text, newline)
     .filter((line) => !/^\s*(?:#|\/\/ |$)/.test(line))
     .slice(0, SYNTAX_LINES);
   const most = (pattern: RegExp): boolean =>
     lines.filter((line) => pattern.test(line)).length >= Math.max(1, lines.length / 2);
   if (lines.slice(0, 5).some((line) => RULE.test(line))) return printedSyntax(newline);
-  if (most(/^\s*\{\s*"/)) return jsonLinesSyntax(newline, source);
+  if (most(/^\s*\{\s*"/)) return jsonLinesSyntax(newline, reader);
   if (most(SHADOW_LINE)) return colonSyntax('shadow', newline);
 
   const delimited = [',', ';', '\t', '|'].map((delimiter) => csvSyntax(delimiter, newline));
@@ -147,7 +147,7 @@ export function columnsOrService(
 
 export function findLayout(sample: Sample, wishes: Wishes): Layout {
   const looksLikeHash = hashTest(wishes.policy);
-  const { decode } = sample.source;
+  const { decode } = sample.reader;
   const syntax = chooseSyntax(sample, looksLikeHash);
   if (syntax.name === 'shadow' || syntax.name === 'htpasswd') return fixedLayout(syntax, 1, '2');
 

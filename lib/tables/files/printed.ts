@@ -10,7 +10,7 @@ export function printedSyntax(newline: string): Syntax {
     (raw[0] === '|' ? raw.trimEnd().slice(1, -1) : raw).split('|');
 
   function read(raw: string): Row {
-    // Padding cannot be told from the blanks that end a salt, so it stays, and a policy tries both.
+    // A column's blanks cannot be told from those that end a salt, so they stay, and a policy tries both.
     const cells = inside(raw).map((cell) => cell.replace(/^ |[\r\n]+$/g, ''));
     // psql marks a cell that has more lines with a plus.
     const isContinuation = goesOn && cells[0]?.trim() === '';

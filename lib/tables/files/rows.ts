@@ -1,7 +1,7 @@
 // A file's rows, streamed.
 import { fileError } from '../file-error';
-import type { Source } from './source';
 import type { DocumentSyntax, Row, Syntax } from './syntax';
+import type { TextReader } from './text-reader';
 
 export const MAX_ROW_CHARACTERS = 2 ** 20;
 
@@ -19,7 +19,7 @@ export function tooLarge(line: number, most = MAX_ROW_CHARACTERS): Error {
 
 /** Every row in order, some hundreds at a time, each as `convert` makes it from the row and its line. */
 export async function* rowsOf<T>(
-  source: Source,
+  reader: TextReader,
   syntax: Syntax | DocumentSyntax,
   newline: string,
   convert: (row: Row, line: number) => T,
@@ -32,7 +32,7 @@ export async function* rowsOf<T>(
     // A long row is scanned again only when twice as much of it has come.
     const enough = Math.min(2 * text.length, most);
     do {
-      const more = await source.read();
+      const more = await reader.read();
       isLast = more === null;
       text += more ?? '';
     } while (!isLast && text.length <= enough);

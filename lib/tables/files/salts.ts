@@ -1,9 +1,9 @@
 // What bytes a salt's cell stands for. An export does not say which tool wrote it, so a cell may have
 // several possible byte strings. A wrapped hash keeps each of them, as it cannot be corrected afterwards.
 import { fromHex, fromLosslessText } from '../../core/encodings';
-import type { Source } from './source';
 import { unescaped } from './sql-text';
 import { cellValue, type Row, type Syntax } from './syntax';
+import type { TextReader } from './text-reader';
 
 /** How database exports write a null. */
 export const NULLS = new Set(['NULL', 'null', '\\N']);
@@ -32,7 +32,7 @@ export function possibleSalts(
   column: number,
   decoded: string,
   syntax: Syntax,
-  source: Source,
+  reader: TextReader,
 ): Buffer[] {
   if (row.opaque?.includes(column)) return [];
   // Blanks may be part of a salt, but the CR of a line end is not.
@@ -44,12 +44,12 @@ export function possibleSalts(
   const isExact = isJson || syntax.name === 'sql';
   const texts = isExact
     ? [cell]
-    : possibleBytes(cell, quoted && source.decode(quoted).replace(/\r$/, ''), syntax);
+    : possibleBytes(cell, quoted && reader.decode(quoted).replace(/\r$/, ''), syntax);
   const possible = texts.flatMap((text) => [
     ...decodedHex(text),
     fromLosslessText(text),
     // The old system may have hashed the file's own bytes, or the same text in UTF-8.
-    ...source.originalBytes(text, row.raw),
+    ...reader.originalBytes(text, row.raw),
   ]);
   return possible.filter((bytes, i) => possible.findIndex((other) => other.equals(bytes)) === i);
 }

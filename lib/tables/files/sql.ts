@@ -61,12 +61,12 @@ export function sqlDump(head: string, { decode, mask }: Coded): OpenDocument {
       const table = tableOf(name);
       const names = tables.get(table) ?? defined.get(table) ?? [];
       if (tables.size < MAX_TABLES) tables.set(table, names);
-      const place = (column: string): number =>
+      const position = (column: string): number =>
         names.includes(column) ? names.indexOf(column) : names.push(column) - 1;
       state = {
         kind,
         table,
-        columns: list === undefined ? undefined : namesIn(`(${list})`).map(place),
+        columns: list === undefined ? undefined : namesIn(`(${list})`).map(position),
       };
     }
 

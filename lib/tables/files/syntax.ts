@@ -78,12 +78,12 @@ export function byLine(newline: string, read: (raw: string) => Row): Syntax['par
 
 /** Where a cell's value lies, within its blanks and one pair of quotes. */
 function valueSpan(cell: string): [number, number] {
-  const isPadding = (at: number): boolean => cell.charCodeAt(at) <= 32;
+  const isBlank = (at: number): boolean => cell.charCodeAt(at) <= 32;
   let start = 0;
   let end = cell.length;
   for (let quotes = 0; quotes < 2; quotes++) {
-    while (start < end && isPadding(start)) start++;
-    while (start < end && isPadding(end - 1)) end--;
+    while (start < end && isBlank(start)) start++;
+    while (start < end && isBlank(end - 1)) end--;
     if (quotes > 0 || end - start < 2 || cell[start] !== '"' || cell[end - 1] !== '"') break;
     start++;
     end--;

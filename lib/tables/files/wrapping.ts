@@ -53,11 +53,11 @@ export class Wrapping {
 
   async run(): Promise<void> {
     const window = BATCHES_AHEAD * lanesFor(this.#policy.target);
-    const { source } = this.#table;
+    const { reader } = this.#table;
     const { signal } = this.#settings;
     const stopWatching = signal && onAbort(signal, () => this.#abort.abort(signal.reason));
     try {
-      this.#output.write(source.mark);
+      this.#output.write(reader.mark);
       for await (const entries of this.#table.entries()) {
         for (const entry of entries) {
           this.#take(entry);
@@ -67,7 +67,7 @@ export class Wrapping {
         this.#report();
       }
       while (this.#slots.length > 0) await this.#finishOldest();
-      this.#output.write(Buffer.concat([source.encode(this.#unwritten), source.rest]));
+      this.#output.write(Buffer.concat([reader.encode(this.#unwritten), reader.rest]));
     } finally {
       stopWatching?.();
       this.#abort.abort();
@@ -145,10 +145,10 @@ export class Wrapping {
   }
 
   #emit(text: string, consumed: number): void {
-    this.#bytesDone += consumed * this.#table.source.unitBytes;
+    this.#bytesDone += consumed * this.#table.reader.unitBytes;
     this.#unwritten += text;
     if (this.#unwritten.length < WRITE_CHARACTERS) return;
-    this.#output.write(this.#table.source.encode(this.#unwritten));
+    this.#output.write(this.#table.reader.encode(this.#unwritten));
     this.#unwritten = '';
   }
 }

@@ -73,20 +73,20 @@ bool Engine::trusts(size_t index) {
   return isRight;
 }
 
-Plan Engine::guess() const {
-  Plan plan;
+Batching Engine::guess() const {
+  Batching batching;
   for (size_t count = 1; count <= kMaxLanes; ++count) {
-    plan.first[count] = plan.first[count - 1];
+    batching.first[count] = batching.first[count - 1];
     for (size_t i = 0; i < kernels_.size(); ++i) {
       const Kernel& kernel = kernels_[i];
       if (!kernel.supported || selfTests_[i].hasFailed) continue;
       if (count < kernel.least || count > kernel.most) continue;
-      plan.first[count] = {static_cast<uint8_t>(i), static_cast<uint8_t>(count)};
-      plan.lanes = count;
+      batching.first[count] = {static_cast<uint8_t>(i), static_cast<uint8_t>(count)};
+      batching.lanes = count;
       break;
     }
   }
-  return plan.first[1].size == 0 ? Plan() : plan;
+  return batching.first[1].size == 0 ? Batching() : batching;
 }
 
 bool Engine::isMeasured() const {
@@ -94,21 +94,21 @@ bool Engine::isMeasured() const {
 }
 
 void Engine::choose() {
-  if (!forced_) follow(isMeasured() ? tuner_.plan() : guess());
+  if (!forced_) follow(isMeasured() ? tuner_.batching() : guess());
 }
 
-void Engine::follow(const Plan& plan) {
+void Engine::follow(const Batching& batching) {
   for (size_t count = 1; count <= kMaxLanes; ++count)
-    plan_[count] = 256U * plan.first[count].kernel + plan.first[count].size;
-  lanes_ = plan.lanes;
+    batching_[count] = 256U * batching.first[count].kernel + batching.first[count].size;
+  lanes_ = batching.lanes;
   chosen_ = true;
 }
 
 Batch Engine::testedBatchFor(size_t count) {
   for (;;) {
     const bool isChosen = chosen_;
-    const unsigned planned = plan_[count];
-    const Batch batch{static_cast<uint8_t>(planned / 256), static_cast<uint8_t>(planned % 256)};
+    const unsigned chosen = batching_[count];
+    const Batch batch{static_cast<uint8_t>(chosen / 256), static_cast<uint8_t>(chosen % 256)};
     if (isChosen && (batch.size == 0 || (selfTests_[batch.kernel].passed >> batch.size & 1) != 0))
       return batch;
     const Guard guard(mutex_);
@@ -225,11 +225,12 @@ bool Engine::force(std::string_view kernel, size_t lanes) {
   for (size_t i = 0; i < kernels_.size(); ++i) {
     if (kernel != kernels_[i].name || lanes < 1 || lanes > kernels_[i].capacity) continue;
     if (!trusts(i)) return false;
-    Plan plan;
-    plan.lanes = lanes;
+    Batching batching;
+    batching.lanes = lanes;
     for (size_t count = 1; count <= kMaxLanes; ++count)
-      plan.first[count] = {static_cast<uint8_t>(i), static_cast<uint8_t>(std::min(count, lanes))};
-    follow(plan);
+      batching.first[count] = {static_cast<uint8_t>(i),
+                               static_cast<uint8_t>(std::min(count, lanes))};
+    follow(batching);
     forced_ = true;
     return true;
   }
@@ -237,13 +238,13 @@ bool Engine::force(std::string_view kernel, size_t lanes) {
 }
 
 Engine::Report Engine::report() {
-  // What it reports must be what would be used, so each planned batch is put to its test.
+  // What it reports must be what would be used, so each chosen batch is put to its test.
   for (size_t count = 1; count <= lanes(); ++count) testedBatchFor(count);
   const Guard guard(mutex_);
   Report report{"", "", lanes_, {}};
   if (report.lanes > 0) {
-    report.single = kernels_[plan_[1] / 256].name;
-    report.batch = kernels_[plan_[report.lanes] / 256].name;
+    report.single = kernels_[batching_[1] / 256].name;
+    report.batch = kernels_[batching_[report.lanes] / 256].name;
   }
   for (size_t i = 0; i < kernels_.size(); ++i) {
     if (!kernels_[i].supported) continue;

@@ -97,10 +97,10 @@ class Engine {
   bool passes(Batch batch);
   bool trusts(size_t index);
   bool givesKnownAnswers(const Kernel& kernel, size_t count) const;
-  Plan guess() const;
+  Batching guess() const;
   bool isMeasured() const;
   void choose();
-  void follow(const Plan& plan);
+  void follow(const Batching& batching);
   Tuner freshTuner() const;
   bool probe();
 
@@ -117,8 +117,8 @@ class Engine {
   bool forced_ = false;
   std::atomic<bool> chosen_{false};
   std::atomic<size_t> lanes_{0};
-  // Plan::first, each as 256 * kernel + size.
-  std::array<std::atomic<unsigned>, kMaxLanes + 1> plan_{};
+  // Batching::first, each as 256 * kernel + size.
+  std::array<std::atomic<unsigned>, kMaxLanes + 1> batching_{};
 
   std::atomic<bool> hasFinishedJob_{false};
   // The real work that is to be done before the next probe.

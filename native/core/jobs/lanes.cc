@@ -20,7 +20,7 @@ void advanceLanes(const Lane* lanes, size_t count) {
   const double batchSeconds = engine.advance(batch, size);
   double seconds = kLeastSeconds + batchSeconds;
   // An inner job of another engine gets as long as the batch took. With a single slice, one that
-  // has many short slices would outlast its padding job, however little work it is.
+  // has many short slices would outlast its filler job, however little work it is.
   for (size_t i = 0; i < otherCount; ++i) {
     Job* const inner = others[i];
     const double end = seconds + batchSeconds;

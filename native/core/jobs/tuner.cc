@@ -40,7 +40,7 @@ void Tuner::record(double seconds) {
 }
 
 std::array<double, kMaxLanes + 1> Tuner::cheapestBatches(double (Cell::*seconds)() const,
-                                                         Plan& plan) const {
+                                                         Batching& batching) const {
   std::array<double, kMaxLanes + 1> total{};
   std::fill(total.begin() + 1, total.end(), kNever);
   std::vector<double> times;
@@ -51,25 +51,25 @@ std::array<double, kMaxLanes + 1> Tuner::cheapestBatches(double (Cell::*seconds)
       const Batch batch = cells_[i].batch;
       if (batch.size > count || times[i] + total[count - batch.size] >= total[count]) continue;
       total[count] = times[i] + total[count - batch.size];
-      plan.first[count] = batch;
+      batching.first[count] = batch;
     }
   }
   return total;
 }
 
-Plan Tuner::plan() const {
-  Plan plan;
-  const auto total = cheapestBatches(&Cell::usualSeconds, plan);
+Batching Tuner::batching() const {
+  Batching batching;
+  const auto total = cheapestBatches(&Cell::usualSeconds, batching);
   const auto rateOf = [&total](size_t count) { return static_cast<double>(count) / total[count]; };
   double best = 0;
   for (size_t count = 1; count <= kMaxLanes; ++count) best = std::max(best, rateOf(count));
-  plan.lanes = 1;
-  while (rateOf(plan.lanes) < kCloseEnough * best) ++plan.lanes;
+  batching.lanes = 1;
+  while (rateOf(batching.lanes) < kCloseEnough * best) ++batching.lanes;
 
-  Plan alone;
+  Batching alone;
   cheapestBatches(&Cell::seconds, alone);
-  plan.first[1] = alone.first[1];
-  return plan;
+  batching.first[1] = alone.first[1];
+  return batching;
 }
 
 }  // namespace saltern

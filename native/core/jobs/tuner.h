@@ -1,4 +1,4 @@
-// The measured time of each kernel at each batch size, and the plan that follows from it.
+// The measured time of each kernel at each batch size, and the batching that follows from it.
 #pragma once
 
 #include <array>
@@ -16,7 +16,7 @@ struct Batch {
   uint8_t size = 0;
 };
 
-struct Plan {
+struct Batching {
   // For each count of jobs, the batch to run first. The rest go by the entry for their count.
   std::array<Batch, kMaxLanes + 1> first{};
   // The least count at which a job costs about as little as it can.
@@ -50,12 +50,12 @@ class Tuner {
   void record(double seconds);
 
   // Needs a sweep.
-  Plan plan() const;
+  Batching batching() const;
 
  private:
   // Gives the seconds for each count.
   std::array<double, kMaxLanes + 1> cheapestBatches(double (Cell::*seconds)() const,
-                                                    Plan& plan) const;
+                                                    Batching& batching) const;
 
   double secondsOfFetching_;
   std::vector<Cell> cells_;

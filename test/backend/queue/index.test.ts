@@ -28,7 +28,7 @@ const auth = new Authenticator({ policy, findUser: (name) => users[name], onUpgr
 
 afterEach(() => void configure(defaults));
 
-/** Gives the calls' names in the order in which they ended, with a ! after each that was refused. */
+/** Gives the calls' names in the order in which they ended, with a ! after each that was rejected. */
 async function orderOf(calls, settings = {}) {
   // A quiet client would start beside the jobs of any but another such.
   const free = await fillLanes(COST, 'blocker');
@@ -92,7 +92,7 @@ it.each([undefined, 'a'])('does not queue an upgrade again, for client %s', asyn
   expect(order.split(' ').slice(0, 4)).toContain('login');
 });
 
-it('orders and refuses logins alike, whoever they are for', async () => {
+it('orders and rejects logins alike, whoever they are for', async () => {
   const seen = new Set();
   for (const name of ['old', 'weak', 'now', 'nobody']) {
     const login = (client) => [client, () => auth.login(name, 'wrong', { client })];
@@ -103,7 +103,7 @@ it('orders and refuses logins alike, whoever they are for', async () => {
   expect([...seen]).toEqual(['a! a b c a', 'a! b!']);
 });
 
-it('has no maxWaitMs by default, and with one refuses the drop-in before any hashing', async () => {
+it('has no maxWaitMs by default, and with one rejects the drop-in before any hashing', async () => {
   expect(defaults.maxWaitMs).toBe(Number.POSITIVE_INFINITY);
   const free = await fillLanes(COST);
   const { completed } = stats();
@@ -113,7 +113,7 @@ it('has no maxWaitMs by default, and with one refuses the drop-in before any has
   free();
 });
 
-it('serves and refuses the drop-in as it does any call that names no client', async () => {
+it('serves and rejects the drop-in as it does any call that names no client', async () => {
   const outcomes = [];
   const listener = ({ outcome }) => outcomes.push(outcome);
   subscribe('saltern:job', listener);
@@ -163,7 +163,7 @@ it('publishes each job and each login, with nothing about who', async () => {
     { outcome: 'refused', scheme: null, upgraded: false, ...times },
   ]);
   await orderOf([['a', () => auth.login('weak', 'pw')]], { maxWaitMs: 0 });
-  // The login is refused before it has a job. The other event is the end of what blocked the lane.
+  // The login is rejected before it has a job. The other event is the end of what blocked the lane.
   expect(events).toMatchObject([
     { outcome: 'shed', scheme: null },
     { outcome: 'aborted', algorithm: 'bcrypt' },

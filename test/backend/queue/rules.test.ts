@@ -110,7 +110,7 @@ describe.runIf(isNative)('in simulation', () => {
     expect(served).toBeGreaterThanOrEqual(2);
   });
 
-  it('keeps 64 cores busy under a million clients, and refuses nearly all of the excess at once', () => {
+  it('keeps 64 cores busy under a million clients, and rejects nearly all of the excess at once', () => {
     // Under the test runner, which maps each stack to the source, the errors would take minutes.
     const { stackTraceLimit } = Error;
     Error.stackTraceLimit = 0;

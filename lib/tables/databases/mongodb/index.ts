@@ -181,7 +181,7 @@ async function openTable(
     ),
     fieldHolds: (column, value) => fieldHolds(pathOf('--account', column, names), value),
   });
-  const place = await link.run(async ({ client, database }) => ({
+  const server = await link.run(async ({ client, database }) => ({
     server: client.options.srvHost ?? client.options.hosts.join(),
     database: database.databaseName,
   }));
@@ -189,7 +189,7 @@ async function openTable(
     store: store as SharedStore,
     source: {
       format: 'mongodb',
-      ...place,
+      ...server,
       table: name,
       key: ['_id'],
       column: hash,

@@ -116,14 +116,14 @@ export function collectionStore(
     const done = await collection.bulkWrite(changes.map(updateFor) as never[]).then(
       () => changes,
       (error: MongoBulkWriteError) => {
-        const [refusal] = [error.writeErrors ?? []].flat();
-        if (refusal === undefined || mongodb.classify(error as never) === 'passing') throw error;
-        if (refusal.index > 0) return changes.slice(0, refusal.index);
+        const [failure] = [error.writeErrors ?? []].flat();
+        if (failure === undefined || mongodb.classify(error as never) === 'passing') throw error;
+        if (failure.index > 0) return changes.slice(0, failure.index);
         // The server's own message may quote the document.
         throw databaseError(
-          refusal.code === DOCUMENT_FAILED_VALIDATION
+          failure.code === DOCUMENT_FAILED_VALIDATION
             ? "the collection's validator rejects a document with its new hash, and that one is as it was; let it allow a longer value that begins with $saltern$"
-            : `the database refused a write, with code ${refusal.code}, and that document is as it was`,
+            : `the database refused a write, with code ${failure.code}, and that document is as it was`,
         );
       },
     );

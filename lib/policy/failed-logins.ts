@@ -1,10 +1,10 @@
-// How much work a refused login must take, so that its time does not tell who exists.
+// How much work a failed login must take, so that its time does not tell who exists.
 //
 // One typed password can cost several hashes: it may have two Unicode forms, and a stored value may have
 // several readings. If an unknown user cost one hash and a known user three, the clock would tell them
-// apart. So every refusal is padded to the most that this text could cost against any stored value.
+// apart. So every failed login is filled up to the most that this text could cost against any stored value.
 // What must stay true: that number depends on the policy and on the typed text, never on the user.
-import { paddingRequest } from '../algorithms/padding';
+import { fillerRequest } from '../algorithms/filler';
 import type { Request } from '../backend/requests';
 import { checkDemands } from '../core/limits';
 import { type Algorithm, formsOf, type SchemeReading } from '../formats/common/scheme';
@@ -14,7 +14,7 @@ import type { Reader, Readings } from './reader';
 import { specimensFor } from './specimens';
 import { isSameAlgorithm } from './strength';
 
-/** A planted hash cannot make every refusal dearer than this many times over. */
+/** A planted hash cannot make every failed login more expensive than this many times over. */
 const MOST_SURPLUS = 4;
 
 function attemptsOn(readings: readonly SchemeReading[], typedForms: Buffer[]): number {
@@ -26,7 +26,7 @@ function attemptsOn(readings: readonly SchemeReading[], typedForms: Buffer[]): n
   return count;
 }
 
-export class Refusals {
+export class FailedLogins {
   readonly #target: Algorithm;
   readonly #legacy: Settings['legacy'];
   readonly #reader: Reader;
@@ -40,7 +40,7 @@ export class Refusals {
     this.#reader = reader;
   }
 
-  /** How many hashes at the target a refusal of this text takes. */
+  /** How many hashes at the target a failed login of this text takes. */
   hashesFor(typedForms: Buffer[]): number {
     return this.#surplus * this.#foreseen(typedForms);
   }
@@ -48,7 +48,7 @@ export class Refusals {
   /** One job with the work of that many. */
   request(hashes: number, [password]: Buffer[]): Request {
     checkDemands(draftFor(this.#target).hasher.demands);
-    return paddingRequest(this.#target, hashes, password?.length ?? 0);
+    return fillerRequest(this.#target, hashes, password?.length ?? 0);
   }
 
   /** Whether trying these readings is that work already, as it is for most logins. */
@@ -64,7 +64,7 @@ export class Refusals {
     );
   }
 
-  /** Hears how many slow hashes a refusal took. If that is more than was foreseen, all now do. */
+  /** Hears how many slow hashes a failed login took. If that is more than was foreseen, all now do. */
   learn(hashes: number, typedForms: Buffer[]): void {
     if (hashes <= this.#surplus * typedForms.length) return;
     const surplus = Math.min(MOST_SURPLUS, Math.ceil(hashes / this.#foreseen(typedForms)));

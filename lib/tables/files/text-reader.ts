@@ -30,7 +30,7 @@ function isShiftJis(bytes: Buffer): boolean {
   return !text.includes('\ufffd') && /[\u3041-\u30f6]/.test(text);
 }
 
-export class Source {
+export class TextReader {
   /** The byte-order mark, if there is one. */
   readonly mark: Buffer;
   /** Read but not yet given out. At the end, the odd byte of damaged UTF-16. */
@@ -51,7 +51,7 @@ export class Source {
     this.rest = head.subarray(markBytes);
   }
 
-  static async open(stream: AsyncIterable<Buffer>): Promise<Source> {
+  static async open(stream: AsyncIterable<Buffer>): Promise<TextReader> {
     const chunks = stream[Symbol.asyncIterator]();
     let head = Buffer.alloc(0);
     while (head.length < 512) {
@@ -59,7 +59,7 @@ export class Source {
       if (next.done) break;
       head = Buffer.concat([head, next.value]);
     }
-    return new Source(head, chunks);
+    return new TextReader(head, chunks);
   }
 
   /** The next piece of text, or null at the end. */

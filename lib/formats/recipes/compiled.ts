@@ -7,7 +7,7 @@ import { type Output, outputOf } from './output';
 import { type Choices, type Parameter, parseFormula } from './parse';
 import { algorithmOf } from './work';
 
-export interface Plan {
+export interface Compiled {
   /** Gives the digest to compare. */
   formula: Formula;
   /** The same for each argument of either(), beginning with `formula`. */
@@ -19,7 +19,7 @@ export interface Plan {
 }
 
 /** How many sets of parameters are remembered. */
-const MAX_PLANS = 64;
+const MOST_KEPT = 64;
 const SAMPLE_VALUES: Partial<Record<Parameter, number | string>> = { length: 32, digest: 'sha256' };
 
 /** The format that the stored value is in, if the last step says so. */
@@ -44,14 +44,14 @@ function checkHashSteps(formula: Formula, storedFormat: string | undefined): voi
   }
 }
 
-function planOf(source: string, parameter: Choices['parameter']): Plan {
+function compile(formulaText: string, parameter: Choices['parameter']): Compiled {
   const wholes: Formula[] = [];
   for (let count = 1; wholes.length < count; ) {
     const alternative = (offered: number): number => {
       count = Math.max(count, offered);
       return wholes.length;
     };
-    wholes.push(parseFormula(source, { parameter, alternative }));
+    wholes.push(parseFormula(formulaText, { parameter, alternative }));
   }
   const storedFormat = storedFormatOf(wholes[0] as Formula);
   for (const whole of wholes) checkHashSteps(whole, storedFormat);
@@ -73,18 +73,18 @@ function planOf(source: string, parameter: Choices['parameter']): Plan {
   };
 }
 
-export class Plans {
+export class Compilations {
   /** Those that the formula uses. */
   readonly parameters: Parameter[] = [];
   /** Some legal value for each. */
   readonly sampleValues = new Map<Parameter, number | string>();
-  readonly sample: Plan;
-  readonly #source: string;
-  readonly #known = new Map<string, Plan>();
+  readonly sample: Compiled;
+  readonly #formulaText: string;
+  readonly #known = new Map<string, Compiled>();
 
-  constructor(source: string) {
-    this.#source = source;
-    this.sample = planOf(source, (name, least) => {
+  constructor(formulaText: string) {
+    this.#formulaText = formulaText;
+    this.sample = compile(formulaText, (name, least) => {
       if (!this.parameters.includes(name)) this.parameters.push(name);
       const value = SAMPLE_VALUES[name] ?? least;
       this.sampleValues.set(name, value);
@@ -93,16 +93,16 @@ export class Plans {
   }
 
   /** Undefined if the values are not legal. */
-  for(names: readonly Parameter[], values: string[]): Plan | undefined {
+  for(names: readonly Parameter[], values: string[]): Compiled | undefined {
     if (this.parameters.length === 0) return this.sample;
     const key = values.join();
     try {
-      const plan =
+      const compiled =
         this.#known.get(key) ??
-        planOf(this.#source, (name) => values[names.indexOf(name)] as string);
-      if (this.#known.size >= MAX_PLANS) this.#known.clear();
-      this.#known.set(key, plan);
-      return plan;
+        compile(this.#formulaText, (name) => values[names.indexOf(name)] as string);
+      if (this.#known.size >= MOST_KEPT) this.#known.clear();
+      this.#known.set(key, compiled);
+      return compiled;
     } catch (error) {
       if (hasCode(error, 'ERR_SALTERN_INVALID_ARGUMENT')) return undefined;
       throw error;

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { posix } from 'node:path';
 import { expect, it } from 'vitest';
-import { version } from '../lib/core/version';
-import { ADDON_SOURCES, filesUnder } from '../scripts/support/project';
+import { version } from '../../lib/core/version';
+import { ADDON_SOURCES, filesUnder } from '../../scripts/support/project';
 
 const LAYERS = [
   'core',
@@ -67,7 +67,7 @@ it('builds every C++ source', () => {
 
 it('has one version', () => {
   expect([
-    require('../package.json').version,
-    require('../packages/bcryptjs/package.json').version,
+    require('../../package.json').version,
+    require('../../packages/bcryptjs/package.json').version,
   ]).toEqual([version, version]);
 });

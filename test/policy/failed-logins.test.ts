@@ -104,7 +104,7 @@ it('makes every refusal as dear as a wrapped hash of two readings, once it has m
   expect((await refusal(policy, undefined, 'wrong')).queued).toEqual([['bcrypt', 128]]);
 });
 
-it('keeps a right password waiting for no padding', async () => {
+it('keeps a right password waiting for no filler job', async () => {
   // It would take a minute.
   const policy = new PasswordPolicy({ target: { scheme: 'bcrypt', cost: 20 } });
   const before = backend.stats().completed;

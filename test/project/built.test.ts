@@ -3,9 +3,9 @@ import { cpSync, readdirSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { filesUnder } from '../scripts/support/project';
-import { ROOT, scratchFolder, script, succeed } from './support/process';
-import { CHEAP, FIREBASE, OPT_IN, PEPPERS, rowsOf, vectors, wrong } from './support/vectors';
+import { filesUnder } from '../../scripts/support/project';
+import { ROOT, scratchFolder, script, succeed } from '../support/process';
+import { CHEAP, FIREBASE, OPT_IN, PEPPERS, rowsOf, vectors, wrong } from '../support/vectors';
 
 const built = createRequire(__filename);
 const migrate = built('saltern/migrate');

@@ -12,8 +12,8 @@ import {
 } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
-import { CLI, ROOT, scratchFolder, succeed } from './support/process';
-import { hasSqliteDriver } from './support/sqlite';
+import { CLI, ROOT, scratchFolder, succeed } from '../support/process';
+import { hasSqliteDriver } from '../support/sqlite';
 
 const pages = [
   'README.md',

@@ -10,9 +10,9 @@ import {
   encodeBase64,
   SubkeyedBlowfish,
   UklBlowfish,
-} from '../lib/blowfish';
-import { coded } from './support/helpers';
-import { vectors } from './support/vectors';
+} from '../../lib/blowfish';
+import { coded } from '../support/helpers';
+import { vectors } from '../support/vectors';
 
 const hex = (text) => Buffer.from(text, 'hex');
 const salt = Buffer.alloc(16, 7);

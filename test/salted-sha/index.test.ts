@@ -8,9 +8,9 @@ import {
   saltedShaPass,
   validateSaltedSha,
   validateSaltedShaPass,
-} from '../lib/salted-sha';
-import { coded } from './support/helpers';
-import { vectors, wrong } from './support/vectors';
+} from '../../lib/salted-sha';
+import { coded } from '../support/helpers';
+import { vectors, wrong } from '../support/vectors';
 
 it.each(vectors('hashes').filter(({ madeBy }) => madeBy.startsWith('Crypt::SaltedHash')))(
   'reads and writes $hash',

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { ROOT, succeed } from './support/process';
+import { ROOT, succeed } from '../support/process';
 
 it('passes the test suite that ships inside the bcrypt package', () => {
   const config = {

@@ -1,4 +1,4 @@
-// A padding job, whose only purpose is to take a known time. See Padding in backend/task.ts.
+// A filler job, whose only purpose is to take a known time. See Filler in backend/task.ts.
 import type { Request } from '../backend/requests';
 import type { Algorithm } from './algorithm';
 import { argon2Request } from './argon2';
@@ -7,7 +7,7 @@ import { argon2Request } from './argon2';
 const ENVELOPED_BYTES = 44;
 
 /** The work of `hashes` hashes of a password of this length, in the memory of one. */
-export function paddingRequest(
+export function fillerRequest(
   algorithm: Algorithm,
   hashes: number,
   passwordBytes: number,

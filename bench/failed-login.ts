@@ -72,7 +72,7 @@ async function ratios(turns: number): Promise<number[][]> {
   return rows;
 }
 
-export async function refusal(): Promise<void> {
+export async function failedLogin(): Promise<void> {
   const idle = await ratios(15);
   let isLoaded = true;
   const load = burst(24, async () => {
@@ -82,7 +82,7 @@ export async function refusal(): Promise<void> {
   isLoaded = false;
   await load;
   printTable(
-    `A refusal's time over an unknown user's, target cost ${COST}`,
+    `A failed login's time over an unknown user's, target cost ${COST}`,
     ['stored, and typed', 'idle, bests', 'idle, medians', 'beside 24 hashes, bests', 'medians'],
     cases().map(([title], i) => [
       title,
