@@ -1,4 +1,8 @@
-// crypt(3): DES, `$1$`, `$apr1$`, `$5$`, `$6$` and `$2a$`, `$2b$`, `$2x$`, `$2y$`; and `$y$`, to verify.
+/**
+ * crypt(3): DES, `$1$`, `$apr1$`, `$5$`, `$6$` and `$2a$`, `$2b$`, `$2x$`, `$2y$`; and `$y$`, to
+ * verify.
+ * @module saltern/crypt
+ */
 
 import { hashBcrypt } from './algorithms/bcrypt-calls';
 import { parseSetting } from './algorithms/bcrypt-setting';
@@ -117,7 +121,16 @@ function* verifying(password: Password, stored: string): Task<boolean> {
 }
 
 /**
- * As crypt(3). A whole hash serves as the setting.
+ * As crypt(3). Fewer than 1,000 rounds become 1,000, and `$2a$` is libxcrypt's. A NUL is hashed
+ * like any other byte, so C cannot verify such a password; DES refuses it.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param setting A prefix with a salt, or a whole hash. A `$1$`, `$5$` or `$6$` salt may hold any
+ * printable ASCII but `$`.
+ * @param options `signal` and `client`.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_INVALID_SALT for a salt that is not well formed.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
  * @example await crypt('correct horse', '$6$rounds=10000$Ko3Fq9vZ'); // '$6$rounds=10000$Ko3Fq9vZ$…'
  */
 export function crypt(
@@ -128,13 +141,23 @@ export function crypt(
   return runAsync(crypting(password, setting), options);
 }
 
-/** @example cryptSync('correct horse', '$1$Ko3Fq9vZ'); */
+/**
+ * As {@link crypt}, blocking this thread and bypassing the queue.
+ * @example cryptSync('correct horse', '$1$Ko3Fq9vZ');
+ */
 export function cryptSync(password: Password, setting: string): string {
   return runSync(crypting(password, setting));
 }
 
 /**
  * Checks a password against any hash that crypt() can make, or yescrypt's, in constant time.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param stored The stored hash.
+ * @param options `signal` and `client`.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_MALFORMED_HASH or ERR_SALTERN_UNKNOWN_SCHEME for a value that cannot be read.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
  * @example if (await verify(attempt, stored)) logIn();
  */
 export function verify(
@@ -145,7 +168,10 @@ export function verify(
   return runAsync(verifying(password, stored), options);
 }
 
-/** @example verifySync(attempt, stored); */
+/**
+ * As {@link verify}, blocking this thread and bypassing the queue.
+ * @example verifySync(attempt, stored);
+ */
 export function verifySync(password: Password, stored: string): boolean {
   return runSync(verifying(password, stored));
 }

@@ -1,4 +1,7 @@
-// Verify any stored hash, upgrade it at login, and find out what an unknown one is.
+/**
+ * Verify any stored hash, upgrade it at login, and find out what an unknown one is.
+ * @module saltern/migrate
+ */
 export {
   type Detected,
   type DetectOptions,

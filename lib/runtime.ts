@@ -1,4 +1,7 @@
-// Limits, counts and calibration.
+/**
+ * Limits, counts and calibration.
+ * @module saltern/runtime
+ */
 
 import { backend, queue } from './backend';
 import type { Counts, PoolSettings } from './backend/interface';
@@ -39,6 +42,8 @@ const isOff = (value: unknown): boolean => value === Number.POSITIVE_INFINITY ||
 /**
  * Changes the given settings, and gives all that are now in force. With the addon, `maxThreads`,
  * `maxQueue` and `memoryBudget` hold for the process; all else holds for the calling thread.
+ * @param settings Those to change. A password's and a hash's limits are checked before any work.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
  * @example configure({ maxQueue: 500, maxCost: 14 });
  */
 export function configure(settings: Partial<Settings> = {}): Settings {
@@ -75,12 +80,15 @@ export function configure(settings: Partial<Settings> = {}): Settings {
   };
 }
 
+/** What {@link stats} gives. */
 export interface Stats extends Counts {
+  /** The back end in use. */
   backend: 'native' | 'wasm';
   /** This thread's calls that were refused with ERR_SALTERN_QUEUE_FULL. */
   shed: number;
   /** The bcrypt kernel in use under load. */
   kernel: string;
+  /** For each algorithm, the kernels that are usable here, and what was measured. */
   kernels: Kernels;
 }
 

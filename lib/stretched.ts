@@ -1,4 +1,8 @@
-// Crypt::Password::StretchedHash.
+/**
+ * Crypt::Password::StretchedHash. Perl breaks a base64 salt of over 57 bytes into lines. Saltern
+ * reads that, and writes one line.
+ * @module saltern/stretched
+ */
 
 import { DIGEST_BYTES } from './algorithms/digests';
 import { randomBytes } from './backend/random';
@@ -30,6 +34,7 @@ import {
 export { SalternError } from './core/errors';
 export type { Format, HashInfo, StretchedDigest } from './formats/stretched';
 
+/** The argument of {@link crypt}. */
 export interface CryptParameters extends Stretching, AsyncOptions {
   password: Password;
   salt: string | Uint8Array;
@@ -37,15 +42,18 @@ export interface CryptParameters extends Stretching, AsyncOptions {
   format?: Format | undefined;
 }
 
+/** The argument of {@link verify}. */
 export interface VerifyParameters extends CryptParameters {
   passwordHash: string | Uint8Array;
 }
 
+/** The argument of {@link cryptWithHashInfo}. */
 export interface HashInfoParameters extends AsyncOptions {
   password: Password;
   hashInfo: HashInfo;
 }
 
+/** The argument of {@link verifyWithHashInfo}. */
 export interface VerifyHashInfoParameters extends HashInfoParameters {
   passwordHash: string;
 }
@@ -132,6 +140,10 @@ function run<T>(task: Task<T>, parameters: AsyncOptions, options?: AsyncOptions)
 
 /**
  * d = '', then `stretchCount` times d = H(d ‖ password ‖ salt).
+ * @param options `signal` and `client`.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
  * @example await crypt({ password, hash: 'sha256', salt, stretchCount: 5000, format: 'base64' });
  */
 export function crypt(
@@ -153,7 +165,10 @@ export function crypt(
   return run(crypting(parameters), parameters, options);
 }
 
-/** @example cryptSync({ password, hash: 'sha256', salt, stretchCount: 5000, format: 'hex' }); */
+/**
+ * As {@link crypt}, blocking this thread and bypassing the queue.
+ * @example cryptSync({ password, hash: 'sha256', salt, stretchCount: 5000, format: 'hex' });
+ */
 export function cryptSync(parameters: CryptParameters & { format: Format }): string;
 export function cryptSync(parameters: CryptParameters & { format?: undefined }): Buffer;
 export function cryptSync(parameters: CryptParameters): string | Buffer;
@@ -161,17 +176,34 @@ export function cryptSync(parameters: CryptParameters): string | Buffer {
   return runSync(crypting(parameters));
 }
 
-/** @example await verify({ password, passwordHash, hash: 'sha256', salt, stretchCount: 5000, format: 'hex' }); */
+/**
+ * Tells whether the password is right.
+ * @param options `signal` and `client`.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+ * @example await verify({ password, passwordHash, hash: 'sha256', salt, stretchCount: 5000, format: 'hex' });
+ */
 export function verify(parameters: VerifyParameters, options?: AsyncOptions): Promise<boolean> {
   return run(verifying(parameters), parameters, options);
 }
 
-/** @example verifySync({ password, passwordHash, hash: 'sha256', salt, stretchCount: 5000, format: 'hex' }); */
+/**
+ * As {@link verify}, blocking this thread and bypassing the queue.
+ * @example verifySync({ password, passwordHash, hash: 'sha256', salt, stretchCount: 5000, format: 'hex' });
+ */
 export function verifySync(parameters: VerifyParameters): boolean {
   return runSync(verifying(parameters));
 }
 
-/** @example await cryptWithHashInfo({ password, hashInfo }); // '$1$<salt>$<digest>' */
+/**
+ * Makes a value that holds its identifier and salt.
+ * @param options `signal` and `client`.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+ * @example await cryptWithHashInfo({ password, hashInfo }); // '$1$<salt>$<digest>'
+ */
 export function cryptWithHashInfo(
   parameters: HashInfoParameters,
   options?: AsyncOptions,
@@ -179,13 +211,21 @@ export function cryptWithHashInfo(
   return run(cryptingWithInfo(parameters), parameters, options);
 }
 
-/** @example cryptWithHashInfoSync({ password, hashInfo }); */
+/**
+ * As {@link cryptWithHashInfo}, blocking this thread and bypassing the queue.
+ * @example cryptWithHashInfoSync({ password, hashInfo });
+ */
 export function cryptWithHashInfoSync(parameters: HashInfoParameters): string {
   return runSync(cryptingWithInfo(parameters));
 }
 
 /**
  * A hash with another identifier gives false, so that several HashInfos can be tried in turn.
+ * @param options `signal` and `client`.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
  * @example await verifyWithHashInfo({ password, passwordHash, hashInfo });
  */
 export function verifyWithHashInfo(
@@ -195,7 +235,10 @@ export function verifyWithHashInfo(
   return run(verifyingWithInfo(parameters), parameters, options);
 }
 
-/** @example verifyWithHashInfoSync({ password, passwordHash, hashInfo }); */
+/**
+ * As {@link verifyWithHashInfo}, blocking this thread and bypassing the queue.
+ * @example verifyWithHashInfoSync({ password, passwordHash, hashInfo });
+ */
 export function verifyWithHashInfoSync(parameters: VerifyHashInfoParameters): boolean {
   return runSync(verifyingWithInfo(parameters));
 }

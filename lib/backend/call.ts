@@ -13,7 +13,9 @@ export interface JobEvent {
   algorithm: Request['kind'];
   /** A job that is `shed` or `aborted` has all its time counted as waiting. */
   outcome: 'done' | 'shed' | 'aborted' | 'failed';
+  /** The time in the queue. */
   waitMs: number;
+  /** The time in a lane. */
   workMs: number;
 }
 

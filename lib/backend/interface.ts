@@ -32,9 +32,11 @@ export interface Counts extends Required<PoolSettings> {
   queued: number;
   /** How long the oldest of them has waited. */
   waitMs: number;
+  /** Jobs that have a lane. */
   running: number;
   /** Async jobs that have ended. */
   completed: number;
+  /** Threads that are hashing. */
   busyThreads: number;
   /** The part of `memoryBudget` that jobs hold. */
   memoryInUse: number;

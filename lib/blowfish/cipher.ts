@@ -24,12 +24,22 @@ export class BlowfishCipher {
     wipe(subkeys ?? undefined);
   }
 
-  /** Exactly 8 bytes. */
+  /**
+   * Encrypts one block.
+   * @param block Exactly 8 bytes.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   * @throws ERR_SALTERN_DISPOSED after dispose().
+   */
   encrypt(block: Uint8Array | string): Buffer {
     return this.#transform(backend.encryptBlock, block);
   }
 
-  /** Exactly 8 bytes. */
+  /**
+   * Decrypts one block.
+   * @param block Exactly 8 bytes.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   * @throws ERR_SALTERN_DISPOSED after dispose().
+   */
   decrypt(block: Uint8Array | string): Buffer {
     return this.#transform(backend.decryptBlock, block);
   }
@@ -71,6 +81,7 @@ export class BlowfishCipher {
     return words;
   }
 
+  /** As dispose(), for `using`. */
   [Symbol.dispose](): void {
     this.dispose();
   }

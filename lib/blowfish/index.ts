@@ -1,4 +1,7 @@
-// The ciphers of Crypt::Eksblowfish. With a 64-bit block they are for existing data, not for new.
+/**
+ * The ciphers of Crypt::Eksblowfish. With a 64-bit block they are for existing data, not for new.
+ * @module saltern/blowfish
+ */
 
 import { bcryptRequest } from '../algorithms/bcrypt-key';
 import { runAsync, runSync, type Task, wiping } from '../backend/task';
@@ -40,6 +43,10 @@ function plainSchedule(key: Buffer): Buffer {
  * @example new Blowfish(key).encrypt(block);
  */
 export class Blowfish extends BlowfishCipher {
+  /**
+   * @param key 4 to 56 bytes.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   */
   constructor(key: Bytes) {
     super(plainSchedule(sizedBytesOf(key, 'key', 4, 56)));
   }
@@ -50,6 +57,10 @@ export class Blowfish extends BlowfishCipher {
  * @example new UklBlowfish(key).encrypt(block);
  */
 export class UklBlowfish extends BlowfishCipher {
+  /**
+   * @param key 1 to 72 bytes.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   */
   constructor(key: Bytes) {
     super(plainSchedule(sizedBytesOf(key, 'key', 1, 72)));
   }
@@ -65,6 +76,16 @@ export class Eksblowfish extends BlowfishCipher {
     super(runSync(eksSchedule(cost, salt, key)));
   }
 
+  /**
+   * Makes the key schedule on another thread.
+   * @param cost 0 to 31.
+   * @param salt 16 bytes.
+   * @param key 1 to 72 bytes.
+   * @param options `signal` and `client`.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+   * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+   */
   static async create(
     cost: number,
     salt: Bytes,
@@ -76,6 +97,7 @@ export class Eksblowfish extends BlowfishCipher {
     return Reflect.construct(BlowfishCipher, [subkeys], Eksblowfish);
   }
 
+  /** As {@link create}, blocking this thread and bypassing the queue. */
   static createSync(cost: number, salt: Bytes, key: Bytes): Eksblowfish {
     return new Eksblowfish(cost, salt, key);
   }
@@ -96,14 +118,24 @@ export class EksblowfishFamily {
     this.#salt = sizedBytesOf(salt, 'salt', 16);
   }
 
+  /** A copy of the salt. */
   get salt(): Buffer {
     return Buffer.from(this.#salt);
   }
 
+  /**
+   * The family's cipher for this key.
+   * @param key 1 to 72 bytes.
+   * @param options `signal` and `client`.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+   * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+   */
   create(key: Bytes, options?: AsyncOptions): Promise<Eksblowfish> {
     return Eksblowfish.create(this.cost, this.#salt, key, options);
   }
 
+  /** As {@link create}, blocking this thread and bypassing the queue. */
   createSync(key: Bytes): Eksblowfish {
     return new Eksblowfish(this.cost, this.#salt, key);
   }
@@ -137,6 +169,7 @@ export class SubkeyedBlowfish extends BlowfishCipher {
   }
 }
 
+/** The parameters of {@link bcryptHash}. */
 export interface BcryptSettings {
   /** 0 to 31. */
   cost: number;
@@ -161,6 +194,11 @@ function* rawBcrypt(settings: BcryptSettings, password: Password): Task<Buffer> 
 
 /**
  * The 23 bytes of a bcrypt digest.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param options `signal` and `client`.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
  * @example await bcryptHash({ cost: 8, salt, keyNul: true }, 'correct horse');
  */
 export function bcryptHash(
@@ -171,17 +209,30 @@ export function bcryptHash(
   return runAsync(rawBcrypt(settings, password), options);
 }
 
-/** @example bcryptHashSync({ cost: 8, salt, keyNul: true }, 'correct horse'); */
+/**
+ * As {@link bcryptHash}, blocking this thread and bypassing the queue.
+ * @example bcryptHashSync({ cost: 8, salt, keyNul: true }, 'correct horse');
+ */
 export function bcryptHashSync(settings: BcryptSettings, password: Password): Buffer {
   return runSync(rawBcrypt(settings, password));
 }
 
-/** @example encodeBase64(salt); // 22 characters, in bcrypt's alphabet */
+/**
+ * Encodes bytes in bcrypt's base64.
+ * @param bytes What to encode.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example encodeBase64(salt); // 22 characters, in bcrypt's alphabet
+ */
 export function encodeBase64(bytes: Bytes): string {
   return toAlphabet(sizedBytesOf(bytes, 'bytes', 0, 2 ** 24), BCRYPT64);
 }
 
-/** @example decodeBase64('.OGB'); // the bytes 1, 2, 3 */
+/**
+ * Decodes bcrypt's base64.
+ * @param text What to decode.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example decodeBase64('.OGB'); // the bytes 1, 2, 3
+ */
 export function decodeBase64(text: string): Buffer {
   const bytes = typeof text === 'string' ? fromAlphabet(text, BCRYPT64) : undefined;
   if (bytes === undefined || toAlphabet(bytes, BCRYPT64) !== text)

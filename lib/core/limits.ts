@@ -5,9 +5,12 @@ import { shared } from './shared';
 export interface Limits {
   /** The highest bcrypt cost. Default 20. */
   maxCost: number;
-  /** The most rounds of sha-crypt, stretching, phpass or PBKDF2. Default 10,000,000. */
+  /** The most rounds of any loop of digests; for PBKDF2, times its blocks. Default 10,000,000. */
   maxRounds: number;
-  /** The most bytes of memory for scrypt or Argon2. Default 2 GiB. */
+  /**
+   * The most bytes for scrypt, yescrypt or Argon2. The first two may have 64 KiB more. Default 2
+   * GiB.
+   */
   maxMemory: number;
   /** The most bytes of memory times passes over it, for scrypt or Argon2. Default 16 GiB. */
   maxMemoryWork: number;

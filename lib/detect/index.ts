@@ -64,6 +64,9 @@ function* detecting(given: Arguments): Task<Detected | null> {
 /**
  * From an account whose password is known, the `legacy` list that reads its table; null if nothing
  * matches. Given several accounts, it gives one formula that fits them all, or else one for each.
+ * @param accounts Users whose passwords are known. One may also be given as two arguments.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
  * @example
  * const found = await detect('my test password', { hash: row.password, salt: row.salt });
  * const policy = new PasswordPolicy({ legacy: found.legacy });
@@ -81,6 +84,7 @@ export function detect(...given: Arguments): Promise<Detected | null> {
   return runAsync(detecting(given), optionsIn(given));
 }
 
+/** As {@link detect}, blocking this thread and bypassing the queue. */
 export function detectSync(
   accounts: readonly KnownAccount[],
   options?: DetectOptions,

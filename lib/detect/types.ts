@@ -19,6 +19,7 @@ export interface DetectOptions extends AsyncOptions {
   secret?: string | Uint8Array | undefined;
   /** When to give up on a formula. Default 25. */
   seconds?: number | undefined;
+  /** Hears how far the search has come. */
   onProgress?: ((progress: DetectProgress) => void) | undefined;
 }
 

@@ -1,4 +1,8 @@
-// The signatures and defaults of the argon2 package.
+/**
+ * The signatures and defaults of the `argon2` package. Numbers may be text, as from an environment
+ * variable.
+ * @module saltern/argon2
+ */
 import { ARGON2_TYPES, type Argon2Input } from '../algorithms/argon2';
 import { randomBytes } from '../backend/random';
 import { runAsync, runSync, type Task } from '../backend/task';
@@ -18,15 +22,20 @@ import {
 export { SalternError } from '../core/errors';
 
 // As constants, they stay 0, 1 and 2 inside an object literal.
+/** A `type`. */
 export const argon2d = 0 as const;
+/** A `type`. */
 export const argon2i = 1 as const;
+/** The default `type`. */
 export const argon2id = 2 as const;
 
+/** The options of {@link verify}. */
 export interface VerifyOptions extends AsyncOptions {
   /** A key that is not stored with the hash. */
   secret?: Uint8Array | undefined;
 }
 
+/** The options of {@link hash}. */
 export interface Options extends VerifyOptions {
   /** In bytes. Default 32. */
   hashLength?: number | undefined;
@@ -42,6 +51,7 @@ export interface Options extends VerifyOptions {
   version?: number | undefined;
   /** Default: 16 random bytes. */
   salt?: Uint8Array | undefined;
+  /** Goes into the hash, and is stored with it. */
   associatedData?: Uint8Array | undefined;
   /** Give the digest's bytes in place of a string. */
   raw?: boolean | undefined;
@@ -95,21 +105,39 @@ function* verifying(stored: string, password: Password, options: VerifyOptions):
   return found !== undefined && (yield* matchesArgon2(password, found, options.secret));
 }
 
-/** @example const stored = await hash('correct horse'); // '$argon2id$v=19$m=65536,t=3,p=4$…' */
+/**
+ * Hashes a password with Argon2. With the addon, idle threads share the work, up to `parallelism`.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @throws A RangeError for a value out of range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+ * @example const stored = await hash('correct horse'); // '$argon2id$v=19$m=65536,t=3,p=4$…'
+ */
 export function hash(password: Password, options: Options & { raw: true }): Promise<Buffer>;
 export function hash(password: Password, options?: Options): Promise<string>;
 export function hash(password: Password, options?: Options): Promise<string | Buffer> {
   return runAsync(hashing(password, options ?? {}), options);
 }
 
-/** @example hashSync('correct horse', { memoryCost: 19_456, timeCost: 2, parallelism: 1 }); */
+/**
+ * As {@link hash}, blocking this thread and bypassing the queue.
+ * @example hashSync('correct horse', { memoryCost: 19_456, timeCost: 2, parallelism: 1 });
+ */
 export function hashSync(password: Password, options: Options & { raw: true }): Buffer;
 export function hashSync(password: Password, options?: Options): string;
 export function hashSync(password: Password, options?: Options): string | Buffer {
   return runSync(hashing(password, options ?? {}));
 }
 
-/** @example if (await verify(stored, attempt)) logIn(); // the stored value comes first */
+/**
+ * Tells whether the password is right.
+ * @param digest The stored hash.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+ * @example if (await verify(stored, attempt)) logIn(); // the stored value comes first
+ */
 export function verify(
   digest: string,
   password: Password,
@@ -118,12 +146,20 @@ export function verify(
   return runAsync(verifying(digest, password, options ?? {}), options);
 }
 
-/** @example verifySync(stored, attempt); */
+/**
+ * As {@link verify}, blocking this thread and bypassing the queue.
+ * @example verifySync(stored, attempt);
+ */
 export function verifySync(digest: string, password: Password, options?: VerifyOptions): boolean {
   return runSync(verifying(digest, password, options ?? {}));
 }
 
-/** @example needsRehash(stored, { timeCost: 4 }); // true if its version or a cost differs */
+/**
+ * Tells whether a hash was made with other parameters than these.
+ * @param digest The stored hash.
+ * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
+ * @example needsRehash(stored, { timeCost: 4 }); // true if its version or a cost differs
+ */
 export function needsRehash(digest: string, options?: Options): boolean {
   const input = read(digest)?.input;
   const names = ['version', 'memoryCost', 'timeCost', 'parallelism'] as const;

@@ -1,4 +1,18 @@
-// The drop-in for the bcrypt package. Messages and argument handling follow bcrypt 6.
+/**
+ * The drop-in for `bcrypt` 6, with its arguments, defaults and messages. Each async function also
+ * takes a callback last.
+ *
+ * Where it differs from 6.0.0:
+ * - `$2y$`, `$2x$` and libxcrypt's `$2a$` verify, where `bcrypt` gives false. `$2y$` can be
+ * written.
+ * - For `$2a$` with 255 bytes or more, and for a lone surrogate, `bcrypt` and `bcryptjs` disagree.
+ * `compare` accepts the hash of either, which takes a second hash.
+ * - Blanks, a line end or NULs around the hash are ignored. A NUL with junk after it gives false.
+ * - A salt with a character outside its alphabet is refused, where `bcrypt` hashes undefined bytes.
+ * - A cost above `maxCost`, or a negative one, is refused at once. `genSalt` still goes up to 31.
+ * - A plain `Uint8Array` is accepted.
+ * @module saltern
+ */
 
 import {
   compareBcrypt,
@@ -21,6 +35,7 @@ import { NativePromise } from '../core/promise';
 
 export { type ErrorCode, SalternError } from '../core/errors';
 
+/** Gets the error or the result. */
 export type Callback<T> = (err: Error | undefined, result: T) => unknown;
 /** The letter after `$2`. PHP writes `y`, and pgcrypto and jBCrypt read only `a`. */
 export type Minor = 'a' | 'b' | 'y';
@@ -90,6 +105,9 @@ function misplacedCallback(message: string, ...values: unknown[]): boolean {
 
 /**
  * Makes a random salt, for cost 10 by default.
+ * @param rounds The cost: each step doubles the work. Default 10.
+ * @param minor Default 'b'.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
  * @example genSaltSync(12); // '$2b$12$…'
  */
 export function genSaltSync(rounds?: number, minor?: Minor): string {
@@ -98,6 +116,9 @@ export function genSaltSync(rounds?: number, minor?: Minor): string {
 
 /**
  * Makes a random salt, for cost 10 by default.
+ * @param rounds The cost: each step doubles the work. Default 10.
+ * @param minor Default 'b'.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
  * @example await genSalt(12); // '$2b$12$…'
  */
 export function genSalt(rounds?: number, minor?: Minor): Promise<string>;
@@ -117,6 +138,12 @@ export function genSalt(
 
 /**
  * Hashes the first 72 bytes of `data`, blocking this thread.
+ * @param data The password: text, taken as UTF-8, or bytes.
+ * @param saltOrRounds A cost, or a salt from genSalt().
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_INVALID_SALT for a salt that is not well formed.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_PASSWORD_TOO_LONG if long passwords are to be refused.
  * @example hashSync('correct horse', 12);
  */
 export function hashSync(data: Data, saltOrRounds: string | number): string {
@@ -125,6 +152,13 @@ export function hashSync(data: Data, saltOrRounds: string | number): string {
 
 /**
  * Hashes the first 72 bytes of `data`.
+ * @param data The password: text, taken as UTF-8, or bytes.
+ * @param saltOrRounds A cost, or a salt from genSalt().
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_INVALID_SALT for a salt that is not well formed.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_PASSWORD_TOO_LONG if long passwords are to be refused.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
  * @example const stored = await hash('correct horse', 12);
  */
 export function hash(data: Data, saltOrRounds: string | number): Promise<string>;
@@ -140,6 +174,10 @@ export function hash(
 
 /**
  * Tells whether `data` is the password, blocking this thread.
+ * @param data The password: text, taken as UTF-8, or bytes.
+ * @param encrypted The stored hash.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
  * @example compareSync('correct horse', stored);
  */
 export function compareSync(data: Data, encrypted: string): boolean {
@@ -150,6 +188,11 @@ export function compareSync(data: Data, encrypted: string): boolean {
 
 /**
  * Tells whether `data` is the password. A value that is no bcrypt hash gives false.
+ * @param data The password: text, taken as UTF-8, or bytes.
+ * @param encrypted The stored hash.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
  * @example if (await compare(attempt, stored)) logIn();
  */
 export function compare(data: Data, encrypted: string): Promise<boolean>;
@@ -176,6 +219,9 @@ function partOf(encrypted: unknown, pattern: RegExp): string {
 
 /**
  * The cost of a hash or a salt.
+ * @param encrypted The stored hash.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
  * @example getRounds(stored); // 12
  */
 export function getRounds(encrypted: string): number {
@@ -184,6 +230,9 @@ export function getRounds(encrypted: string): number {
 
 /**
  * The version, cost and salt of a hash.
+ * @param encrypted The stored hash.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
  * @example getSalt(stored); // its first 29 characters
  */
 export function getSalt(encrypted: string): string {
@@ -192,6 +241,8 @@ export function getSalt(encrypted: string): string {
 
 /**
  * Tells whether bcrypt would ignore the end of this password, which it does after 72 bytes.
+ * @param data The password: text, taken as UTF-8, or bytes.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
  * @example truncates('é'.repeat(37)); // true
  */
 export function truncates(data: Data): boolean {

@@ -1,4 +1,8 @@
-// The signatures, defaults and messages of bcryptjs 3.
+/**
+ * The signatures, defaults and messages of `bcryptjs` 3. For a given salt it writes the same hash.
+ * Errors do not quote the salt.
+ * @module saltern/bcryptjs
+ */
 
 import {
   compareBcrypt,
@@ -31,6 +35,7 @@ export type Callback<T> = (err: Error | null, result?: T) => void;
 type ResultCallback<T> = (err: Error | null, result: T) => void;
 /** Called with 0, then about every 100 ms with the share that is done, then with 1. */
 export type ProgressCallback = (percentage: number) => void;
+/** The argument of {@link setRandomFallback}. */
 export type RandomFallback = (length: number) => number[];
 
 function illegal(...values: unknown[]): SalternError {
@@ -108,13 +113,23 @@ function run<T>(
 /** Does nothing: salts always come from the system's CSPRNG. */
 export function setRandomFallback(_random: RandomFallback): void {}
 
-/** @example genSaltSync(12); // '$2b$12$…' */
+/**
+ * Makes a random salt.
+ * @param rounds The cost: each step doubles the work. Default 10.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example genSaltSync(12); // '$2b$12$…'
+ */
 export function genSaltSync(rounds?: number): string {
   if (rounds && typeof rounds !== 'number') throw illegal(rounds, undefined);
   return formatSetting(settingOf(rounds || 0));
 }
 
-/** @example await genSalt(12); // '$2b$12$…' */
+/**
+ * Makes a random salt.
+ * @param rounds The cost: each step doubles the work. Default 10.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example await genSalt(12); // '$2b$12$…'
+ */
 export function genSalt(rounds?: number): Promise<string>;
 export function genSalt(callback: ResultCallback<string>): void;
 export function genSalt(rounds: number, callback: ResultCallback<string>): void;
@@ -128,12 +143,25 @@ export function genSalt(...values: unknown[]): Promise<string> | undefined {
   );
 }
 
-/** @example hashSync('correct horse'); // cost 10 */
+/**
+ * As {@link hash}, blocking this thread and bypassing the queue.
+ * @example hashSync('correct horse'); // cost 10
+ */
 export function hashSync(password: Password, salt?: number | string): string {
   return runSync(hashing(password, salt));
 }
 
-/** @example const stored = await hash('correct horse', 12); */
+/**
+ * Hashes the first 72 bytes of a password.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param salt A cost, or a salt from genSalt(). Default 10.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_INVALID_SALT for a salt that is not well formed.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_PASSWORD_TOO_LONG if long passwords are to be refused.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+ * @example const stored = await hash('correct horse', 12);
+ */
 export function hash(password: Password, salt?: number | string): Promise<string>;
 export function hash(
   password: Password,
@@ -150,12 +178,23 @@ export function hash(
   return run(hashing(password, salt), callback, progress);
 }
 
-/** @example compareSync('correct horse', stored); */
+/**
+ * As {@link compare}, blocking this thread and bypassing the queue.
+ * @example compareSync('correct horse', stored);
+ */
 export function compareSync(password: Password, stored: string): boolean {
   return runSync(comparing(password, stored));
 }
 
-/** @example if (await compare(attempt, stored)) logIn(); */
+/**
+ * Tells whether the password is right. A value that is no bcrypt hash gives false.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param stored The stored hash.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+ * @example if (await compare(attempt, stored)) logIn();
+ */
 export function compare(password: Password, stored: string): Promise<boolean>;
 export function compare(
   password: Password,
@@ -172,13 +211,24 @@ export function compare(
   return run(comparing(password, stored), callback, progress);
 }
 
-/** @example getRounds(stored); // 12, or NaN for what is no hash */
+/**
+ * The cost of a hash.
+ * @param stored The stored hash.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example getRounds(stored); // 12, or NaN for what is no hash
+ */
 export function getRounds(stored: string): number {
   if (typeof stored !== 'string') throw illegal(stored);
   return Number.parseInt(stored.split('$')[2] ?? '', 10);
 }
 
-/** @example getSalt(stored); // its first 29 characters */
+/**
+ * The version, cost and salt of a hash.
+ * @param stored The stored hash.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
+ * @example getSalt(stored); // its first 29 characters
+ */
 export function getSalt(stored: string): string {
   if (typeof stored !== 'string') throw illegal(stored);
   const text = trimStored(stored);
@@ -190,20 +240,37 @@ export function getSalt(stored: string): string {
   return text.slice(0, 29);
 }
 
-/** @example truncates('é'.repeat(37)); // true: bcrypt ignores all after 72 bytes */
+/**
+ * Tells whether bcrypt would ignore the end of this password.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example truncates('é'.repeat(37)); // true: bcrypt ignores all after 72 bytes
+ */
 export function truncates(password: Password): boolean {
   if (!isTextOrBytes(password)) throw illegal(password);
   return truncatesPassword(password);
 }
 
-/** @example encodeBase64([1, 2, 3], 3); // '.OGB', in bcrypt's alphabet */
+/**
+ * Encodes bytes in bcrypt's base64.
+ * @param bytes What to encode.
+ * @param length How many bytes.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example encodeBase64([1, 2, 3], 3); // '.OGB', in bcrypt's alphabet
+ */
 export function encodeBase64(bytes: Readonly<ArrayLike<number>>, length: number): string {
   if (!(length > 0 && length <= bytes?.length))
     throw invalidArgument(`Illegal len: ${Number(length)}`);
   return toAlphabet(Uint8Array.from(bytes).subarray(0, length), BCRYPT64);
 }
 
-/** @example decodeBase64('.OGB', 3); // [1, 2, 3]; it stops at a character outside the alphabet */
+/**
+ * Decodes bcrypt's base64.
+ * @param text What to decode.
+ * @param length How many bytes.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example decodeBase64('.OGB', 3); // [1, 2, 3]; it stops at a character outside the alphabet
+ */
 export function decodeBase64(text: string, length: number): number[] {
   if (typeof text !== 'string') throw illegal(text);
   if (!(length > 0)) throw invalidArgument(`Illegal len: ${Number(length)}`);

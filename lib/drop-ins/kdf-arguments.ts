@@ -2,8 +2,10 @@
 // and codes. Its messages quote the value, which may be a password, so these have their own.
 import { kindOf } from '../core/arguments';
 
+/** Text, taken as UTF-8, or bytes. */
 export type BinaryLike = string | ArrayBufferLike | ArrayBufferView;
 
+/** The options of scrypt. Each parameter has two names. */
 export interface ScryptOptions {
   /** N, a power of two. Default 16,384. */
   cost?: number | undefined;

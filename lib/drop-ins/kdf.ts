@@ -1,5 +1,12 @@
-// The pbkdf2() and scrypt() of node:crypto. Like those, they are bounded by their arguments alone, and
-// not by the limits of configure(), which are for stored hashes.
+/**
+ * The `pbkdf2` and `scrypt` of `node:crypto`, with the arguments, defaults and error codes of the
+ * Node that runs them. They also run on the edge. The queue's limits apply, and those for stored
+ * hashes do not.
+ *
+ * Saltern computes MD5, SHA-1, SHA-2 and SHA-3. Any other digest, any input or output over 1 MiB,
+ * and all PBKDF2 in FIPS mode goes to `node:crypto`. Error messages do not quote the bad value.
+ * @module saltern/kdf
+ */
 import { nodeCrypto } from '../backend';
 import { isFips } from '../backend/fips';
 import type { Request } from '../backend/requests';
@@ -25,6 +32,7 @@ export type { BinaryLike, ScryptOptions };
 /** A Buffer over memory that is not shared, in a form that every version of TypeScript reads. */
 type Key = ReturnType<typeof Buffer.alloc>;
 
+/** Gets the error or the key. */
 export type Callback = (err: Error | null, derivedKey: Key) => void;
 
 interface Inputs {
@@ -103,7 +111,17 @@ function pbkdf2Request(inputs: Inputs & { rounds: number }, name: string): Reque
   );
 }
 
-/** @example pbkdf2('correct horse', salt, 600_000, 32, 'sha256', (error, key) => {}); */
+/**
+ * Derives a key by PBKDF2.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param salt Text or bytes.
+ * @param iterations The work.
+ * @param keylen The bytes to derive.
+ * @param digest Such as 'sha256'.
+ * @param callback Gets the error or the result.
+ * @throws Node's own errors, such as ERR_OUT_OF_RANGE, for a bad argument.
+ * @example pbkdf2('correct horse', salt, 600_000, 32, 'sha256', (error, key) => {});
+ */
 export function pbkdf2(
   password: BinaryLike,
   salt: BinaryLike,
@@ -121,7 +139,10 @@ export function pbkdf2(
   });
 }
 
-/** @example const key = pbkdf2Sync('correct horse', salt, 600_000, 32, 'sha256'); */
+/**
+ * As {@link pbkdf2}, blocking this thread and bypassing the queue.
+ * @example const key = pbkdf2Sync('correct horse', salt, 600_000, 32, 'sha256');
+ */
 export function pbkdf2Sync(
   password: BinaryLike,
   salt: BinaryLike,
@@ -158,7 +179,15 @@ function scryptRequest(inputs: Inputs, numbers: ScryptNumbers): Request & Inputs
   };
 }
 
-/** @example scrypt('correct horse', salt, 64, (error, key) => {}); */
+/**
+ * Derives a key by scrypt.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param salt Text or bytes.
+ * @param keylen The bytes to derive.
+ * @param callback Gets the error or the result.
+ * @throws Node's own errors, such as ERR_OUT_OF_RANGE, for a bad argument.
+ * @example scrypt('correct horse', salt, 64, (error, key) => {});
+ */
 export function scrypt(
   password: BinaryLike,
   salt: BinaryLike,
@@ -189,7 +218,10 @@ export function scrypt(
   });
 }
 
-/** @example const key = scryptSync('correct horse', salt, 64, { N: 2 ** 15, maxmem: 2 ** 26 }); */
+/**
+ * As {@link scrypt}, blocking this thread and bypassing the queue.
+ * @example const key = scryptSync('correct horse', salt, 64, { N: 2 ** 15, maxmem: 2 ** 26 });
+ */
 export function scryptSync(
   password: BinaryLike,
   salt: BinaryLike,

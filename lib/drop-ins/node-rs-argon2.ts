@@ -1,4 +1,8 @@
-// The signatures and defaults of @node-rs/argon2.
+/**
+ * The signatures and defaults of `@node-rs/argon2`. It refuses what that package refuses, with
+ * Saltern's error codes. An async call rejects where that package may throw at once.
+ * @module saltern/node-rs-argon2
+ */
 import { ARGON2_TYPES, type Argon2Input } from '../algorithms/argon2';
 import { randomBytes } from '../backend/random';
 import { runAsync, runSync, type Task } from '../backend/task';
@@ -16,12 +20,14 @@ import {
 
 export { SalternError } from '../core/errors';
 
+/** The variant of Argon2. */
 export enum Algorithm {
   Argon2d = 0,
   Argon2i = 1,
   Argon2id = 2,
 }
 
+/** The version of Argon2. */
 export enum Version {
   V0x10 = 0,
   V0x13 = 1,
@@ -47,6 +53,7 @@ export interface Options {
   salt?: Uint8Array;
 }
 
+/** What {@link parseOptions} gives. */
 export interface ParsedHashOptions extends Required<Omit<Options, 'secret' | 'salt'>> {
   saltLen: number;
 }
@@ -112,7 +119,15 @@ function* verifying(hashed: Hashed, password: Password, options: Nullable<Option
   return yield* matchesArgon2(password, storedOf(hashed), read(options).secret);
 }
 
-/** @example const stored = await hash('correct horse'); // '$argon2id$v=19$m=19456,t=2,p=1$…' */
+/**
+ * Hashes a password with Argon2.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param signal Stops the call.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+ * @example const stored = await hash('correct horse'); // '$argon2id$v=19$m=19456,t=2,p=1$…'
+ */
 export function hash(
   password: Password,
   options?: Nullable<Options>,
@@ -121,12 +136,23 @@ export function hash(
   return runAsync(hashing(password, options), { signal });
 }
 
-/** @example hashSync('correct horse', { timeCost: 3 }); */
+/**
+ * As {@link hash}, blocking this thread and bypassing the queue.
+ * @example hashSync('correct horse', { timeCost: 3 });
+ */
 export function hashSync(password: Password, options?: Nullable<Options>): string {
   return runSync(hashing(password, options));
 }
 
-/** @example const key = await hashRaw('correct horse', { salt }); // 32 bytes */
+/**
+ * As {@link hash}, giving the digest's bytes.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param signal Stops the call.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+ * @example const key = await hashRaw('correct horse', { salt }); // 32 bytes
+ */
 export function hashRaw(
   password: Password,
   options?: Nullable<Options>,
@@ -135,12 +161,24 @@ export function hashRaw(
   return runAsync(deriving(password, options), { signal });
 }
 
-/** @example hashRawSync('correct horse', { salt, outputLen: 64 }); */
+/**
+ * As {@link hashRaw}, blocking this thread and bypassing the queue.
+ * @example hashRawSync('correct horse', { salt, outputLen: 64 });
+ */
 export function hashRawSync(password: Password, options?: Nullable<Options>): Buffer {
   return runSync(deriving(password, options));
 }
 
-/** @example if (await verify(stored, attempt)) logIn(); // the stored value comes first */
+/**
+ * Tells whether the password is right.
+ * @param hashed The stored hash.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param signal Stops the call.
+ * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+ * @example if (await verify(stored, attempt)) logIn(); // the stored value comes first
+ */
 export function verify(
   hashed: Hashed,
   password: Password,
@@ -150,7 +188,10 @@ export function verify(
   return runAsync(verifying(hashed, password, options), { signal });
 }
 
-/** @example verifySync(stored, attempt); */
+/**
+ * As {@link verify}, blocking this thread and bypassing the queue.
+ * @example verifySync(stored, attempt);
+ */
 export function verifySync(
   hashed: Hashed,
   password: Password,
@@ -159,7 +200,12 @@ export function verifySync(
   return runSync(verifying(hashed, password, options));
 }
 
-/** @example parseOptions(stored).memoryCost; // 19456 */
+/**
+ * The parameters of a hash.
+ * @param hashed The stored hash.
+ * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
+ * @example parseOptions(stored).memoryCost; // 19456
+ */
 export function parseOptions(hashed: Hashed): ParsedHashOptions {
   const { type, version, memoryCost, timeCost, parallelism, length, salt } = storedOf(hashed).input;
   return {

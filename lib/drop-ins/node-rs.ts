@@ -1,4 +1,8 @@
-// The signatures and defaults of @node-rs/bcrypt: 1.x's positional ones, and 2.x's option objects.
+/**
+ * The signatures and defaults of `@node-rs/bcrypt`: 1.x's positional ones, and 2.x's option
+ * objects. `genSalt` does not end in the `==` of 1.x, and error codes are Saltern's.
+ * @module saltern/node-rs
+ */
 
 import {
   compareBcrypt,
@@ -22,20 +26,27 @@ import type { Password } from '../core/password';
 
 export { SalternError } from '../core/errors';
 
+/** The prefix of a bcrypt hash. */
 export type Version = '2a' | '2b' | '2x' | '2y';
 type Nullable<T> = T | null | undefined;
 
+/** The options of {@link genSalt}. */
 export interface SaltOptions extends AsyncOptions {
+  /** Default 12. */
   cost?: Nullable<number>;
+  /** Default '2b'. */
   version?: Nullable<Version>;
 }
 
+/** The options of {@link hash}. */
 export interface HashOptions extends SaltOptions {
   /** 16 raw bytes, or a salt as genSalt() gives it. */
   salt?: string | Uint8Array | undefined;
+  /** Refuse a password of over 72 bytes. Default false. */
   rejectLongPasswords?: boolean;
 }
 
+/** The cost where none is given. */
 export const DEFAULT_COST = 12;
 
 const isOptions = (value: unknown): value is HashOptions =>
@@ -91,14 +102,24 @@ function* verifying(password: Password, stored: unknown): Task<boolean> {
   return yield* compareBcrypt(password, storedText(stored));
 }
 
-/** @example genSaltSync(12, '2y'); // '$2y$12$…' */
+/**
+ * As {@link genSalt}, blocking this thread and bypassing the queue.
+ * @example genSaltSync(12, '2y'); // '$2y$12$…'
+ */
 export function genSaltSync(cost?: number | SaltOptions, version?: Nullable<Version>): string {
   return formatSetting(
     newSetting(typeof cost === 'object' && cost !== null ? cost : { cost, version }),
   );
 }
 
-/** @example await genSalt({ cost: 12 }); // '$2b$12$…' */
+/**
+ * Makes a random salt.
+ * @param cost Default 12; or the options.
+ * @param version Default '2b'.
+ * @param signal Stops the call.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example await genSalt({ cost: 12 }); // '$2b$12$…'
+ */
 export function genSalt(
   cost?: number | SaltOptions,
   version?: Nullable<Version>,
@@ -111,7 +132,10 @@ export function genSalt(
   return runAsync(salting(), isOptions(cost) ? cost : { signal });
 }
 
-/** @example hashSync('correct horse'); // cost 12 */
+/**
+ * As {@link hash}, blocking this thread and bypassing the queue.
+ * @example hashSync('correct horse'); // cost 12
+ */
 export function hashSync(
   password: Password,
   cost?: Nullable<number> | HashOptions,
@@ -120,7 +144,18 @@ export function hashSync(
   return runSync(hashing(password, cost, salt));
 }
 
-/** @example const stored = await hash('correct horse', 12, null, signal); */
+/**
+ * Hashes the first 72 bytes of a password.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param cost Default 12; or the options.
+ * @param salt Raw bytes, even if it is a string, as in 1.x. Default: random.
+ * @param signal Stops the call.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_PASSWORD_TOO_LONG if long passwords are to be refused.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+ * @example const stored = await hash('correct horse', 12, null, signal);
+ */
 export function hash(
   password: Password,
   cost?: Nullable<number> | HashOptions,
@@ -130,12 +165,24 @@ export function hash(
   return runAsync(hashing(password, cost, salt), isOptions(cost) ? cost : { signal });
 }
 
-/** @example verifySync('correct horse', stored); */
+/**
+ * As {@link verify}, blocking this thread and bypassing the queue.
+ * @example verifySync('correct horse', stored);
+ */
 export function verifySync(password: Password, stored: string | Uint8Array): boolean {
   return runSync(verifying(password, stored));
 }
 
-/** @example if (await verify(attempt, stored, signal)) logIn(); */
+/**
+ * Tells whether the password is right.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param stored The stored hash.
+ * @param signal Stops the call.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+ * @example if (await verify(attempt, stored, signal)) logIn();
+ */
 export function verify(
   password: Password,
   stored: string | Uint8Array,
@@ -148,10 +195,17 @@ export function verify(
   );
 }
 
+/** Another name for {@link verify}. */
 export const compare = verify;
+/** Another name for {@link verifySync}. */
 export const compareSync = verifySync;
 
-/** @example parseOptions(stored); // { version: '2b', cost: 12 } */
+/**
+ * The version and cost of a hash.
+ * @param stored The stored hash.
+ * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
+ * @example parseOptions(stored); // { version: '2b', cost: 12 }
+ */
 export function parseOptions(stored: string | Uint8Array): { version: Version; cost: number } {
   const text = trimStored(storedText(stored));
   const setting = parseSetting(text);

@@ -1,5 +1,8 @@
-// `bcrypt/promises`, for the programs that import it. Saltern's own calls give native promises,
-// whatever is passed to use().
+/**
+ * `bcrypt/promises`, for the programs that import it. Saltern's own calls give native promises,
+ * whatever is passed to use().
+ * @module saltern/promises
+ */
 import { invalidArgument } from '../core/errors';
 
 let Implementation: PromiseConstructor = Promise;
@@ -9,6 +12,7 @@ export function use(implementation: PromiseConstructor): void {
   Implementation = implementation;
 }
 
+/** A promise that is rejected with this error. */
 export function reject(error?: unknown): Promise<never> {
   return Implementation.reject(error);
 }

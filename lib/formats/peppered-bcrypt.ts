@@ -2,6 +2,7 @@ import { checkObject, choiceOf, sizedBytesOf } from '../core/arguments';
 import { bcryptHasher, splitBcrypt } from './bcrypt';
 import { holdsAny, type Scheme } from './common/scheme';
 
+/** The options of {@link pepperedBcrypt}. */
 export interface PepperedBcryptOptions {
   /** Appended to the password. */
   pepper: string | Uint8Array;

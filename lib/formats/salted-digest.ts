@@ -11,6 +11,7 @@ import {
 } from './common/salt-column';
 import { holdsAny, type Scheme } from './common/scheme';
 
+/** The options of {@link saltedDigest}. */
 export interface SaltedDigestOptions {
   /** Such as 'md5', 'sha1' or 'SHA-256'. */
   algorithm: string;

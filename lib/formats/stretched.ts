@@ -14,7 +14,12 @@ import { checkDigestLength, cutShort, decodeDigest } from './common/fields';
 import { splitAtSalt } from './common/salt-column';
 import type { Hasher, Scheme } from './common/scheme';
 
+/**
+ * The digests that can be stretched. Perl's Digest::SHA3 computed Keccak before FIPS 202, so old
+ * "SHA-3" values may be that.
+ */
 export type StretchedDigest = Exclude<DigestName, 'md4' | 'md5'>;
+/** How a digest is written. */
 export type Format = 'hex' | 'base64';
 
 export interface Stretching {

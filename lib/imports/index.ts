@@ -14,6 +14,7 @@ const SOURCES = {
   clerk: fromClerk,
   firebase: fromFirebase,
 };
+/** The service that made an export. */
 export type ImportSource = keyof typeof SOURCES;
 const IMPORT_SOURCES = Object.keys(SOURCES) as ImportSource[];
 
@@ -21,7 +22,15 @@ let reader: Reader | undefined;
 
 /**
  * The string to store for one exported user, which every policy reads; or null if the user has no
- * password. Throws ERR_SALTERN_UNKNOWN_SCHEME or ERR_SALTERN_MALFORMED_HASH with the reason otherwise.
+ * password.
+ * @param source The service.
+ * @param record For 'keycloak', a user of a realm export. For 'auth0', one with `passwordHash`,
+ * `password_hash` or `custom_password_hash`, but for RIPEMD and Whirlpool. For 'clerk', one with
+ * `password_digest` and `password_hasher`, but for `awscognito` and `hmac_sha256_utf16_b64`; the
+ * string for `bcrypt_peppered` holds the pepper. For 'firebase', a user of `firebase auth:export`.
+ * @param parameters Firebase's hash parameters. The string then holds the signer key;
+ * firebaseScrypt() keeps that out of the table.
+ * @throws ERR_SALTERN_MALFORMED_HASH or ERR_SALTERN_UNKNOWN_SCHEME for a value that cannot be read.
  * @example importHash('auth0', user);
  */
 export function importHash(

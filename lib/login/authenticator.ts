@@ -23,14 +23,21 @@ import { SharedAttempts } from './shared-attempts';
 
 type Found<User> = User | null | undefined | false;
 
+/** The options of {@link Authenticator}. */
 export interface AuthenticatorOptions<User> {
-  /** Only ever given a string that is not empty. */
+  /** Gives the user, or nothing. It only ever gets a string that is not empty and has no NUL. */
   findUser(username: string): Found<User> | PromiseLike<Found<User>>;
   /** Default: `new PasswordPolicy()`. */
   policy?: PasswordPolicy;
-  /** Saves a stronger hash, best only if the row still holds `old`. Without it, none is made. */
+  /**
+   * Saves a stronger hash, only if the row still holds `old`. If it throws, the login still
+   * succeeds. Without it, no upgrade is made.
+   */
   onUpgrade?(user: User, newHash: string, old: Credential): unknown;
-  /** The user's stored password. Default: `passwordHash`, `password` or `hash`, with any `salt`; or the kinds it declares. */
+  /**
+   * The user's stored password. Default: `passwordHash`, `password` or `hash`, with any `salt`; or
+   * else the fields of {@link DeclaredPassword}. Empty and null fields are passed over.
+   */
   passwordOf?(user: User): Credential;
   /**
    * The name that findUser knows a user by. Default: each of username, login, email, name and id.
@@ -148,8 +155,16 @@ export class Authenticator<User extends object> {
   }
 
   /**
-   * Gives the user, or null. A user object counts only if findUser confirms it, name and stored
-   * password both: otherwise a JSON body could pass off a user of its own making as a name.
+   * Gives the user, or null. An unknown user, a locked one, and one with a damaged or cheap hash
+   * all take the same work. An array, an object or an over-long value in place of the password
+   * fails at once.
+   * @param who A name, or a user. A JSON body can look like a user, so findUser must confirm its
+   * name and stored password.
+   * @param password The password: text, taken as UTF-8, or bytes.
+   * @param options `signal` and `client`.
+   * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the login, where that can be foreseen
+   * before findUser runs.
+   * @throws Any other fault of the server, such as a missing pepper.
    */
   login(who: string | User, password: Password, options?: AsyncOptions): Promise<User | null> {
     const find = (): Promise<User | null> =>
@@ -163,7 +178,13 @@ export class Authenticator<User extends object> {
     });
   }
 
-  /** For a user that the application has loaded itself. It neither looks up nor upgrades. */
+  /**
+   * For a user that the application has loaded itself. It neither looks up nor upgrades.
+   * @param user It is taken on trust.
+   * @param password The password: text, taken as UTF-8, or bytes.
+   * @param options `signal` and `client`.
+   * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+   */
   async checkPassword(
     user: User | null | undefined,
     password: Password,

@@ -35,6 +35,7 @@ export interface DeclaredPassword {
   saltLength?: number | string | null;
 }
 
+/** A user's stored password: anything that the policy reads, or a declared kind. */
 export type Credential = Stored | DeclaredPassword;
 
 const KINDS = ['clear', 'crypted', 'hashed', 'saltedHash'] as const;

@@ -1,4 +1,7 @@
-// Logging users in, with or without a framework.
+/**
+ * Log users in, with or without a framework.
+ * @module saltern/login
+ */
 export { SalternError } from '../core/errors';
 export { Authenticator, type AuthenticatorOptions } from './authenticator';
 export { forRequest, type RequestOptions } from './connection';

@@ -8,6 +8,11 @@ import { checkObject, integerOf } from '../core/arguments';
 import { invalidArgument } from '../core/errors';
 import { type Password, wipe } from '../core/password';
 
+/**
+ * Takes a password that was right lately without a hash. findUser still runs, and a changed hash
+ * ends the memory. A wrong password always takes the full work. Equal attempts of one client that
+ * arrive together share one hash, except on the edge.
+ */
 export interface RememberOptions {
   /** How long after its check a password is taken without another. Default 300. */
   seconds?: number;

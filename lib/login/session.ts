@@ -9,6 +9,7 @@ import { type HttpRequest, whileConnected } from './connection';
 
 type Id = string | number;
 
+/** The options of {@link sessionLogin}. */
 export interface SessionOptions<User> {
   /** Loads the user on each later request. */
   findById(id: string): User | null | undefined | PromiseLike<User | null | undefined>;
@@ -20,9 +21,16 @@ export interface SessionOptions<User> {
 
 /** What the middleware adds to each request. */
 export interface LoginRequest<User> {
+  /** Null unless the session is logged in. */
   user: User | null;
-  /** Without arguments, takes the credentials from the request. Gives the user, or null. */
+  /**
+   * Gives the user, or null, as also when the client has disconnected. It renews the session's id,
+   * and drops all that the session held. Without arguments, it takes the first of `login`, `user`
+   * and `username`, and of `password`, `passwd` and `pass`, from the body.
+   * @param password The password.
+   */
   login(who?: string | User, password?: Password): Promise<User | null>;
+  /** Renews the session's id, and drops all that the session held. */
   logout(): Promise<void>;
 }
 
@@ -74,7 +82,9 @@ async function renew(request: Request, userId: string | undefined): Promise<void
 }
 
 /**
- * Middleware that gives each request `user`, `login()` and `logout()`.
+ * Middleware that gives each request `user`, `login()` and `logout()`. It goes after
+ * `express-session` and a body parser.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
  * @example app.use(sessionLogin(auth, { findById: (id) => users.byId(id) }));
  */
 export function sessionLogin<User extends object>(

@@ -13,6 +13,7 @@ import { Reader } from './reader';
 import { report, upgradeFailure } from './report';
 import { columnsOf } from './stored';
 
+/** The options of {@link AutoMigration}. */
 export interface AutoMigrationOptions {
   /** The length of salts (16 at most), nonces and generated passwords. Default 10. */
   defaultLength?: number;
@@ -94,8 +95,16 @@ export class AutoMigration {
   }
 
   /**
-   * False for a wrong password. For the right one, the hash to store: a fresh `$6$` with no fewer
-   * rounds, or the stored hash itself if that is stronger. With `migrate` off, true.
+   * False for a wrong password. For the right one, the hash to store; or true, with `migrate` off.
+   * DES, `$1$`, `$apr1$`, hex SHA-1, LDAP, `$5$` and `$6$` become a fresh `$6$` with no fewer
+   * rounds. Any other hash comes back as it is.
+   * @param raw The password.
+   * @param stored The stored hash.
+   * @param options `signal` and `client`.
+   * @throws ERR_SALTERN_MALFORMED_HASH or ERR_SALTERN_UNKNOWN_SCHEME for a value that cannot be
+   * read.
+   * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+   * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
    */
   verify(raw: Password, stored: StoredText, options?: AsyncOptions): Promise<string | boolean> {
     return runAsync(
@@ -104,11 +113,18 @@ export class AutoMigration {
     );
   }
 
+  /** As {@link verify}, blocking this thread and bypassing the queue. */
   verifySync(raw: Password, stored: StoredText): string | boolean {
     return runSync(withPassword(raw, (bytes) => this.#verify(raw, bytes, stored)));
   }
 
-  /** A `$6$` hash; 100 characters with the default salt length. */
+  /**
+   * A `$6$` hash; 100 characters with the default salt length.
+   * @param raw The password.
+   * @param options `signal` and `client`.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+   */
   encrypt(raw: Password, options?: AsyncOptions): Promise<string> {
     return runAsync(
       withPassword(raw, (bytes) => this.#encrypt(bytes)),
@@ -116,6 +132,7 @@ export class AutoMigration {
     );
   }
 
+  /** As {@link encrypt}, blocking this thread and bypassing the queue. */
   encryptSync(raw: Password): string {
     return runSync(withPassword(raw, (bytes) => this.#encrypt(bytes)));
   }
@@ -134,6 +151,7 @@ export class AutoMigration {
     return [password, await this.encrypt(password, options)];
   }
 
+  /** As {@link generate}, blocking this thread and bypassing the queue. */
   generateSync(length = this.defaultLength): [password: string, hash: string] {
     const password = this.#password(length);
     return [password, this.encryptSync(password)];

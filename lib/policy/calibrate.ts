@@ -9,6 +9,7 @@ import { checkDemands, limits } from '../core/limits';
 import { draftFor } from '../formats/writers';
 import { resolveTarget, type Target } from './target';
 
+/** The options of {@link calibrate}. */
 export interface CalibrateOptions extends AsyncOptions {
   /** The longest that one hash may take on an idle machine. Default 250. */
   targetMs?: number;
@@ -91,6 +92,8 @@ function* calibrating(options: CalibrateOptions): Task<number | Algorithm> {
 /**
  * The highest bcrypt cost, from 4 to `maxCost`, whose hash takes at most `targetMs` here. With a
  * `target`, it gives that target with its parameters filled in.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
  * @example const cost = await calibrate({ targetMs: 250 });
  * @example new PasswordPolicy({ target: await calibrate({ target: 'argon2', targetMs: 100 }) });
  */
@@ -100,7 +103,10 @@ export function calibrate(options: CalibrateOptions = {}): Promise<number | Algo
   return runAsync(calibrating(options), options);
 }
 
-/** @example const cost = calibrateSync({ targetMs: 250 }); */
+/**
+ * As {@link calibrate}, blocking this thread and bypassing the queue.
+ * @example const cost = calibrateSync({ targetMs: 250 });
+ */
 export function calibrateSync(options: CalibrateOptions & { target: Target }): Algorithm;
 export function calibrateSync(options?: CalibrateOptions): number;
 export function calibrateSync(options: CalibrateOptions = {}): number | Algorithm {

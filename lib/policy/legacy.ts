@@ -9,6 +9,7 @@ import { builtInNamed, OPT_IN, RESERVED_NAMES } from '../formats/table';
 import { type PresetOptions, presetSchemes } from './presets';
 import { presetOfVariant } from './variants';
 
+/** A format or preset that needs no parameters. */
 export type LegacyName =
   | 'des-crypt'
   | 'hex-md5'
@@ -20,7 +21,11 @@ export type LegacyName =
   | 'mysql41'
   | PresetName;
 
+/** A name, a preset with its secret, a recipe, or a scheme in code. */
 export type LegacyEntry = LegacyName | PresetOptions | RecipeOptions | Scheme;
+/**
+ * The formats to read that do not name themselves. Each that can read a value is tried in turn.
+ */
 export type Legacy = readonly LegacyEntry[];
 
 export function legacyNames(): LegacyName[] {

@@ -42,16 +42,20 @@ export interface PolicyOptions {
   /** The width of the column. A longer hash is never handed out. */
   maxLength?: number;
   /**
-   * For a password that bcrypt would cut short: store it as bcrypt-sha256 (the default), or refuse
-   * it.
+   * With a bcrypt target, a password over 72 bytes or holding a NUL is stored as
+   * `$bcrypt-sha256$v=2`, in 83 characters. 'refuse' makes it an error.
    */
   longPasswords?: 'prehash' | 'refuse';
   /** Hash the NFC form of text. Hashes of the text as typed still verify, and are upgraded. */
   normalize?: 'NFC' | boolean;
+  /** A secret that goes into every hash by HMAC. */
   pepper?: PepperOptions;
   /** Bring every hash to exactly the target, even a stronger one. */
   allowDowngrade?: boolean;
-  /** Hears of an upgrade that failed after a right password. Default: process.emitWarning(). */
+  /**
+   * Hears of an upgrade that failed, unless the queue was only full. The login succeeds. Default: a
+   * process warning.
+   */
   onUpgradeError?: (error: SalternError) => void;
 }
 

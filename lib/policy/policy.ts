@@ -22,11 +22,13 @@ import { type Match, Upgrader } from './upgrade';
 import { checkHasNoRivals, checkWrappable, isNamedBy, readingsToRecord } from './wrappable';
 import { Writer } from './writer';
 
+/** The options of {@link PasswordPolicy.wrap}. */
 export interface WrapOptions extends AsyncOptions {
   /** Where several schemes can read a value, the name of the one to try first. */
   as?: string | undefined;
 }
 
+/** The options of {@link PasswordPolicy.verify}. */
 export interface VerifyOptions extends AsyncOptions {
   /** Make a failed login take the same time whatever is stored, short of a hash above the target. */
   evenTiming?: boolean;
@@ -34,6 +36,7 @@ export interface VerifyOptions extends AsyncOptions {
   legacy?: Legacy | undefined;
 }
 
+/** The outcome of a right password. */
 export interface Verified {
   /** The scheme under which the password was right. */
   scheme: string;
@@ -46,6 +49,7 @@ export interface Verified {
   upgradeError?: SalternError;
 }
 
+/** A hash's scheme and parameters, such as `cost`. It has no salt or digest. */
 export interface Identity {
   scheme: string;
   [parameter: string]: string | number;
@@ -78,6 +82,11 @@ export class PasswordPolicy {
   readonly #failedLogins: FailedLogins;
   readonly #upgrader: Upgrader;
 
+  /**
+   * Checks the options.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for an unknown option, or for those that cannot go
+   * together.
+   */
   constructor(options: PolicyOptions = {}) {
     this.#settings = resolveOptions(options);
     this.#reader = new Reader(this.#settings);
@@ -113,24 +122,55 @@ export class PasswordPolicy {
     });
   }
 
+  /**
+   * Makes a hash at the target, with a random salt.
+   * @param password The password: text, taken as UTF-8, or bytes.
+   * @param options `signal` and `client`.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   * @throws ERR_SALTERN_PASSWORD_TOO_LONG if long passwords are to be refused.
+   * @throws ERR_SALTERN_HASH_TOO_LONG if the result would not fit the column.
+   * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+   * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+   */
   hash(password: Password, options?: AsyncOptions): Promise<string> {
     return runAsync(this.#hash(password), options);
   }
 
+  /** As {@link hash}, blocking this thread and bypassing the queue. */
   hashSync(password: Password): string {
     return runSync(this.#hash(password));
   }
 
-  /** With no password on record, gives false after as much work as the target takes. */
+  /**
+   * Tells whether the password is right. With no password on record, it gives false after as much
+   * work as the target takes.
+   * @param password The password: text, taken as UTF-8, or bytes.
+   * @param stored The stored hash.
+   * @throws ERR_SALTERN_MALFORMED_HASH or ERR_SALTERN_UNKNOWN_SCHEME for a value that cannot be
+   * read.
+   * @throws ERR_SALTERN_UNKNOWN_PEPPER if the hash names a pepper that the policy lacks.
+   * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+   * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+   */
   async verify(password: Password, stored: Stored, options?: VerifyOptions): Promise<boolean> {
     return (await runAsync(this.#verify(password, stored, false, options), options)) !== null;
   }
 
+  /** As {@link verify}, blocking this thread and bypassing the queue. */
   verifySync(password: Password, stored: Stored, options?: VerifyOptions): boolean {
     return runSync(this.#verify(password, stored, false, options)) !== null;
   }
 
-  /** Null for a wrong password. */
+  /**
+   * As {@link verify}, giving null for a wrong password. Save any `newHash` only if the row still
+   * holds the old one.
+   * @param password The password: text, taken as UTF-8, or bytes.
+   * @param stored The stored hash.
+   * @throws ERR_SALTERN_MALFORMED_HASH or ERR_SALTERN_UNKNOWN_SCHEME for a value that cannot be
+   * read.
+   * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+   * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+   */
   verifyAndUpgrade(
     password: Password,
     stored: Stored,
@@ -139,6 +179,7 @@ export class PasswordPolicy {
     return runAsync(this.#verify(password, stored, true, options), options);
   }
 
+  /** As {@link verifyAndUpgrade}, blocking this thread and bypassing the queue. */
   verifyAndUpgradeSync(
     password: Password,
     stored: Stored,
@@ -150,6 +191,14 @@ export class PasswordPolicy {
   /**
    * Makes a weak hash strong without its password. Any other value that it can read comes back as
    * it is.
+   * @param stored The stored hash.
+   * @throws ERR_SALTERN_AMBIGUOUS_HASH for a salt that no scheme uses or that holds the digest, and
+   * for a value that two listed schemes read, unless `as` names one.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT while the table is shared.
+   * @throws ERR_SALTERN_MALFORMED_HASH or ERR_SALTERN_UNKNOWN_SCHEME for a value that cannot be
+   * read.
+   * @throws ERR_SALTERN_HASH_TOO_LONG if the result would not fit the column.
+   * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
    */
   wrap(stored: string, options?: WrapOptions): Promise<string>;
   wrap(stored: Stored, options?: WrapOptions): Promise<string | null | undefined>;
@@ -157,13 +206,17 @@ export class PasswordPolicy {
     return runAsync(this.#wrap(stored, options), options);
   }
 
+  /** As {@link wrap}, blocking this thread and bypassing the queue. */
   wrapSync(stored: string, options?: WrapOptions): string;
   wrapSync(stored: Stored, options?: WrapOptions): string | null | undefined;
   wrapSync(stored: Stored, options?: WrapOptions): string | null | undefined {
     return runSync(this.#wrap(stored, options));
   }
 
-  /** Null for what is no readable hash; inspect() says why. */
+  /**
+   * A hash's scheme and parameters. Null for what is no readable hash; inspect() says why.
+   * @param stored The stored hash.
+   */
   identify(stored: Stored): Identity | null {
     try {
       const readings = this.#read(stored);
@@ -174,7 +227,12 @@ export class PasswordPolicy {
     }
   }
 
-  /** Throws, as verify() does, for a damaged or unknown value. */
+  /**
+   * Tells whether a login would replace this hash.
+   * @param stored The stored hash.
+   * @throws ERR_SALTERN_MALFORMED_HASH or ERR_SALTERN_UNKNOWN_SCHEME for a value that cannot be
+   * read.
+   */
   needsUpgrade(stored: Stored): boolean {
     const readings = this.#read(stored);
     return readings !== null && this.#assess(readings[0]).outdated;

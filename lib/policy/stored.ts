@@ -6,8 +6,12 @@ import { invalidArgument, malformed } from '../core/errors';
 export type Column = string | Uint8Array | null | undefined;
 
 /**
- * A stored hash, or a hash and the salt from another column. Null, '' and lock marks mean no
- * password.
+ * A stored hash, with its salt if that has a column of its own. Blanks, line ends and trailing NULs
+ * around the hash are ignored, and a salt is tried with and without its column's blanks. Null, `''`
+ * and values that begin with `!` or `*` mean that there is no password.
+ *
+ * A value has at most 8,192 characters, a digest of open length 16 to 512 bytes, and a salt for
+ * stretching at most 65,536 bytes.
  */
 export type Stored =
   | Column

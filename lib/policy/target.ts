@@ -9,7 +9,14 @@ import { BCRYPT_VERSIONS, type BcryptVersion } from '../formats/spellings';
 
 type WithDefaults<T> = T extends { scheme: infer Name } ? { scheme: Name } & Partial<T> : never;
 
-/** A scheme's name, or its name with any of its parameters. */
+/**
+ * What a policy writes: a scheme's name, or that with parameters. The defaults:
+ * - `bcrypt`: `cost` 12, `version` '2b'
+ * - `argon2` (Argon2id): `memoryCost` 19,456 KiB, `timeCost` 2, `parallelism` 1
+ * - `scrypt`: `logN` 17, `blockSize` 8, `parallelism` 1
+ * - `pbkdf2`: `digest` 'sha256', `iterations` 600,000
+ * - `sha512-crypt`: `rounds` 656,000
+ */
 export type Target =
   | Algorithm['scheme']
   | WithDefaults<Algorithm>

@@ -1,5 +1,8 @@
-// Password::SaltSha 0.01 and 0.02, and Crypt::SaltedHash. These are fast digests: for existing
-// data.
+/**
+ * Password::SaltSha 0.01 and 0.02, and Crypt::SaltedHash. These are fast digests: for existing
+ * data.
+ * @module saltern/salted-sha
+ */
 
 import { digestOf } from '../algorithms/digests';
 import { backend } from '../backend';
@@ -14,7 +17,12 @@ import { SaltedHash } from './salted-hash';
 export { SalternError } from '../core/errors';
 export { SaltedHash, type SaltedHashOptions } from './salted-hash';
 
-/** @example generateSaltedSha('correct horse'); // '{SSHA512}…', 117 characters */
+/**
+ * Makes an `{SSHA512}` value with a random salt.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example generateSaltedSha('correct horse'); // '{SSHA512}…', 117 characters
+ */
 export function generateSaltedSha(password: Password): string {
   const hash = new SaltedHash({ algorithm: 'SHA-512', saltLength: 16 }).add(password);
   const stored = hash.generate();
@@ -22,12 +30,22 @@ export function generateSaltedSha(password: Password): string {
   return stored;
 }
 
-/** @example validateSaltedSha(stored, attempt); // the stored value comes first */
+/**
+ * Tells whether the password is right.
+ * @param stored The stored hash.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
+ * @example validateSaltedSha(stored, attempt); // the stored value comes first
+ */
 export function validateSaltedSha(stored: string, password: Password): boolean {
   return SaltedHash.validate(stored, password);
 }
 
-/** @example salt(); // 40 characters of ./0-9A-Za-z */
+/**
+ * Makes a random salt.
+ * @example salt(); // 40 characters of ./0-9A-Za-z
+ */
 export function salt(): string {
   return randomText(40, CRYPT64);
 }
@@ -40,12 +58,23 @@ function digestWithSalt(password: Password, userSalt: string | Uint8Array): Buff
   return digest;
 }
 
-/** @example saltedShaPass('correct horse', userSalt); // SHA-256(password ‖ salt), in hex */
+/**
+ * Hashes a password with this salt.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param userSalt The salt.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example saltedShaPass('correct horse', userSalt); // SHA-256(password ‖ salt), in hex
+ */
 export function saltedShaPass(password: Password, userSalt: string | Uint8Array): string {
   return digestWithSalt(password, userSalt).toString('hex');
 }
 
-/** @example const [userSalt, hex] = saltAndSaltedShaPass('correct horse'); */
+/**
+ * Hashes a password with a random salt.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @example const [userSalt, hex] = saltAndSaltedShaPass('correct horse');
+ */
 export function saltAndSaltedShaPass(password: Password): [salt: string, hex: string] {
   const fresh = salt();
   return [fresh, saltedShaPass(password, fresh)];
@@ -53,6 +82,11 @@ export function saltAndSaltedShaPass(password: Password): [salt: string, hex: st
 
 /**
  * Checks such a pair in constant time. The stored value comes first.
+ * @param stored The stored hash.
+ * @param password The password: text, taken as UTF-8, or bytes.
+ * @param userSalt The salt.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+ * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
  * @example validateSaltedShaPass(hex, attempt, userSalt);
  */
 export function validateSaltedShaPass(

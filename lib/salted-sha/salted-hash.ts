@@ -8,6 +8,7 @@ import { type Password, passwordBytes, wipe } from '../core/password';
 import { matches, readWith } from '../formats/common/scheme';
 import { formatSalted, LDAP_DIGESTS, ldap } from '../formats/ldap';
 
+/** The options of {@link SaltedHash}. */
 export interface SaltedHashOptions {
   /** MD5, SHA-1 (the default), SHA-224, SHA-256, SHA-384 or SHA-512. */
   algorithm?: string;
@@ -71,6 +72,7 @@ export class SaltedHash {
     return SaltedHash.validate(stored, password, saltLength);
   }
 
+  /** A copy of the salt. */
   get saltBytes(): Buffer {
     return Buffer.from(this.#salt);
   }

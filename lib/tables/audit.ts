@@ -7,14 +7,22 @@ import type { Finding, Item, Place, Problem, SourceFacts } from './findings';
 import { type Checked, checkOptions, openSource, type Source, type TableOptions } from './options';
 import { itemOf, pagesOf, type SharedStore } from './store';
 
+/**
+ * `current` is as strong as the policy asks, and `outdated` sound enough to wait for a login.
+ * wrap() takes `weak`. `locked` has no password. `damaged`, `unknown` and `unreadable` need a
+ * person.
+ */
 export type Verdict = Finding['verdict'];
+/** The verdict on one row, with its line number or key. */
 export type RowFinding = Finding & { line: Place };
 
+/** The options of {@link audit}. */
 export interface AuditOptions extends TableOptions {
   /** Hears of the rows that are not current, some at a time. The audit waits for its promise. */
   onRows?: ((rows: RowFinding[]) => unknown) | undefined;
 }
 
+/** What {@link audit} found. */
 export interface AuditReport extends SourceFacts {
   target: Readonly<Algorithm>;
   /** While other systems read the table, wrap() refuses. */
@@ -95,6 +103,8 @@ async function* itemsOf(store: SharedStore): AsyncGenerator<Item[]> {
 
 /**
  * What a table of users holds, and what needs doing. It only reads, and the report holds no hash.
+ * @param source The table.
+ * @throws ERR_SALTERN_FILE or ERR_SALTERN_DATABASE if the table cannot be found, read or written.
  * @example const { verdicts } = await audit(process.env.DATABASE_URL, { table: 'users', policy });
  */
 export async function audit<Key>(

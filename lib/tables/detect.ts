@@ -191,6 +191,8 @@ function describeGroups(groups: Group[]): string[] {
 
 /**
  * From a test account in a file or database, the `legacy` list and the columns; null if nothing matches.
+ * @param source A path or a URL.
+ * @throws ERR_SALTERN_FILE or ERR_SALTERN_DATABASE if the table cannot be found, read or written.
  * @example const found = await detect(url, { account: 'email=me@example.com', password });
  */
 export async function detect(

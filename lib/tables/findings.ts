@@ -84,6 +84,7 @@ export function groupOf<T>(
   return group;
 }
 
+/** The rows that need a person for one reason. */
 export interface Problem {
   verdict: string;
   reason: string;

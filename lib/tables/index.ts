@@ -1,4 +1,8 @@
-// Detect, audit, wrap and unwrap a table of users where it lives: a file, a database, or the caller's own store.
+/**
+ * Detect, audit, wrap and unwrap a table of users where it lives: a file, a database, or your own
+ * store.
+ * @module saltern/tables
+ */
 export { SalternError } from '../core/errors';
 export { type AuditOptions, type AuditReport, audit, type RowFinding, type Verdict } from './audit';
 export { detect, type TableDetected, type TableDetectOptions } from './detect';

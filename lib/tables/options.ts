@@ -14,6 +14,7 @@ import type { OpenStore, Store } from './store';
 /** A file's path (`-` is standard input), a postgres://, mysql://, mongodb://, sqlite: or file: URL, or the caller's own store. */
 export type Source<Key = unknown> = string | URL | Store<Key>;
 
+/** What the functions on tables share. */
 export interface TableOptions extends AsyncOptions {
   /** Default: a policy with no options. */
   policy?: PasswordPolicy | PolicyOptions | undefined;
@@ -31,6 +32,7 @@ export interface TableOptions extends AsyncOptions {
   detected?: Detected | undefined;
   /** Called if the server refuses whatever password the environment has. */
   askPassword?: (() => Promise<string>) | undefined;
+  /** Hears how far the run has come. */
   onProgress?: ((progress: Progress) => void) | undefined;
 }
 

@@ -7,6 +7,7 @@ import type { Column, Stored } from '../policy/stored';
 import type { Item, Place, SourceFacts } from './findings';
 import type { Labels } from './groups';
 
+/** One user, as a {@link Store} gives it. */
 export interface StoreRow<Key = unknown> {
   key: Key;
   hash: Column;

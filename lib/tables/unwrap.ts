@@ -111,6 +111,8 @@ async function restore(
 
 /**
  * Restores each row that still holds what wrap() wrote, so a later password change or upgrade stands.
+ * @param source The table.
+ * @throws ERR_SALTERN_FILE or ERR_SALTERN_DATABASE if the table cannot be found, read or written.
  * @example await unwrap(process.env.DATABASE_URL, { undo: 'users.undo', write: true });
  */
 export async function unwrap<Key>(

@@ -270,6 +270,10 @@ async function wrapStore(
 /**
  * Protects every weak hash of a table, without the passwords. A file is copied to `out`. A database
  * or store is changed in place, and only with `write`. With `undo`, unwrap() can take that back.
+ * @param source The table.
+ * @throws ERR_SALTERN_FILE or ERR_SALTERN_DATABASE if the table cannot be found, read or written.
+ * @throws ERR_SALTERN_AMBIGUOUS_HASH if an account's password does not open its row.
+ * @throws ERR_SALTERN_HASH_TOO_LONG if the result would not fit the column.
  * @example await wrap(process.env.DATABASE_URL, { table: 'users', policy, write: true });
  */
 export function wrap(

@@ -167,6 +167,7 @@ const ALL_SYSTEMS: Record<Exclude<Origin, Normalization>, System> = {
   ...PRESET_SYSTEMS,
 };
 
+/** A system that changed passwords before it hashed them. */
 export type SystemName = keyof typeof SYSTEMS;
 export const SYSTEM_NAMES = Object.keys(SYSTEMS) as SystemName[];
 

@@ -52,6 +52,7 @@ export function holdsAny(text: Buffer, ...parts: Buffer[]): boolean {
   return parts.some((part) => part.length > 0 && text.includes(part));
 }
 
+/** A stored value, divided by {@link Scheme.split}. */
 export interface Parts {
   /** All of the stored value but its digest. wrap() keeps this, in clear. */
   setting: string;
