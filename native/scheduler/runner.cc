@@ -39,7 +39,7 @@ bool Scheduler::mustRetire(const Runner& runner, const Submitter& owner,
 bool Scheduler::isTurnOf(const Runner& runner, size_t queue) const {
   const Entries& waiting = queues_[queue].waiting;
   const bool isUrgent = waiting.front().isUrgent;
-  const size_t lanes = isUrgent ? kMaxLanes : queues_[queue].lanes();
+  const size_t lanes = isUrgent ? kMaxLanes : queues_[queue].lanesNow(arrived_.size());
   if (runner.held(queue) >= lanes) return false;
   size_t owedToOthers = 0;
   for (const Runner* other : arrived_) {

@@ -153,6 +153,14 @@ class Scheduler {
     size_t mostLanes;
     Entries waiting;
     size_t lanes() const { return std::min(engine->lanes(), mostLanes); }
+    // Behind a whole round of others, a job gains more from throughput than it loses by a fuller
+    // thread. So do the last few of a burst, whose own round would be mostly empty.
+    size_t lanesNow(size_t runners) const {
+      const size_t usual = lanes();
+      const size_t spare = std::min(engine->spareLanes(), std::min(mostLanes, kMaxLanes) - usual);
+      const bool pays = waiting.size() >= runners * usual || waiting.size() <= runners * spare;
+      return usual + (pays ? spare : 0);
+    }
   };
   // What a runner holds, by the index of the queue that it came from.
   struct Runner {

@@ -51,7 +51,9 @@ void checkContention() {
   };
   record(quiet, Tuner::kSamples);
   check(tuner.batching().lanes == 6, "lanes that gain over 5% are taken");
+  check(tuner.batching().spareLanes == 0, "the best count needs no spare");
   record(shared, Tuner::kSamples - 2);
+  check(tuner.batching().spareLanes == 2, "lanes that gain a little are spare");
   check(tuner.batching().lanes == 3, "a few quiet moments do not hide a busy sibling");
 }
 

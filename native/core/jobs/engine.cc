@@ -101,6 +101,7 @@ void Engine::follow(const Batching& batching) {
   for (size_t count = 1; count <= kMaxLanes; ++count)
     batching_[count] = 256U * batching.first[count].kernel + batching.first[count].size;
   lanes_ = batching.lanes;
+  spareLanes_ = batching.spareLanes;
   chosen_ = true;
 }
 

@@ -71,6 +71,7 @@ class Engine {
   const char* name() const { return name_; }
   // How many jobs one thread should hold; 0 if no kernel passes its self-test.
   size_t lanes();
+  size_t spareLanes() const { return spareLanes_; }
   // One slice of work on each job. Gives the seconds that it took. Needs lanes() > 0.
   double advance(Job* const* jobs, size_t count);
   // Times every kernel now, and chooses by that.
@@ -117,6 +118,7 @@ class Engine {
   bool forced_ = false;
   std::atomic<bool> chosen_{false};
   std::atomic<size_t> lanes_{0};
+  std::atomic<size_t> spareLanes_{0};
   // Batching::first, each as 256 * kernel + size.
   std::array<std::atomic<unsigned>, kMaxLanes + 1> batching_{};
 

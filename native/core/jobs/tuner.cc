@@ -10,6 +10,7 @@ constexpr double kNever = std::numeric_limits<double>::infinity();
 // More lanes make each job slower, so fewer are taken if they give this much of the best
 // throughput.
 constexpr double kCloseEnough = 0.95;
+constexpr double kAsGood = 0.99;
 
 }  // namespace
 
@@ -63,8 +64,13 @@ Batching Tuner::batching() const {
   const auto rateOf = [&total](size_t count) { return static_cast<double>(count) / total[count]; };
   double best = 0;
   for (size_t count = 1; count <= kMaxLanes; ++count) best = std::max(best, rateOf(count));
-  batching.lanes = 1;
-  while (rateOf(batching.lanes) < kCloseEnough * best) ++batching.lanes;
+  const auto fewestFor = [&](double share) {
+    size_t count = 1;
+    while (rateOf(count) < share * best) ++count;
+    return count;
+  };
+  batching.lanes = fewestFor(kCloseEnough);
+  batching.spareLanes = fewestFor(kAsGood) - batching.lanes;
 
   Batching alone;
   cheapestBatches(&Cell::seconds, alone);

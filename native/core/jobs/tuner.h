@@ -21,6 +21,8 @@ struct Batching {
   std::array<Batch, kMaxLanes + 1> first{};
   // The least count at which a job costs about as little as it can.
   size_t lanes = 0;
+  // How many more give the last few percent of throughput.
+  size_t spareLanes = 0;
 };
 
 class Tuner {
