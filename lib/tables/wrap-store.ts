@@ -149,7 +149,9 @@ export class StoreWrapping {
   }
 
   async #pass(): Promise<void> {
-    const size = Math.min(MAX_BATCH, Math.max(8, lanesFor(this.#settings.policy.target)));
+    // Each batch takes a few round trips. Where its rows are locked, a small one lets machines share better.
+    const least = this.#store.lacksLocks ? 32 : 8;
+    const size = Math.min(MAX_BATCH, Math.max(least, lanesFor(this.#settings.policy.target)));
     const room = (): number => this.#limit - this.#plan.counts.wrapped - this.#inFlight;
     this.#mustLookAgain = false;
     for await (const rows of pagesOf(this.#store)) {
