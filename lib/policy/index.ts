@@ -1,4 +1,12 @@
 // PasswordPolicy, and all that its options can name.
+import type { Hasher } from '../formats/common/scheme';
+
+/**
+ * What a scheme's `read` gives.
+ * @deprecated Use {@link Hasher}. A recipe is described by {@link RecipeOptions}.
+ */
+export type Recipe = Hasher;
+
 export type { AsyncOptions } from '../core/abort';
 export { SalternError } from '../core/errors';
 export type { Password } from '../core/password';
@@ -7,7 +15,6 @@ export type {
   Algorithm,
   Derivation,
   Hasher,
-  Hasher as Recipe,
   Parts,
   Scheme,
 } from '../formats/common/scheme';

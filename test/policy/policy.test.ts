@@ -278,3 +278,17 @@ describe('legacy schemes', () => {
     ).rejects.toThrow(coded('INVALID_ARGUMENT'));
   });
 });
+
+it.each([
+  [{ scheme: 'sha512-crypt', rounds: 5000 }, 'bcrypt', 'weak'],
+  [{ scheme: 'pbkdf2', iterations: 10_000 }, 'bcrypt', 'weak'],
+  ['pbkdf2', 'bcrypt', 'outdated'],
+  [{ scheme: 'bcrypt', cost: 5 }, 'bcrypt', 'weak'],
+  [{ scheme: 'bcrypt', cost: 10 }, 'bcrypt', 'outdated'],
+  [{ scheme: 'bcrypt', cost: 13 }, 'bcrypt', 'current'],
+  ['argon2', 'bcrypt', 'current'],
+  [{ scheme: 'bcrypt', cost: 13 }, 'argon2', 'outdated'],
+])('calls %j, under the target %s, %s, as the guide does', async (own, target, verdict) => {
+  const stored = await new PasswordPolicy({ target: own }).hash('pw');
+  expect(new PasswordPolicy({ target }).inspect(stored).verdict).toBe(verdict);
+});

@@ -12,12 +12,14 @@ import {
 } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { beforeAll, expect, it } from 'vitest';
+import { isNative } from '../support/helpers';
 import { CLI, ROOT, scratchFolder, succeed } from '../support/process';
 import { hasSqliteDriver } from '../support/sqlite';
 
 const pages = [
   'README.md',
   'SECURITY.md',
+  'CONTRIBUTING.md',
   ...readdirSync(join(ROOT, 'docs'))
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
@@ -69,9 +71,9 @@ it.each(inLanguage('json'))('parses $name', ({ code }) => {
 
 const hasSqlite = hasSqliteDriver && spawnSync('sqlite3', ['-version']).status === 0;
 const canRun = ({ name, code }) =>
-  !code.startsWith('npm install') && (hasSqlite || !name.includes('migration'));
+  !/^np[mx] /.test(code) && (hasSqlite || !name.includes('migration'));
 
-// test/package covers installing.
+// test/package covers installing and switching.
 it.skipIf(process.platform === 'win32').each(inLanguage('sh').filter(canRun))(
   'runs $name',
   ({ code }) => {
@@ -105,4 +107,34 @@ it('has no broken link', () => {
       ).toBe(true);
     }
   }
+});
+
+it('names only files that exist', () => {
+  const named = pages.flatMap(
+    (page) => textOf(page).match(/(?<=`)(?:lib|native|test)\/[\w./-]+(?=`)/g) ?? [],
+  );
+  expect([named.length > 20, named.filter((path) => !existsSync(join(ROOT, path)))]).toEqual([
+    true,
+    [],
+  ]);
+});
+
+it.runIf(isNative)('has an API reference that is current, for every entry point', () => {
+  const out = join(shell, 'api');
+  succeed(process.execPath, [
+    'node_modules/typedoc/bin/typedoc',
+    '--options',
+    'scripts/typedoc.json',
+    '--out',
+    out,
+  ]);
+  const contentsOf = (path) =>
+    Object.fromEntries(
+      readdirSync(path).map((name) => [name, readFileSync(join(path, name), 'utf8')]),
+    );
+  expect(contentsOf(join(ROOT, 'docs/api')), 'run npm run docs').toEqual(contentsOf(out));
+  const entryPoints = new Set(
+    Object.values(JSON.parse(textOf('package.json')).exports).flatMap(({ types }) => types ?? []),
+  );
+  expect(readdirSync(out)).toHaveLength(entryPoints.size + 1);
 });
