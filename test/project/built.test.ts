@@ -9,7 +9,7 @@ import { CHEAP, FIREBASE, OPT_IN, PEPPERS, rowsOf, vectors, wrong } from '../sup
 
 const built = createRequire(__filename);
 const migrate = built('saltern/migrate');
-const entries = Object.keys(built('../package.json').exports)
+const entries = Object.keys(built('../../package.json').exports)
   .filter((path) => path !== './package.json')
   .map((path) => `saltern${path.slice(1)}`);
 const scratch = scratchFolder();
