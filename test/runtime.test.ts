@@ -236,3 +236,38 @@ describe.each(['1', '4'])('a process with a pool of %s', (size) => {
     expect(script(code, env)).toBe(`true ${cores}`);
   });
 });
+
+// A pool of 2 spares one thread, so a second must be the addon's own.
+describe.runIf(isNative && cores > 1 && process.platform === 'linux')('its own threads', () => {
+  const burst = (setUp) =>
+    script(
+      `const { hash } = require('saltern'), { stats } = require('saltern/runtime'), fs = require('fs');
+      const threads = () => fs.readdirSync('/proc/self/task').length;
+      (async () => {
+        await fs.promises.stat('.');
+        const before = threads();
+        ${setUp}
+        let most = 0;
+        const watch = setInterval(() => { most = Math.max(most, threads() - before); }, 1);
+        const hashes = await Promise.all(Array.from({ length: 64 }, () => hash('x', 8)));
+        clearInterval(watch);
+        while (threads() > before) await new Promise((resolve) => setTimeout(resolve, 5));
+        console.log(most > 0, new Set(hashes).size, stats().running);
+      })()`,
+      { UV_THREADPOOL_SIZE: '2' },
+    );
+
+  it('start on demand, and end when idle', () => {
+    expect(burst('')).toBe('true 64 0');
+  });
+
+  it('do not start beyond maxThreads', () => {
+    expect(burst("require('saltern/runtime').configure({ maxThreads: 1 });")).toBe('false 64 0');
+  });
+
+  it('leave the work to the pool if they cannot be made', () => {
+    const forbid = `require('child_process').execFileSync('prlimit', ['--nproc=1', '--pid', String(process.pid)]);
+      if (process.getuid() === 0) process.setuid(65534);`;
+    expect(burst(forbid)).toBe('false 64 0');
+  });
+});

@@ -93,8 +93,8 @@ it.each([
 });
 
 it.each([
-  [{ 'package.json': '{' }, 'no package.json'],
-  [{ 'package.json': '[]' }, 'no package.json'],
+  [{ 'package.json': '{' }, 'not a valid JSON'],
+  [{ 'package.json': '[]' }, 'not a valid JSON'],
   [{ 'bun.lock': '' }, 'Bun'],
 ])('refuses %j', (files, message) => {
   expect(projectWith(files).run('--write')).toMatchObject({

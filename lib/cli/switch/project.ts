@@ -108,10 +108,11 @@ function managerOf(root: string): Manager {
 
 /** From the project's own folder, or that of one of its workspaces. */
 export function projectAt(folder: string): Project {
-  if (manifestIn(folder) === undefined)
+  if (textIn(folder, 'package.json') === undefined)
     throw fileError(
       "there is no package.json here that can be read; run this in a project's folder",
     );
+  if (manifestIn(folder) === undefined) throw fileError('package.json is not a valid JSON object');
   let root = folder;
   for (let above = dirname(folder); above !== dirname(above); above = dirname(above))
     if (workspacesOf(above).includes(root)) root = above;
