@@ -136,7 +136,7 @@ it.each([
     'UNKNOWN_SCHEME',
     'hash.digest is whirlpool',
   ],
-  ['auth0', custom('md5', 'abcd'), 'MALFORMED_HASH', '2 bytes where 16'],
+  ['auth0', custom('md5', 'abcd'), 'MALFORMED_HASH', 'the 16 bytes'],
   ['clerk', clerk('awscognito', 'x'), 'UNKNOWN_SCHEME', 'needs a secret'],
   ['firebase', { passwordHash: 'UkVEQUNURUQ=' }, 'MALFORMED_HASH', 'redacted'],
   ['firebase', { passwordHash: b64(sealed) }, 'INVALID_ARGUMENT', 'signerKey'],

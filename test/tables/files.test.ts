@@ -286,7 +286,7 @@ it('gives back every byte of a mutated table, or a coded error', { timeout: 0 },
         }
       }
       expect(
-        Buffer.concat([table.source.mark, table.source.encode(copy), table.source.rest]),
+        Buffer.concat([table.reader.mark, table.reader.encode(copy), table.reader.rest]),
       ).toEqual(bytes);
     },
   );

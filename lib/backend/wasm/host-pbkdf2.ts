@@ -24,6 +24,7 @@ interface HostJob {
   lentMs: number;
 }
 
+const DIGESTS = ['sha1', 'sha256', 'sha384', 'sha512'];
 /** Below this, the module is done before the host has begun. */
 const LEAST_ROUNDS = 2000;
 /** A filler job with inner jobs is run in this many pieces, so that it can end early. */
@@ -65,7 +66,8 @@ export function withHostPbkdf2(module: Backend, host: Host): Backend {
 
   const suits = (request: Request): request is Pbkdf2 =>
     request.kind === 'pbkdf2' &&
-    /^sha(?:1|256|384|512)$/.test(request.digest) &&
+    DIGESTS.includes(request.digest) &&
+    typeof request.rounds === 'number' &&
     request.rounds >= LEAST_ROUNDS &&
     request.rounds < refusedRounds &&
     !isForced;

@@ -41,21 +41,21 @@ export const calibrate: Command = {
       Math.min(limits.maxCost, MEASURED_COST + Math.floor(Math.log2(targetMs / ms))),
     );
 
-    const params = [];
+    const costs = [];
     for (
       let cost = Math.min(8, chosen);
       cost <= Math.min(limits.maxCost, Math.max(14, chosen + 1));
       cost++
     ) {
       const factor = 2 ** (cost - MEASURED_COST);
-      params.push({ cost, ms: ms * factor, loginsPerSecond: rate / factor });
+      costs.push({ cost, ms: ms * factor, loginsPerSecond: rate / factor });
     }
     const threads = stats().maxThreads;
     if (flags.json) {
-      printJson({ targetMs, cost: chosen, threads, params });
+      printJson({ targetMs, cost: chosen, threads, costs });
       return 0;
     }
-    const rows = params.map((row) => [
+    const rows = costs.map((row) => [
       String(row.cost),
       row.ms.toFixed(1),
       row.loginsPerSecond.toFixed(1),
