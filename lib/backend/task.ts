@@ -16,7 +16,7 @@ export interface Wait {
 }
 
 /**
- * A refused login must take the same time whatever is stored for the user, or the time would tell
+ * A failed login must take the same time whatever is stored for the user, or the time would tell
  * who exists. So the task first queues a filler job, with the work that every failed login is to take.
  * Its real attempts then run as inner jobs: they use the filler job's lane instead of queueing, and
  * their time is taken off its work. After a wrong password, the task waits for what is left with

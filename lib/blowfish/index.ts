@@ -71,7 +71,14 @@ export class UklBlowfish extends BlowfishCipher {
  * @example const cipher = await Eksblowfish.create(8, salt, key);
  */
 export class Eksblowfish extends BlowfishCipher {
-  /** Blocks this thread while it makes the schedule. */
+  /**
+   * Blocks this thread while it makes the schedule.
+   * @param cost 0 to 31.
+   * @param salt 16 bytes.
+   * @param key 1 to 72 bytes.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   * @throws ERR_SALTERN_LIMIT_EXCEEDED for work above the limits of `configure()`.
+   */
   constructor(cost: number, salt: Bytes, key: Bytes) {
     super(runSync(eksSchedule(cost, salt, key)));
   }
@@ -113,6 +120,11 @@ export class EksblowfishFamily {
   readonly cost: number;
   readonly #salt: Buffer;
 
+  /**
+   * @param cost 0 to 31.
+   * @param salt 16 bytes.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   */
   constructor(cost: number, salt: Bytes) {
     this.cost = integerOf(cost, 'cost', 0, 31);
     this.#salt = sizedBytesOf(salt, 'salt', 16);
@@ -159,6 +171,11 @@ function subkeyBytes(pArray: ArrayLike<number>, sBoxes: ArrayLike<ArrayLike<numb
  * @example new SubkeyedBlowfish(cipher.pArray, cipher.sBoxes);
  */
 export class SubkeyedBlowfish extends BlowfishCipher {
+  /**
+   * @param pArray 18 words.
+   * @param sBoxes Four boxes of 256 words.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   */
   constructor(pArray: ArrayLike<number>, sBoxes: ArrayLike<ArrayLike<number>>) {
     super(subkeyBytes(pArray, sBoxes));
   }

@@ -62,6 +62,7 @@ export function firebaseParameters(options: FirebaseScryptOptions): {
 
 /**
  * Firebase Authentication: the project's signer key, encrypted under scrypt of the password.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
  * @example firebaseScrypt({ signerKey, saltSeparator: 'Bw==', rounds: 8, memCost: 14 });
  */
 export function firebaseScrypt(options: FirebaseScryptOptions): Scheme {

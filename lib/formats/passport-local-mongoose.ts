@@ -20,6 +20,7 @@ export interface PassportLocalMongooseOptions {
 
 /**
  * passport-local-mongoose: PBKDF2, with the text of the `salt` field as the salt.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
  * @example passportLocalMongoose(); // verify(password, { hash: user.hash, salt: user.salt })
  */
 export function passportLocalMongoose(options: PassportLocalMongooseOptions = {}): Scheme {

@@ -15,6 +15,7 @@ export interface PepperedBcryptOptions {
 /**
  * Devise: bcrypt of the password followed by a secret. Such a hash looks like any other of its
  * version, so a policy tries it with the pepper and then without.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
  * @example pepperedBcrypt({ pepper: process.env.DEVISE_PEPPER });
  */
 export function pepperedBcrypt(options: PepperedBcryptOptions): Scheme {

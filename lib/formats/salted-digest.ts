@@ -35,6 +35,7 @@ const SALT_DECODERS = {
 
 /**
  * One digest over the password and a salt, stored as hex or base64.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
  * @example saltedDigest({ algorithm: 'sha256', salt: 'before' }); // verify(password, { hash, salt })
  */
 export function saltedDigest(options: SaltedDigestOptions): Scheme {

@@ -96,6 +96,7 @@ function splitterFor(info: HashInfo): Scheme['split'] {
 /**
  * Stretched hashes, stored as a HashInfo describes. Without a `delimiter` the stored value is the
  * bare digest, in hex or base64, and the salt is the text of another column.
+ * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
  * @example stretchedHash({ delimiter: '$', identifier: '1', hash: 'sha256', stretchCount: 5000, format: 'base64' });
  */
 export function stretchedHash(options: (HashInfo | Stretching) & { name?: string }): Scheme {

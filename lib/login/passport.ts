@@ -14,6 +14,7 @@ export interface PassportVerify<User> {
 /**
  * The verify function for passport-local. With `passReqToCallback`, clients take turns by their
  * addresses, and a hash stops when its client disconnects.
+ * @param authenticator What checks the password.
  * @example passport.use(new LocalStrategy({ passReqToCallback: true }, passportVerify(auth)));
  */
 export function passportVerify<User extends object>(

@@ -137,12 +137,22 @@ export class AutoMigration {
     return runSync(withPassword(raw, (bytes) => this.#encrypt(bytes)));
   }
 
-  /** Random printable ASCII, with lower case, upper case, a digit and a symbol. */
+  /**
+   * Random printable ASCII, with lower case, upper case, a digit and a symbol.
+   * @param length Default: `defaultLength`.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   */
   nonce(length = this.defaultLength): string {
     return mixedText(length, printableWithout(''));
   }
 
-  /** A random password and its hash. */
+  /**
+   * A random password and its hash.
+   * @param length Default: `defaultLength`.
+   * @param options `signal` and `client`.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   * @throws ERR_SALTERN_QUEUE_FULL if the queue rejects the call.
+   */
   async generate(
     length = this.defaultLength,
     options?: AsyncOptions,

@@ -1,4 +1,4 @@
-// Finds the dearest parameters that this machine hashes in a given time.
+// Finds the most expensive parameters that this machine hashes in a given time.
 import type { Algorithm } from '../algorithms/algorithm';
 import { fillerRequest } from '../algorithms/filler';
 import { runAsync, runSync, type Task } from '../backend/task';

@@ -113,7 +113,10 @@ export class PasswordPolicy {
     );
   }
 
-  /** A policy with these options changed. Any `legacy` schemes are added to those it has. */
+  /**
+   * A policy with these options changed. Any `legacy` schemes are added to those it has.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   */
   extend(options: PolicyOptions): PasswordPolicy {
     return new PasswordPolicy({
       ...optionsOf(this.#settings),
@@ -238,7 +241,10 @@ export class PasswordPolicy {
     return readings !== null && this.#assess(readings[0]).outdated;
   }
 
-  /** A verdict on any stored value. A hash beyond the limits counts as damaged. */
+  /**
+   * A verdict on any stored value. A hash beyond the limits counts as damaged.
+   * @param stored The stored hash.
+   */
   inspect(stored: Stored): Inspection {
     try {
       const readings = this.#read(stored);
@@ -278,7 +284,10 @@ export class PasswordPolicy {
     );
   }
 
-  /** The most characters that a login, or a new password, can put in place of this value. */
+  /**
+   * The most characters that a login, or a new password, can put in place of this value.
+   * @param stored The stored hash.
+   */
   upgradedLength(stored: Stored): number {
     const readings = this.#read(stored, this.#settings.legacy);
     return Math.max(
@@ -287,7 +296,10 @@ export class PasswordPolicy {
     );
   }
 
-  /** The characters that wrap() would give for this value, without the work. */
+  /**
+   * The characters that wrap() would give for this value, without the work.
+   * @param stored The stored hash.
+   */
   wrappedLength(stored: Stored): number {
     const readings = this.#read(stored);
     return readings && this.#assess(readings[0]).weak
@@ -295,7 +307,10 @@ export class PasswordPolicy {
       : columnsOf(stored).hash.length;
   }
 
-  /** Throws what wrap() would for this value, or gives the length of its result, without the work. */
+  /**
+   * Throws what wrap() would for this value, or gives the length of its result, without the work.
+   * @param stored The stored hash.
+   */
   checkWrap(stored: Stored, options?: WrapOptions): number {
     const readings = this.#toWrap(stored, options);
     if (readings === null) return columnsOf(stored).hash.length;

@@ -47,7 +47,14 @@ export class SaltedHash {
     this.#salt = salt === undefined ? randomBytes(saltLength) : saltOf(salt);
   }
 
-  /** The salt's length is inferred; with `saltLength`, a value with any other gives false. */
+  /**
+   * The salt's length is inferred; with `saltLength`, a value with any other gives false.
+   * @param stored The stored hash.
+   * @param password The password: text, taken as UTF-8, or bytes.
+   * @param saltLength In bytes.
+   * @throws ERR_SALTERN_INVALID_ARGUMENT for a wrong type or range.
+   * @throws ERR_SALTERN_MALFORMED_HASH for a damaged value.
+   */
   static validate(stored: string, password: Password, saltLength?: number): boolean {
     if (saltLength !== undefined) integerOf(saltLength, 'saltLength', 0, MAX_SALT_BYTES);
     const reading = typeof stored === 'string' ? readWith(ldap, trimStored(stored)) : null;

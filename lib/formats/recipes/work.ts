@@ -19,7 +19,7 @@ function derivationOf(formula: Formula): Pick<Hasher, 'demands' | 'algorithm'> |
   return pbkdf2Hasher(formula.digest, formula.count, NO_SALT, formula.length);
 }
 
-/** A long salt makes each round dearer. */
+/** A long salt makes each round more expensive. */
 export function demandsOf(
   formula: Formula,
   saltLength: number,

@@ -35,7 +35,7 @@ class Job {
   // Before its first slice, a lone job may take up to `bytes` in all, if it can then fill more of
   // `lanes` by itself. That raises memoryBytes().
   virtual void widen(uint64_t /*bytes*/, size_t /*lanes*/) {}
-  // Jobs of one engine and weight wait in one queue, so that a dear one holds up no cheap one.
+  // Jobs of one engine and weight share a queue, so that no cheap one waits for expensive ones.
   virtual unsigned weight() const { return 0; }
   // How many such jobs one thread may hold, whatever the engine could take.
   virtual size_t mostLanes() const { return SIZE_MAX; }

@@ -26,7 +26,8 @@ class YescryptJob final : public Job {
         parameters_(std::move(parameters)),
         time_(time),
         password_(parameters_.password) {
-    // A dear hash first hashes the password with a 64th of the memory, so that it need not be kept.
+    // A large hash first hashes the password with a 64th of the memory, so that it need not be
+    // kept.
     const uint64_t share = fullN() / p();
     isPrehash_ = share >= 0x100 && share * r() >= 0x20000;
   }
