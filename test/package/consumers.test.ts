@@ -208,15 +208,19 @@ it("has drop-ins whose types can be assigned to the real packages'", () => {
     ['saltern/node-rs', '@node-rs/bcrypt'],
     ['saltern/node-rs-argon2', '@node-rs/argon2'],
   ];
+  // TypeScript lets nothing stand for a const enum, so the members of those two are tried as arguments.
   const assignments = pairs.map(
     ([ours, theirs], i) => `import * as ours${i} from '${ours}';
       import type * as theirs${i} from '${theirs}';
-      export const same${i}: Omit<typeof theirs${i}, 'default'> = ours${i};`,
+      export const same${i}: Omit<typeof theirs${i}, 'default' | 'Algorithm' | 'Version'> = ours${i};`,
   );
   writeFiles(cwd, {
     'main.ts': `${assignments.join('\n')}
       const options = { type: ours3.argon2id };
       ours3.hash('pw', options);
+      declare const theirOptions: theirs5.Options;
+      ours5.hash('pw', theirOptions);
+      ours5.hash('pw', { algorithm: ours5.Algorithm.Argon2id, version: ours5.Version.V0x13 });
       ours1.hash('pw', 4, (error: Error | null, hash: string) => hash.length);
       import * as kdf from 'saltern/kdf';
       export const kdfs: Pick<typeof import('node:crypto'), 'pbkdf2' | 'pbkdf2Sync' | 'scrypt' | 'scryptSync'> = kdf;`,
