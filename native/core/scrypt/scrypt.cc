@@ -31,8 +31,8 @@ class ScryptJob final : public Job {
   double progress() const override {
     const uint64_t steps = shared_ ? shared_->taken() * stepsPerSlice(r()) : step_;
     const double blocks = static_cast<double>(steps) / static_cast<double>(2 * n_);
-    return (part_ + std::min<double>(blocks, std::max<size_t>(1, blocks_.size()))) /
-           parameters_.parallelism;
+    const auto inHand = static_cast<double>(std::max<size_t>(1, blocks_.size()));
+    return (part_ + std::min(blocks, inHand)) / parameters_.parallelism;
   }
   uint64_t memoryBytes() const override { return width_ * blockMemory(); }
 
