@@ -78,7 +78,7 @@ export class Sharing {
     this.#systems = names.map((name) => (name === 'php' && needs2a ? PLAIN_PHP : SYSTEMS[name]));
     const isOf2y = names.includes('php') || names.includes('htpasswd');
     const chosen = version ?? (isOf2y && !needs2a ? '2y' : '2a');
-    const inDjango = (version ?? '2b') === '2b' || target.scheme !== 'bcrypt' ? [asDjango] : [];
+    const inDjango = (version ?? '2b') === '2b' ? [asDjango] : [];
     this.#spellings = [bcryptAs(chosen), ...inDjango, asWerkzeug, asSpring(chosen), asSha512Crypt];
 
     const samples = ['$2a$10$', '$2y$10$', 'pbkdf2_sha256$', 'pbkdf2:', '{bcrypt}$2a$'];
@@ -92,12 +92,13 @@ export class Sharing {
 
   /** Undefined unless they all read this algorithm in some spelling. */
   draftFor(algorithm: Algorithm): Draft | undefined {
-    return this.#spellings
-      .map((spelling) => spelling(algorithm))
-      .find(
-        (each) =>
-          each && this.#systems.every(({ reads }) => reads.test(each.format(Buffer.alloc(0)))),
-      );
+    for (const spelling of this.#spellings) {
+      const draft = spelling(algorithm);
+      if (draft === undefined) continue;
+      const sample = draft.format(Buffer.alloc(0));
+      if (this.#systems.every(({ reads }) => reads.test(sample))) return draft;
+    }
+    return undefined;
   }
 
   /** Whether all of them can be expected to accept this stored value. */

@@ -72,8 +72,10 @@ export class Upgrader {
     const { sharing, target, isTargetGiven } = this.#settings;
     const own = this.#assessAlone(reading);
     if (sharing === undefined) return own;
-    const replacement = (): Algorithm =>
-      sharing.draftFor(own.replacement()) ? own.replacement() : target;
+    const replacement = (): Algorithm => {
+      const best = own.replacement();
+      return sharing.draftFor(best) ? best : target;
+    };
     if (!sharing.areReading(reading.text)) return { ...own, outdated: true, replacement };
     // Django rewrites any count of iterations but its own, so the two would take turns for ever.
     const { algorithm } = reading.hasher;

@@ -49,7 +49,7 @@ const builtIns = virtual(
 );
 
 /** Each of these folders of lib/ becomes one file, which the entry points share. */
-const LAYERS = [
+const SHARED_FOLDERS = [
   'core',
   'backend',
   'algorithms',
@@ -100,7 +100,10 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
       minifyInternalExports: false,
       chunkFileNames: 'shared-[name].js',
       codeSplitting: {
-        groups: LAYERS.map((name) => ({ name, test: (id) => id.startsWith(lib(name) + sep) })),
+        groups: SHARED_FOLDERS.map((name) => ({
+          name,
+          test: (id) => id.startsWith(lib(name) + sep),
+        })),
       },
     },
   });
