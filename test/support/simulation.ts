@@ -23,6 +23,8 @@ export function seeded(seed) {
 
 export class Simulation {
   now = 0;
+  /** How many times slower the machine is than at its best, as beside a busy neighbour. */
+  slowness = 1;
   /** The time in which a call waited, times the part of the machine that was idle. */
   idleMs = 0;
   longestWaitMs = 0;
@@ -132,7 +134,7 @@ export class Simulation {
   run(until = Infinity) {
     for (;;) {
       const load = this.#load();
-      const slowness = Math.max(1, load);
+      const slowness = this.slowness * Math.max(1, load);
       const jobAt =
         this.now + ((this.#running.first?.rank ?? Infinity) - this.#progress) * slowness;
       const at = Math.min(jobAt, this.#timers.first?.rank ?? Infinity, until);

@@ -2,7 +2,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import bcryptjs from 'bcryptjs';
-import { afterEach, expect, it, onTestFinished } from 'vitest';
+import { afterEach, expect, it, onTestFinished, vi } from 'vitest';
+import { Rates } from '../../../lib/backend/queue/work';
 import * as bcrypt from '../../../lib/drop-ins/bcrypt';
 import { hash } from '../../../lib/drop-ins/node-rs';
 import { Authenticator } from '../../../lib/login';
@@ -11,6 +12,9 @@ import { configure, stats } from '../../../lib/runtime';
 import { md5 } from '../../support/cli';
 import { coded, until } from '../../support/helpers';
 import { fillLanes } from '../../support/load';
+
+// Clients are charged at a measured rate, which would bring the machine's speed into their order.
+vi.spyOn(Rates.prototype, 'of').mockReturnValue(1);
 
 const defaults = configure();
 // Slow enough that the back end is given no job beyond its lane.
@@ -46,18 +50,7 @@ async function orderOf(calls, settings = {}) {
   }
   free();
   await Promise.all(ended);
-  return inRounds(order).join(' ');
-}
-
-/** A client is charged at the rate that was last measured, so after the first round the order within one varies. */
-function inRounds(order) {
-  const rounds = [];
-  order.forEach((name, at) => {
-    const round = order.slice(0, at).filter((each) => each === name).length;
-    if (rounds.at(-1)?.round === round) rounds.at(-1).names.push(name);
-    else rounds.push({ round, names: [name] });
-  });
-  return rounds.flatMap(({ round, names }) => (round > 0 ? names.sort() : names));
+  return order.join(' ');
 }
 
 /** Each letter is a client. A dash is a call that names none. */
@@ -70,7 +63,7 @@ const hashes = (text) =>
 it.each([
   ['aaabbc', 'a b c a b a'],
   ['---a', '- a - -'],
-  ['aaa--', 'a - - a a'],
+  ['aaa--', 'a - a - a'],
 ])('serves %s as %s', async (given, order) => {
   expect(await orderOf(hashes(given))).toBe(order);
 });

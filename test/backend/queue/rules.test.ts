@@ -26,19 +26,36 @@ function honest(simulation, request, everyMs, from, until) {
   return times;
 }
 
+/** Gives what six clients have had by then, who flood the queue with calls of different sizes. */
+function sharesAt(until, simulation, random) {
+  for (let client = 0; client < 6; client++) {
+    const own = [pickFrom(random, CALLS), pickFrom(random, CALLS)];
+    simulation.flood(`${client}`, 80 + 40 * client, () => pickFrom(random, own), until);
+  }
+  simulation.run(until);
+  expect(simulation.shares.size).toBe(6);
+  return [...simulation.shares.values()];
+}
+
 // They use no back end, so once is enough.
 describe.runIf(isNative)('in simulation', () => {
   it.each(SEEDS)('gives each client an equal share, whatever it sends (seed %i)', (seed) => {
+    const simulation = new Simulation({ cores: [2, 4, 16][seed % 3] });
+    for (const share of sharesAt(30_000, simulation, seeded(seed)))
+      expect(Math.abs(share / 5000 - 1)).toBeLessThan(0.1);
+    expect(simulation.idleMs).toBeLessThan(1e-6);
+  });
+
+  it.each(SEEDS)('keeps the shares equal while the machine changes speed (seed %i)', (seed) => {
     const random = seeded(seed);
     const simulation = new Simulation({ cores: [2, 4, 16][seed % 3] });
-    for (let client = 0; client < 6; client++) {
-      const own = [pickFrom(random, CALLS), pickFrom(random, CALLS)];
-      simulation.flood(`${client}`, 80 + 40 * client, () => pickFrom(random, own), 30_000);
-    }
-    simulation.run(30_000);
-    for (const share of simulation.shares.values())
-      expect(Math.abs(share / 5000 - 1)).toBeLessThan(0.1);
-    expect([simulation.shares.size, simulation.idleMs < 1e-6]).toEqual([6, true]);
+    for (let at = 0; at < 60_000; at += 1000 * random())
+      simulation.after(at, () => {
+        simulation.slowness = 1 + 3 * random();
+      });
+    const shares = sharesAt(60_000, simulation, random);
+    const mean = shares.reduce((sum, share) => sum + share) / shares.length;
+    for (const share of shares) expect(Math.abs(share / mean - 1)).toBeLessThan(0.1);
   });
 
   it.each(SEEDS)('ends every call once, and begins none late (seed %i)', (seed) => {
