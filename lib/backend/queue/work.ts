@@ -78,9 +78,9 @@ const FADING = 7 / 8;
 export class Rates {
   readonly #sums = new Map<string, { ms: number; units: number }>();
 
-  of(algorithm: string): number {
+  msOf({ algorithm, units }: Work): number {
     const sums = this.#sums.get(algorithm);
-    return sums ? sums.ms / sums.units : 1;
+    return units * (sums ? sums.ms / sums.units : 1);
   }
 
   learn({ algorithm, units }: Work, ms: number): void {

@@ -14,7 +14,7 @@ import { coded, until } from '../../support/helpers';
 import { fillLanes } from '../../support/load';
 
 // Clients are charged at a measured rate, which would bring the machine's speed into their order.
-vi.spyOn(Rates.prototype, 'of').mockReturnValue(1);
+vi.spyOn(Rates.prototype, 'learn').mockImplementation(() => {});
 
 const defaults = configure();
 // Slow enough that the back end is given no job beyond its lane.
