@@ -181,6 +181,19 @@ it('keeps both readings of a salt in a Latin-1 database, and says so', async () 
   });
 });
 
+it('does not take another table for the users when theirs cannot be sampled', async () => {
+  // Such a database stores any bytes, and refuses to send those that are not UTF-8.
+  await load(
+    'pg',
+    `${USERS(', name text')} CREATE TABLE old_users AS SELECT * FROM users;
+    ALTER TABLE old_users ADD PRIMARY KEY (id); UPDATE users SET name = convert_from('\\xe4', 'SQL_ASCII');`,
+    "ENCODING 'SQL_ASCII' LOCALE 'C' TEMPLATE template0",
+  );
+  expect(
+    wrapped('pg', urlOf('pg'), ['--legacy', 'hex-md5'], { legacy: ['hex-md5'] }),
+  ).toMatchObject({ status: 2, changed: 0, stderr: expect.stringContaining('old_users, users') });
+});
+
 it("honours Prisma's schema", async () => {
   await load('pg', 'schema-in-url');
   const flags = ['--legacy', 'hex-md5', '--table', 'User'];

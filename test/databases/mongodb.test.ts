@@ -31,7 +31,7 @@ describe.skipIf(!MONGOD)('a standalone server', () => {
   let server;
   let members;
   beforeAll(async () => {
-    server = await startMongodb();
+    server = await startMongodb(1, ['--setParameter', 'enableTestCommands=1']);
     members = server.client.db().collection('members');
   });
   afterAll(() => server.stop());
@@ -157,6 +157,20 @@ describe.skipIf(!MONGOD)('a standalone server', () => {
     await server.client.db().createCollection('seen', { viewOn: 'members', pipeline: [] });
     expect(json('audit', ...CHEAP_FLAGS, '--table', 'seen').rows).toBe(6);
     expect(run('wrap', ...CHEAP_FLAGS, '--table', 'seen', '--write').stderr).toContain('is a view');
+  });
+
+  it('does not take another collection for the users when theirs cannot be sampled', async () => {
+    const old = server.client.db().collection('old_members');
+    for (const collection of [members, old]) await collection.insertMany(users(2));
+    await server.client.db('admin').command({
+      configureFailPoint: 'failCommand',
+      mode: { times: 1 },
+      // MaxTimeMSExpired
+      data: { failCommands: ['find'], namespace: members.namespace, errorCode: 50 },
+    });
+    const { status, stderr } = run('wrap', ...CHEAP_FLAGS, '--write');
+    expect([status, await old.countDocuments(WRAPPED)]).toEqual([2, 0]);
+    expect(stderr).toContain('the database refused');
   });
 
   it('takes values for values, and wraps only the proved group', async () => {

@@ -144,12 +144,13 @@ async function chooseTable(session: Session, wishes: Wishes): Promise<TableName>
   for (const table of tables) {
     // It may be closed to this user.
     const columns = await dialect.columns(query, table).catch(() => []);
-    const rows = await sample(session, table, columns).catch(() => []);
+    const rows = await sample(session, table, columns).catch(() => undefined);
     const names = columns.map(({ name }) => name);
+    // Passwords that cannot be seen count as hashes, or an old copy of their table would be chosen.
     const isUnseen =
       columns.some((column) => holdsText(column) && isPasswordName(column.name)) &&
-      (await dialect.hidesRows?.(query, table).catch(() => false));
-    scores.set(table.label, isUnseen ? 2 : likelihood(rows, names, looksLikeHash));
+      (rows === undefined || (await dialect.hidesRows?.(query, table).catch(() => true)));
+    scores.set(table.label, isUnseen ? 2 : likelihood(rows ?? [], names, looksLikeHash));
   }
   const label = likeliestTable(scores);
   return tables.find((table) => table.label === label) as TableName;

@@ -133,7 +133,10 @@ async function chooseCollection(link: Server, wishes: DatabaseWishes): Promise<C
   if (all.length === 1) return all[0] as CollectionInfo;
   const scores = new Map<string, number>();
   for (const { name } of all) {
-    const sample = await sampleOf(link, name).catch(() => []); // it may be closed to this user
+    const sample = await sampleOf(link, name).catch((error): Cells[] => {
+      if (!isForbidden(error)) throw error;
+      return [];
+    });
     const names = namesIn(sample);
     scores.set(name, likelihood(asRows(sample, names), names, hashTest(wishes.policy)));
   }
