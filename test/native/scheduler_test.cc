@@ -21,6 +21,14 @@ constexpr size_t kThreadsOfLoneJob = 3;
 std::vector<SecretBytes> expected;
 std::atomic<int> verified{0};
 
+// Whether it holds within a minute, which is far longer than a busy machine needs.
+template <typename Condition>
+bool comesTrue(Condition condition) {
+  for (int tries = 0; tries < 6000 && !condition(); ++tries)
+    std::this_thread::sleep_for(std::chrono::milliseconds(10));
+  return condition();
+}
+
 // Large enough for idle threads to help with.
 std::unique_ptr<Job> sharedJob(unsigned n) {
   if (n < 2) return scrypt::makeJob({{1}, SecretBytes(8), 10, 8, 3 + 4 * n, 16});
@@ -58,18 +66,20 @@ class TestSubmitter final : public Submitter {
  public:
   TestSubmitter(Scheduler& scheduler, unsigned seed) : scheduler_(scheduler), random_(seed) {}
 
-  // More endless jobs than threads. Gives how many threads were then at work.
-  size_t liveCrowded() {
+  // More endless jobs than threads. Gives whether every thread then got work.
+  bool liveCrowded() {
     for (size_t i = 0; i < 2 * kMostThreads; ++i) {
       scheduler_.submit(
           *this,
           blowfish::makeJob({{1}, SecretBytes(16), UINT32_MAX, blowfish::Output::kBcrypt, false}));
       startRunners();
     }
-    std::this_thread::sleep_for(std::chrono::milliseconds(300));
-    const size_t threads = scheduler_.stats().busyThreads;
+    const bool areAllBusy = comesTrue([this] {
+      const Scheduler::Stats stats = scheduler_.stats();
+      return stats.busyThreads == kMostThreads && stats.running >= kMostThreads;
+    });
     leave();
-    return threads;
+    return areAllBusy;
   }
 
   void live(bool waitForResults) {
@@ -225,8 +235,7 @@ int main() {
 
   Scheduler scheduler;
   scheduler.configure({kMostThreads, 999, 1 << 30, 4});
-  check(TestSubmitter(scheduler, 1).liveCrowded() == kMostThreads,
-        "a small pool holds no thread back");
+  check(TestSubmitter(scheduler, 1).liveCrowded(), "a small pool holds no thread back");
   std::vector<std::thread> threads;
   for (unsigned t = 0; t < 4; ++t) {
     threads.emplace_back([&scheduler, t] {
@@ -240,11 +249,10 @@ int main() {
         "a lone job gets every thread");
 
   // A cancelled job's memory is wiped by a thread of its own.
-  for (int tries = 0; tries < 10000 && scheduler.stats().memoryInUse > 0; ++tries)
-    std::this_thread::sleep_for(std::chrono::milliseconds(1));
+  check(comesTrue([&scheduler] { return scheduler.stats().memoryInUse == 0; }),
+        "all memory is given back");
   const Scheduler::Stats stats = scheduler.stats();
-  check(stats.queued + stats.running + stats.busyThreads + stats.memoryInUse == 0,
-        "nothing is left behind");
+  check(stats.queued + stats.running + stats.busyThreads == 0, "nothing is left behind");
   check(verified > 300, "enough jobs ran");
   std::printf("ok: %d results\n", verified.load());
 }
