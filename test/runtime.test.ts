@@ -237,6 +237,14 @@ describe.each(['1', '4'])('a process with a pool of %s', (size) => {
   });
 });
 
+// Node aborts the process if a worker is terminated just as it makes a zlib stream, which is too rare to provoke.
+it('hashes without zlib', () => {
+  const code = `const bcrypt = require('saltern');
+    bcrypt.compare('x', bcrypt.hashSync('x', 4)).then((isRight) =>
+      console.log(isRight, process.moduleLoadList.includes('Internal Binding zlib')));`;
+  expect(script(code)).toBe('true false');
+});
+
 // A pool of 2 spares one thread, so a second must be the addon's own.
 describe.runIf(isNative && cores > 1 && process.platform === 'linux')('its own threads', () => {
   const burst = (setUp) =>

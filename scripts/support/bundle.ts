@@ -1,7 +1,6 @@
 // Bundles lib/ with Rolldown: once as CommonJS for Node, and as ES modules for each web runtime.
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join, sep } from 'node:path';
-import { brotliCompressSync } from 'node:zlib';
 import { build, type OutputChunk, type Plugin } from 'rolldown';
 import { ROOT } from './project';
 
@@ -69,12 +68,12 @@ async function bundleForNode(modules: Modules): Promise<Record<string, string[]>
     write: false,
     output: { format: 'cjs' },
   });
-  // A tarball's gzip does poorly on base64, so the module is compressed first.
-  const wasm = base64(brotliCompressSync(modules.all));
+  // Not compressed: Node aborts the process if a worker is terminated just as it makes a zlib stream.
+  const wasm = base64(modules.all);
   const embedded = { worker: (worker.output[0] as OutputChunk).code.split('\n'), wasm };
   writeFileSync(
     join(DIST, 'embedded.js'),
-    `// The WebAssembly back end: the lines of its workers' program, and all.wasm in Brotli and base64.\nmodule.exports = ${JSON.stringify(embedded, null, 2)};\n`,
+    `// The WebAssembly back end: the lines of its workers' program, and all.wasm in base64.\nmodule.exports = ${JSON.stringify(embedded, null, 2)};\n`,
   );
 
   const { output } = await build({

@@ -1,7 +1,6 @@
 import { createHash } from 'node:crypto';
 import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { brotliCompressSync, brotliDecompressSync } from 'node:zlib';
 import rs from '@node-rs/bcrypt';
 import peer from 'bcrypt';
 import bcryptjs from 'bcryptjs';
@@ -146,9 +145,7 @@ describe('the self-test', () => {
           file,
           readFileSync(file, 'utf8').replace(
             wasm,
-            brotliCompressSync(damaged(brotliDecompressSync(Buffer.from(wasm, 'base64')))).toString(
-              'base64',
-            ),
+            damaged(Buffer.from(wasm, 'base64')).toString('base64'),
           ),
         );
       }

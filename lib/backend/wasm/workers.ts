@@ -47,7 +47,6 @@ export function wasmOnNode(): Backend {
   // Required here, so that the addon's users never load them.
   const embedded: { wasm: string; worker: string[] } = require('#embedded');
   const threads: typeof import('node:worker_threads') = require('node:worker_threads');
-  const zlib: typeof import('node:zlib') = require('node:zlib');
   let compiled: WebAssembly.Module | undefined;
 
   function module(): WebAssembly.Module {
@@ -56,9 +55,7 @@ export function wasmOnNode(): Backend {
         'ERR_SALTERN_NO_BINARY',
         'the addon did not load, and this runtime has no WebAssembly; if Node was started with --no-addons or --jitless, drop either',
       );
-    compiled ??= new WebAssembly.Module(
-      zlib.brotliDecompressSync(Buffer.from(embedded.wasm, 'base64')),
-    );
+    compiled ??= new WebAssembly.Module(Buffer.from(embedded.wasm, 'base64'));
     return compiled;
   }
 
