@@ -171,8 +171,13 @@ async function bundleForWeb(
     ],
     output: {
       dir: join(DIST, condition),
-      entryFileNames: '[name].mjs',
-      chunkFileNames: 'shared-[name].mjs',
+      // One file for each source. npm packs files of one name side by side, and if they are small,
+      // gzip stores the three runtimes' copies as little more than one.
+      preserveModules: true,
+      preserveModulesRoot: ROOT,
+      // The types and the Node build have these already.
+      comments: { jsdoc: false },
+      entryFileNames: ({ name }) => `${name.replaceAll('/', '-')}.mjs`,
       minifyInternalExports: false,
       banner: ({ moduleIds }) => licencesOf(moduleIds),
     },
