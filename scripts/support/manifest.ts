@@ -66,3 +66,6 @@ export function stateOf(
     return 'stale';
   return origin.compiler === 'zig' ? 'portable' : 'host';
 }
+
+/** With all ten binaries. */
+export const MAX_TARBALL_BYTES = 4e6;

@@ -2,16 +2,8 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
-import {
-  cleanEnv,
-  MAX_TARBALL_BYTES,
-  node,
-  npm,
-  PHP_HASH,
-  pack,
-  project,
-  writeFiles,
-} from '../support/consumer';
+import { MAX_TARBALL_BYTES } from '../../scripts/support/manifest';
+import { cleanEnv, node, npm, PHP_HASH, pack, project, writeFiles } from '../support/consumer';
 import { execute, ROOT, scratchFolder, succeed } from '../support/process';
 
 const root = scratchFolder();

@@ -4,8 +4,8 @@ import { copyFileSync, existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { symbols } from 'node-api-headers';
 import { beforeAll, describe, expect, it } from 'vitest';
-import { stateOf, TARGETS } from '../../scripts/support/manifest';
-import { MAX_TARBALL_BYTES, npm, pack, project, writeFiles } from '../support/consumer';
+import { MAX_TARBALL_BYTES, stateOf, TARGETS } from '../../scripts/support/manifest';
+import { npm, pack, project, writeFiles } from '../support/consumer';
 import { ROOT, scratchFolder, succeed } from '../support/process';
 
 const root = scratchFolder();

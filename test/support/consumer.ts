@@ -48,6 +48,3 @@ export const node = (cwd, ...args) => succeed(process.execPath, args, { cwd }).t
 
 /** Of 'pw'. The bcrypt package cannot verify $2y$, so "true" also shows whose code ran. */
 export const PHP_HASH = require('bcryptjs').hashSync('pw', '$2y$04$Ko3Fq9vZKo3Fq9vZKo3Fqu');
-
-/** With all ten binaries. */
-export const MAX_TARBALL_BYTES = 4e6;
