@@ -346,11 +346,19 @@ export class PasswordPolicy {
         'ERR_SALTERN_UNKNOWN_SCHEME',
         'ERR_SALTERN_MALFORMED_HASH',
       );
-      if (!isAboutValue || this.identify(password) === null) throw error;
+      if (!isAboutValue || !this.#looksLikeHash(password)) throw error;
       throw new SalternError(
         error.code,
         'the arguments look swapped: the password comes first and the stored hash second, but the first is a hash and the second is none',
       );
+    }
+  }
+
+  #looksLikeHash(password: Buffer): boolean {
+    try {
+      return this.#read(password) !== null;
+    } catch {
+      return false; // an application's scheme may throw anything, and quote the password in it
     }
   }
 

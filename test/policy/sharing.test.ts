@@ -106,6 +106,17 @@ it('says that the arguments look swapped, and never gives the length of a passwo
   }
 });
 
+it("passes on nothing that an application's scheme throws about the password", async () => {
+  const split = (value) => {
+    if (value.includes(':')) throw new Error(`cannot read ${value}`);
+    return null;
+  };
+  const policy = new PasswordPolicy({ legacy: [{ name: 'own', split, read() {} }] });
+  await expect(policy.verify('hunter:2', 'no hash at all')).rejects.toThrow(
+    coded('UNKNOWN_SCHEME', '^the stored value is in no format'),
+  );
+});
+
 it('lets the drop-ins refuse to cut a password short, and still accept old hashes', async () => {
   const long = 'é'.repeat(37);
   const stored = bcryptAs('2b', 4, long);
