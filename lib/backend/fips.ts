@@ -4,13 +4,9 @@
 import { SalternError } from '../core/errors';
 import { NativePromise } from '../core/promise';
 import { nodeCrypto } from '.';
+import { fillInPieces } from './pbkdf2-filler';
 import type { NodeCrypto } from './platform';
-import type { Request } from './requests';
-
-type Pbkdf2 = Extract<Request, { kind: 'pbkdf2' | 'hmac-chain' }>;
-
-/** A filler job is run in this many pieces, so that it can end early. */
-const PIECES = 16;
+import type { Pbkdf2, Request } from './requests';
 
 export function isFips(): boolean {
   return Boolean(nodeCrypto()?.getFips?.());
@@ -45,13 +41,7 @@ export function runInOpenSslSync(
   const derive = (count: number): Buffer =>
     (nodeCrypto() as NodeCrypto).pbkdf2Sync(password, salt, count, length, digest);
   try {
-    if (lentSeconds === undefined) return derive(rounds);
-    const start = performance.now();
-    for (let done = 1; ; done++) {
-      const key = derive(Math.ceil(rounds / PIECES));
-      const leftMs = ((performance.now() - start) / done) * (PIECES - done);
-      if (leftMs <= 1000 * lentSeconds) return key;
-    }
+    return lentSeconds === undefined ? derive(rounds) : fillInPieces(rounds, lentSeconds, derive);
   } catch (error) {
     throw openSslError(error);
   }

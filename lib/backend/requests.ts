@@ -55,3 +55,5 @@ export interface FramesRequest {
 export function isMemoryHard({ kind }: Request): boolean {
   return kind === 'argon2' || kind === 'scrypt' || kind === 'yescrypt';
 }
+
+export type Pbkdf2 = Extract<Request, { kind: 'pbkdf2' | 'hmac-chain' }>;

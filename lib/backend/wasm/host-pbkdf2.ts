@@ -3,10 +3,9 @@
 // is. Whether the host gets a call depends on the load and the parameters, never on the user.
 import { asBuffer } from '../../core/encodings';
 import { type Backend, type Done, Priority } from '../interface';
-import type { Request } from '../requests';
+import { fillInPieces, PIECES } from '../pbkdf2-filler';
+import type { Pbkdf2, Request } from '../requests';
 import { copyOf, wipeRequest } from './copies';
-
-export type Pbkdf2 = Extract<Request, { kind: 'pbkdf2' | 'hmac-chain' }>;
 
 export interface Host {
   derive(request: Pbkdf2): Promise<Uint8Array>;
@@ -27,8 +26,6 @@ interface HostJob {
 const DIGESTS = ['sha1', 'sha256', 'sha384', 'sha512'];
 /** Below this, the module is done before the host has begun. */
 const LEAST_ROUNDS = 2000;
-/** A filler job with inner jobs is run in this many pieces, so that it can end early. */
-const PIECES = 16;
 /** A call that the host has had for this long belongs to a request that an edge runtime has stopped. */
 const FORGET_MS = 10_000;
 
@@ -146,15 +143,13 @@ export function withHostPbkdf2(module: Backend, host: Host): Backend {
   return {
     ...module,
     runSync(request, lentSeconds) {
-      if (!host.deriveSync || !suits(request)) return module.runSync(request, lentSeconds);
+      const { deriveSync } = host;
+      if (!deriveSync || !suits(request)) return module.runSync(request, lentSeconds);
       module.memoryOf(request);
-      if (!lentSeconds) return asBuffer(host.deriveSync(request));
-      const start = performance.now();
-      for (let done = 1; ; done++) {
-        const key = host.deriveSync({ ...request, rounds: Math.ceil(request.rounds / PIECES) });
-        if (((performance.now() - start) / done) * (PIECES - done) <= 1000 * lentSeconds)
-          return asBuffer(key);
-      }
+      const derive = (rounds: number): Buffer => asBuffer(deriveSync({ ...request, rounds }));
+      return lentSeconds
+        ? fillInPieces(request.rounds, lentSeconds, derive)
+        : derive(request.rounds);
     },
     submit(request, done, fillerId = 0, priority = Priority.last) {
       const filler = jobs.get(fillerId);
