@@ -8,8 +8,8 @@ export interface Ranked {
   index: number;
 }
 
-export const precedes = (a: Ranked, b: Ranked): boolean =>
-  (a.rank - b.rank || a.sequence - b.sequence) < 0;
+export const byRank = (a: Ranked, b: Ranked): number => a.rank - b.rank || a.sequence - b.sequence;
+const precedes = (a: Ranked, b: Ranked): boolean => byRank(a, b) < 0;
 
 export class Heap<T extends Ranked> {
   readonly #items: T[] = [];

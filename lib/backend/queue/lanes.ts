@@ -1,6 +1,6 @@
 // The machine's lanes and memory: which calls have them, which wait, and how much more may be given out.
 import type { Line } from './clients';
-import { Heap } from './heap';
+import { byRank, Heap } from './heap';
 import type { Ticket } from './ticket';
 
 /** A long look for the first lane to be free would cost more than it tells. */
@@ -69,8 +69,7 @@ export class Lanes {
   /** The first in line of each kind, in the order of their turns. */
   firsts(): Ticket[] {
     const lines = [...this.#kinds.values()].flatMap(({ lines: { first } }) => first ?? []);
-    lines.sort((a, b) => a.rank - b.rank || a.sequence - b.sequence);
-    return lines.map(({ calls }) => calls.first as Ticket);
+    return lines.sort(byRank).map(({ calls }) => calls.first as Ticket);
   }
 
   countHolder(ticket: Ticket, sign: 1 | -1): void {

@@ -7,7 +7,7 @@ import { version } from '../../core/version';
 import { stats } from '../../runtime';
 import { type InstalledCopy, installedCopies } from '../copies';
 import type { Command } from '../flags';
-import { findInstalled, type Installed } from '../switch/installed';
+import { findInstalled, type Installed, shownOf } from '../switch/installed';
 import { projectAt } from '../switch/project';
 import { aligned, count, inert, paint, print, printJson } from '../terminal';
 import { describePackages } from './switch';
@@ -59,7 +59,7 @@ function describeCopies(copies: InstalledCopy[]): string[] {
 function unswitched(): Installed[] {
   return orElse([], () => findInstalled(projectAt(process.cwd())))
     .filter(({ state }) => state !== 'switched')
-    .map(({ owners: _, isStandIn: __, ...shown }) => shown);
+    .map(shownOf);
 }
 
 function describeUnswitched(packages: Installed[]): string[] {

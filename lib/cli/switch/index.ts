@@ -4,7 +4,7 @@ import { join, relative } from 'node:path';
 import { orElse } from '../../backend/system';
 import { version } from '../../core/version';
 import { fileError } from '../../tables/file-error';
-import { type Found, findInstalled, type Installed } from './installed';
+import { type Found, findInstalled, type Installed, shownOf } from './installed';
 import { withValue } from './json-text';
 import { type Edit, override } from './overrides';
 import { compareVersions, REPLACEABLE } from './packages';
@@ -140,7 +140,7 @@ export function planSwitch(project: Project): Switch {
     for (const file of stale) rmSync(join(root, FOLDER, file));
   }
   return {
-    packages: found.map(({ owners: _, isStandIn: __, ...shown }) => shown),
+    packages: found.map(shownOf),
     changes,
     warnings: shippingWarnings(
       project,

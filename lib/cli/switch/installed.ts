@@ -22,6 +22,9 @@ export interface Found extends Installed {
   isStandIn: boolean;
 }
 
+/** What a report shows of it. */
+export const shownOf = ({ owners: _, isStandIn: __, ...shown }: Found): Installed => shown;
+
 /** As Node finds it. */
 function resolveFrom(folder: string, name: string): string | undefined {
   const candidate = join(folder, 'node_modules', name);
