@@ -29,7 +29,7 @@ interface Ticket extends Placed {
   /** The inner jobs that wait with this filler job. */
   innerJobs?: Ticket[] | undefined;
   /** While it is held or waiting. */
-  priority?: { list: List<Ticket>; link: Link<Ticket> } | undefined;
+  position?: { list: List<Ticket>; link: Link<Ticket> } | undefined;
   thread?: Thread<Ticket> | undefined;
 }
 
@@ -93,14 +93,14 @@ export class Scheduler {
 
   admit(id: number, priority: Priority): void {
     const ticket = this.#tickets.get(id);
-    if (ticket?.priority?.list !== this.#held) return;
+    if (ticket?.position?.list !== this.#held) return;
     this.#enqueue(ticket, priority);
     this.#dispatch();
   }
 
   holdBack(id: number): boolean {
     const ticket = this.#tickets.get(id);
-    if (!ticket?.priority || ticket.startedAt !== undefined) return false;
+    if (!ticket?.position || ticket.startedAt !== undefined) return false;
     this.#enqueue(ticket, Priority.held);
     return true;
   }
@@ -169,7 +169,7 @@ export class Scheduler {
     this.#queues.set(ticket.queue, queue);
     const list = priority === Priority.held ? this.#held : queue;
     ticket.isUrgent = priority === Priority.now;
-    ticket.priority = {
+    ticket.position = {
       list,
       link:
         priority === Priority.first || ticket.isUrgent ? list.unshift(ticket) : list.push(ticket),
@@ -179,9 +179,9 @@ export class Scheduler {
   }
 
   #dequeue(ticket: Ticket): void {
-    if (!ticket.priority) return;
-    ticket.priority.list.remove(ticket.priority.link);
-    ticket.priority = undefined;
+    if (!ticket.position) return;
+    ticket.position.list.remove(ticket.position.link);
+    ticket.position = undefined;
     this.#queued--;
   }
 
