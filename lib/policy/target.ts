@@ -22,7 +22,8 @@ export type Target =
   | WithDefaults<Algorithm>
   | {
       scheme: 'bcrypt';
-      cost?: number /** The prefix to write. Default '2b'. */;
+      cost?: number;
+      /** The prefix to write. Default '2b'. */
       version?: BcryptVersion;
     };
 
